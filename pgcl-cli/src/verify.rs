@@ -1,0 +1,49 @@
+//! `pgcl verify`.
+
+use std::path::Path;
+
+use pgcl_runtime::{Error, Model, Report, Verdict, files};
+use serde_json::{Map, json};
+
+use crate::arguments::Verify;
+use crate::output::{Output, Status};
+
+pub fn run(arguments: &Verify, load: impl Fn(&Path) -> Result<Model, Error>, output: &mut Output) {
+    output.set("results", json!([]));
+    for path in &arguments.files {
+        let name = path.display().to_string();
+        match load(path).and_then(|model| files::with_claims(model, &arguments.claims)?.verify()) {
+            Ok(report) => {
+                let title = (arguments.files.len() > 1).then_some(name.as_str());
+                output.paragraph(title.into_iter().chain(report.to_string().lines()));
+                record(&name, &report, output);
+            }
+            Err(error) => output.fail(&error),
+        }
+    }
+}
+
+fn record(file: &str, report: &Report, output: &mut Output) {
+    for (name, verdict) in report.verdicts() {
+        let mut result = json!({"file": file, "name": name, "verdict": "unknown"});
+        let status = match verdict {
+            Verdict::Verified => {
+                result["verdict"] = "verified".into();
+                Status::Answered
+            }
+            Verdict::Refuted(state) => {
+                result["verdict"] = "refuted".into();
+                result["counterexample"] = state.iter().map(|(name, value)| (name.into(), value.to_string().into())).collect::<Map<_, _>>().into();
+                Status::Refuted
+            }
+            Verdict::Unknown(reason) => {
+                result["reason"] = reason.to_string().into();
+                Status::Unknown
+            }
+            _ => Status::Unknown,
+        };
+        output.note(status);
+        output.push("results", result);
+    }
+    output.stats(file, report.stats());
+}

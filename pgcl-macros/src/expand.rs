@@ -1,0 +1,204 @@
+//! Turns a typed syntax tree into the Rust code that builds it.
+
+use num_rational::BigRational;
+use pgcl_syntax::ast::{
+    Annotation, BinaryOp, Calculus, Claim, Declaration, Expr, ExprKind, FoldOp, Hint, HintRule, Measure, Model, Name,
+    Query, Relation, Role, Sampler, Shape, Stmt, StmtKind, Subject, Target, UnaryOp,
+};
+use pgcl_syntax::{Place, Sort, Sources, with_deep_stack};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote, quote_spanned};
+
+/// An expression of the type `pgcl::Model`.
+pub fn model(model: &Model, splices: &[TokenTree]) -> TokenStream {
+    let tree = with_deep_stack(|| model.expand());
+    // Rust values are evaluated first and in order, where the names of the tree cannot shadow the user's.
+    let values = model.declarations.iter().filter_map(|declaration| match declaration.role {
+        Role::Constant(Expr { kind: ExprKind::Splice(index), sort, .. }) => Some(spliced(index, sort, &splices[index])),
+        _ => None,
+    });
+    quote!({
+        #(#values)*
+        {
+            use ::pgcl::__private as tree;
+            tree::model(#tree)
+        }
+    })
+}
+
+fn splice_name(index: usize) -> proc_macro2::Ident {
+    format_ident!("spliced_{index}", span = Span::mixed_site())
+}
+
+/// Lets rustc check a Rust value against the trait of its sort, at the value's own span.
+fn spliced(index: usize, sort: Sort, value: &TokenTree) -> TokenStream {
+    let (name, span) = (splice_name(index), value.span());
+    let convert = format_ident!("from_{}", sort.to_string(), span = span);
+    let value = match value {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::Parenthesis => group.stream(),
+        value => quote!(#value),
+    };
+    let argument = format_ident!("value", span = Span::mixed_site().located_at(span));
+    let call = quote_spanned!(span=> ::pgcl::__private::#convert(#argument));
+    quote!(let #name = { let #argument = &(#value); #call };)
+}
+
+trait Expand {
+    fn expand(&self) -> TokenStream;
+}
+
+/// Structs, built field by field.
+macro_rules! expand_structs {
+    ($($name:ident { $($field:ident),* })*) => {$(
+        impl Expand for $name {
+            fn expand(&self) -> TokenStream {
+                $(let $field = field(stringify!($field), &self.$field);)*
+                let fields = [$($field),*];
+                quote!(tree::$name { #(#fields),* })
+            }
+        }
+    )*};
+}
+
+fn field(name: &str, value: &impl Expand) -> TokenStream {
+    let (name, value) = (format_ident!("{name}"), value.expand());
+    quote!(#name: #value)
+}
+
+/// Enums, built variant by variant. An arm after `|` is taken as written.
+macro_rules! expand_enums {
+    ($($name:ident { $($variant:ident $(($($part:ident),*))?),* } $(| $pattern:pat => $arm:expr;)?)*) => {$(
+        impl Expand for $name {
+            fn expand(&self) -> TokenStream {
+                match self {
+                    $(Self::$variant $(($($part),*))? => {
+                        let parts: &[TokenStream] = &[$($($part.expand()),*)?];
+                        let parts = (!parts.is_empty()).then(|| quote!((#(#parts),*)));
+                        quote!(tree::$name::$variant #parts)
+                    })*
+                    $($pattern => $arm,)?
+                }
+            }
+        }
+    )*};
+}
+
+expand_structs! {
+    Model { sources, declarations, requires, axioms, body, claims, queries }
+    Declaration { name, sort, role }
+    Expr { kind, sort, place }
+    Stmt { kind, place }
+    Hint { label, bound, rule }
+    Measure { calculus, post }
+    Claim { name, place, measure, relation, bound, evidence }
+    Query { name, place, subject }
+    Place { start, end }
+}
+
+expand_enums! {
+    Sort { Bool, Nat, Int, UReal, Real }
+    Role { Variable, Array, Function(parameters), Constant(value), Alias(value), Counter, Bound }
+    ExprKind {
+        Number(value), Infinity, Name(name), Apply(name, arguments), Unary(op, operand), Chain(first, rest),
+        Ite(parts), Fold(op, name, range, body)
+    } | Self::Splice(index) => {
+        let name = splice_name(*index);
+        quote!(tree::ExprKind::Number(::core::clone::Clone::clone(&#name)))
+    };
+    UnaryOp { Not, Negate, Abs, Indicator }
+    BinaryOp {
+        Add, Subtract, Monus, Multiply, Divide, Quotient, Remainder, Power, Min, Max, Compare(relation), And, Or,
+        Implies
+    }
+    FoldOp { Sum, Forall, Exists }
+    Relation { Less, AtMost, Equal, Unequal, AtLeast, Greater }
+    StmtKind {
+        Skip, Diverge, Assign(target, value), Sample(target, sampler), Cost(amount), Observe(condition),
+        Choice(probability, left, right), If(arms, otherwise), While(annotation, guard, body), For(name, range, body)
+    }
+    Sampler { Uniform(low, high), Flip(probability), Weighted(pairs) }
+    Annotation { Fixpoint, Unroll(depth), Hints(hints) }
+    HintRule { Induction(depth), Subinvariant(witness) }
+    Calculus { Wp, Awp, Wlp, Awlp, Cwp, Ert, Aert, Ett, Aett }
+    Subject { Expectation(measure), Distribution(shape) }
+    Shape { Scalar(value), Tuple(parts), List(length, entries) }
+}
+
+impl Expand for Name {
+    fn expand(&self) -> TokenStream {
+        let index = self.0;
+        quote!(tree::Name(#index))
+    }
+}
+
+impl Expand for Target {
+    fn expand(&self) -> TokenStream {
+        let (name, index) = (self.0.expand(), self.1.expand());
+        quote!(tree::Target(#name, #index))
+    }
+}
+
+impl Expand for Sources {
+    fn expand(&self) -> TokenStream {
+        let parts = self.parts().map(|(name, first_line, text)| quote!((#name, #first_line, #text)));
+        quote!(tree::sources(&[#(#parts),*]))
+    }
+}
+
+impl Expand for BigRational {
+    /// A literal is never negative.
+    fn expand(&self) -> TokenStream {
+        let [numerator, denominator] = [self.numer(), self.denom()].map(|part| part.magnitude().to_u32_digits());
+        quote!(tree::ratio(&[#(#numerator),*], &[#(#denominator),*]))
+    }
+}
+
+impl Expand for u32 {
+    fn expand(&self) -> TokenStream {
+        quote!(#self)
+    }
+}
+
+impl Expand for String {
+    fn expand(&self) -> TokenStream {
+        quote!(tree::String::from(#self))
+    }
+}
+
+impl<T: Expand> Expand for Box<T> {
+    fn expand(&self) -> TokenStream {
+        let inner = T::expand(self);
+        quote!(tree::Box::new(#inner))
+    }
+}
+
+impl<T: Expand> Expand for Option<T> {
+    fn expand(&self) -> TokenStream {
+        match self.as_ref().map(T::expand) {
+            Some(inner) => quote!(::core::option::Option::Some(#inner)),
+            None => quote!(::core::option::Option::None),
+        }
+    }
+}
+
+impl<T: Expand, const N: usize> Expand for [T; N] {
+    fn expand(&self) -> TokenStream {
+        let items = self.iter().map(T::expand);
+        quote!([#(#items),*])
+    }
+}
+
+impl<T: Expand> Expand for Vec<T> {
+    /// Each item is built in a closure of its own, so that no stack frame holds the whole model.
+    fn expand(&self) -> TokenStream {
+        let items = self.iter().map(T::expand);
+        quote!(tree::list(&[#(&|| #items),*]))
+    }
+}
+
+impl<A: Expand, B: Expand> Expand for (A, B) {
+    fn expand(&self) -> TokenStream {
+        let (first, second) = (self.0.expand(), self.1.expand());
+        quote!((#first, #second))
+    }
+}

@@ -1,0 +1,119 @@
+//! What the `pgcl` command and the benchmarks need beyond the public interface. Not stable.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+
+use pgcl_syntax::ast::{self, Role, Subject};
+use pgcl_syntax::parser::{parse_claim, parse_outcome, parse_query};
+use pgcl_syntax::{Diagnostic, with_deep_stack};
+
+use super::{Model, Options};
+use crate::report::{Error, Expectation, Notation};
+use crate::term::{Factor, Poly};
+pub use pgcl_syntax::Sort;
+pub use crate::report::{Outline, OutlineNode};
+
+/// Reads a file, with other values for some of its constants.
+pub fn load(path: &Path, constants: &[(String, String)]) -> Result<Model, Error> {
+    Model::load(path, constants)
+}
+
+/// The model with these claims in place of its own, if any are given.
+pub fn with_claims(model: Model, texts: &[String]) -> Result<Model, Error> {
+    replace(model, texts, |tree, text| parse_claim(tree, "--claim", text), |tree, claims| tree.claims = claims)
+}
+
+/// The model with these queries in place of its own, if any are given.
+pub fn with_queries(model: Model, texts: &[String]) -> Result<Model, Error> {
+    replace(model, texts, |tree, text| parse_query(tree, "--query", text), |tree, queries| tree.queries = queries)
+}
+
+/// The model with queries for the distributions of these expressions, if any are given.
+pub fn with_outcomes(model: Model, texts: &[String]) -> Result<Model, Error> {
+    replace(model, texts, |tree, text| parse_outcome(tree, "--of", text), |tree, queries| tree.queries = queries)
+}
+
+fn replace<T>(
+    model: Model,
+    texts: &[String],
+    parse: impl Fn(&mut ast::Model, &str) -> Result<T, Diagnostic>,
+    install: impl FnOnce(&mut ast::Model, Vec<T>),
+) -> Result<Model, Error> {
+    if texts.is_empty() {
+        return Ok(model);
+    }
+    if model.dice.is_some() {
+        return Err(Error::invalid("a Dice program has one question, the distribution of its result; run `pgcl infer` on it without `--of`"));
+    }
+    with_deep_stack(|| {
+        let mut tree = ast::Model::clone(&model.tree);
+        let parsed = texts.iter().map(|text| parse(&mut tree, text)).collect::<Result<_, _>>();
+        let parsed = parsed.map_err(|error| Error::at(&error, &tree.sources))?;
+        install(&mut tree, parsed);
+        Ok(Model::new(tree).with(model.options.clone()))
+    })
+}
+
+/// The names of the queries for distributions, or of those for expectations.
+pub fn query_names(model: &Model, distributions: bool) -> Vec<String> {
+    let is_wanted = |query: &&ast::Query| matches!(query.subject, Subject::Distribution(_)) == distributions;
+    model.tree.queries.iter().filter(is_wanted).map(|query| query.name.clone()).collect()
+}
+
+/// The text of the model.
+pub fn source(model: &Model) -> &str {
+    model.tree.sources.parts().next().map_or("", |(.., text)| text)
+}
+
+/// What remains of an expectation once a state is put in, unless nothing that it reads is left open.
+pub fn remainder(expectation: &Expectation, state: &str) -> Result<Option<Expectation>, Error> {
+    expectation.bind(state, true).map(|rest| Some(rest).filter(|rest| rest.variables().next().is_some()))
+}
+
+/// The diagram with two-way tests.
+pub fn outline(expectation: &Expectation) -> &Outline {
+    &expectation.0.outline
+}
+
+/// A variable or array cell that an expectation depends on.
+pub struct Axis {
+    /// Its name.
+    pub name: String,
+    /// Its sort.
+    pub sort: Sort,
+    /// The least and the greatest integer near which a test on it alone changes its outcome.
+    pub landmarks: Option<(i64, i64)>,
+}
+
+/// The variables and cells that an expectation depends on, in the order of its tests.
+pub fn axes(expectation: &Expectation) -> Vec<Axis> {
+    let function = &expectation.0;
+    let mut plain = BTreeSet::new();
+    with_deep_stack(|| {
+        for factor in function.value.factors().chain(function.domain.factors()) {
+            Poly::from(factor.clone()).visit(|inner| plain.extend(inner.is_plain().then(|| inner.clone())));
+        }
+    });
+    let axis = |factor: Factor| {
+        let declaration = function.scope.declarations.get(factor.root()?.id as usize).filter(|d| !matches!(d.role, Role::Bound))?;
+        let tests = function.value.nodes().chain(function.domain.nodes()).filter_map(|node| node.test());
+        let edges = tests.filter(|test| test.form.poly().as_factor() == Some(&factor)).flat_map(|test| &test.edges);
+        let marks: Vec<i64> = edges.filter_map(|edge| edge.upto.as_ref()?.at.floor().to_integer()).collect();
+        let landmarks = marks.iter().copied().min().zip(marks.iter().copied().max());
+        Some(Axis { name: Notation(&function.scope.declarations).factor(&factor), sort: declaration.sort, landmarks })
+    };
+    plain.into_iter().filter_map(axis).collect()
+}
+
+/// Turns off the cheap deciders, closed-form sums, forward knowledge and variable elimination.
+pub fn without_fast_paths(mut options: Options) -> Options {
+    options.settings.fast_paths = false;
+    options
+}
+
+/// Makes all work stop soon after `flag` is set.
+pub fn interrupted_by(mut options: Options, flag: &'static AtomicBool) -> Options {
+    options.interrupt = Some(flag);
+    options
+}

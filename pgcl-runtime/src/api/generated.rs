@@ -1,0 +1,103 @@
+//! What the macros' expansions call. Not stable.
+
+use num_bigint::{BigInt, BigUint};
+use num_rational::{BigRational, Ratio};
+pub use pgcl_syntax::ast::*;
+pub use pgcl_syntax::{Place, Sort};
+use pgcl_syntax::{Sources, with_deep_stack};
+pub use std::boxed::Box;
+pub use std::string::String;
+
+/// Wraps a tree.
+pub fn model(tree: Model) -> super::Model {
+    super::Model::new(tree)
+}
+
+/// Stands in for a model that did not compile.
+pub fn placeholder() -> super::Model {
+    model(Model::default())
+}
+
+/// Builds each item in a stack frame of its own.
+pub fn list<T>(items: &[&dyn Fn() -> T]) -> Vec<T> {
+    with_deep_stack(|| items.iter().map(|item| item()).collect())
+}
+
+/// The name, first line and text of each part.
+pub fn sources(parts: &[(&str, usize, &str)]) -> Sources {
+    let mut sources = Sources::default();
+    for &(name, first_line, text) in parts {
+        sources.add(name, first_line, text);
+    }
+    sources
+}
+
+/// A fraction in lowest terms, from its digits in base 2³².
+pub fn ratio(numerator: &[u32], denominator: &[u32]) -> BigRational {
+    BigRational::new_raw(BigUint::from_slice(numerator).into(), BigUint::from_slice(denominator).into())
+}
+
+/// For each sort, a trait for the Rust types that can be spliced in, and the function that calls it.
+macro_rules! splices {
+    ($($convert:ident, $name:ident, $message:literal, $note:literal;)*) => {$(
+        #[doc = $note]
+        #[diagnostic::on_unimplemented(message = $message, label = "this value", note = $note)]
+        pub trait $name {
+            /// The exact value.
+            fn exact(&self) -> BigRational;
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<T: $name> $name for &T {
+            fn exact(&self) -> BigRational {
+                T::exact(self)
+            }
+        }
+
+        #[doc = $note]
+        pub fn $convert(value: &impl $name) -> BigRational {
+            value.exact()
+        }
+    )*};
+}
+
+splices! {
+    from_bool, SpliceBool, "expected `bool`, found the Rust type `{Self}`", "a `bool` constant takes a Rust `bool`";
+    from_nat, SpliceNat, "expected `nat`, found the Rust type `{Self}`", "a `nat` constant takes an unsigned integer, such as a `u64`";
+    from_int, SpliceInt, "expected `int`, found the Rust type `{Self}`", "an `int` constant takes an integer, such as an `i64`";
+    from_ureal, SpliceUReal, "expected `ureal`, found the Rust type `{Self}`",
+        "a `ureal` constant takes an unsigned integer or a fraction such as `pgcl::Ratio::new(1, 10)`; floats are not exact";
+    from_real, SpliceReal, "expected `real`, found the Rust type `{Self}`",
+        "a `real` constant takes an integer or a fraction such as `pgcl::Ratio::new(-1, 10)`; floats are not exact";
+}
+
+macro_rules! integers {
+    ($names:tt for $($integer:ty),*) => {$(integers!(@each $names $integer);)*};
+    (@each [$($name:ident),*] $integer:ty) => {$(
+        #[diagnostic::do_not_recommend]
+        impl $name for $integer {
+            fn exact(&self) -> BigRational {
+                BigInt::from(<$integer>::to_owned(self)).into()
+            }
+        }
+    )*};
+}
+
+integers!([SpliceBool] for bool);
+integers!([SpliceNat, SpliceInt, SpliceUReal, SpliceReal] for u8, u16, u32, u64, u128, usize, BigUint);
+integers!([SpliceInt, SpliceReal] for i8, i16, i32, i64, i128, isize, BigInt);
+
+/// Whether a fraction is negative shows only when the model is verified.
+#[diagnostic::do_not_recommend]
+impl<T: Clone + Into<BigInt>> SpliceUReal for Ratio<T> {
+    fn exact(&self) -> BigRational {
+        BigRational::new(self.numer().clone().into(), self.denom().clone().into())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone + Into<BigInt>> SpliceReal for Ratio<T> {
+    fn exact(&self) -> BigRational {
+        SpliceUReal::exact(self)
+    }
+}

@@ -1,0 +1,228 @@
+//! A model, and what can be asked of it.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use pgcl_syntax::ast::{self, Query, Subject};
+use pgcl_syntax::parser::{Origin, parse_model};
+use pgcl_syntax::{Sources, dice, read_file, with_deep_stack};
+
+use super::{Options, answer};
+use crate::report::{Distribution, Error, Expectation, Report, Verdict};
+use crate::resources::Deep;
+
+/// A probabilistic program with claims and queries. Cloning it is cheap.
+///
+/// The macros `pgcl!` and `include_pgcl!` make one that the compiler has checked. Text can also be
+/// parsed at run time:
+///
+/// ```
+/// let model: pgcl::Model = "nat x; x ~= uniform(1, 7); ensures wp(x) == 7/2;".parse()?;
+/// model.assert_verified();
+/// # Ok::<(), pgcl::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use = "a model does nothing until it is verified or queried"]
+pub struct Model {
+    pub(super) tree: Arc<Deep<ast::Model>>,
+    /// The Dice program that `tree` was lowered from, in case its recursion must go deeper.
+    pub(super) dice: Option<Arc<Deep<dice::Program>>>,
+    pub(super) options: Options,
+}
+
+impl Model {
+    pub(super) fn new(tree: ast::Model) -> Self {
+        Self { tree: Arc::new(Deep::new(tree)), dice: None, options: Options::default() }
+    }
+
+    /// Reads a file: as Dice if its name ends in `.dice`, and otherwise as pGCL.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or is not a well-sorted model.
+    ///
+    /// ```
+    /// let path = std::env::temp_dir().join(format!("coin-{}.pgcl", std::process::id()));
+    /// std::fs::write(&path, "bool b; b ~= flip(1/2); ensures pr(b) == 1/2;")?;
+    /// pgcl::Model::from_file(&path)?.assert_verified();
+    /// # std::fs::remove_file(path)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load(path.as_ref(), &[])
+    }
+
+    pub(super) fn load(path: &Path, constants: &[(String, String)]) -> Result<Self, Error> {
+        let (name, text) = (path.display().to_string(), read_file(path).map_err(Error::invalid)?);
+        match (path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dice")), constants.first()) {
+            (false, _) => Self::read(&name, &text, constants),
+            (true, None) => Self::read_dice(&name, &text),
+            (true, Some((constant, _))) => Err(Error::invalid(format!("{name} is a Dice program, so it has no constant `{constant}`"))),
+        }
+    }
+
+    fn read(name: &str, text: &str, constants: &[(String, String)]) -> Result<Self, Error> {
+        let mut sources = Sources::default();
+        let text = sources.add(name, 1, text);
+        let place = |(constant, value): &(String, String)| (constant.clone(), sources.add(&format!("--const {constant}"), 1, value));
+        let constants: Vec<_> = constants.iter().map(place).collect();
+        parse_model(&sources, text, Origin::File(&constants)).map(Self::new).map_err(|error| Error::at(&error, &sources))
+    }
+
+    /// Reads a program in the Dice language. Its one query is named `result`.
+    ///
+    /// # Errors
+    ///
+    /// If it is not a well-typed program.
+    ///
+    /// ```
+    /// let model = pgcl::Model::from_dice("let a = flip 0.5 in let b = flip 0.5 in let _ = observe a || b in a")?;
+    /// assert_eq!(model.distribution("result")?.probability(true).to_string(), "2/3");
+    /// # Ok::<(), pgcl::Error>(())
+    /// ```
+    pub fn from_dice(text: &str) -> Result<Self, Error> {
+        Self::read_dice("<dice>", text)
+    }
+
+    fn read_dice(name: &str, text: &str) -> Result<Self, Error> {
+        let mut sources = Sources::default();
+        let text = sources.add(name, 1, text);
+        let program = Deep::new(dice::Program::read(&sources, text).map_err(|error| Error::at(&error, &sources))?);
+        let tree = program.lower(&sources, dice::SHALLOWEST).map_err(|error| Error::at(&error, &sources))?;
+        Ok(Self { dice: Some(Arc::new(program)), ..Self::new(tree) })
+    }
+
+    /// The same model with other options.
+    ///
+    /// ```
+    /// let model = pgcl::pgcl! { nat x; ensures wp(x) == x; };
+    /// model.with(pgcl::Options::new().threads(1)).assert_verified();
+    /// ```
+    pub fn with(&self, options: Options) -> Self {
+        Self { options, ..self.clone() }
+    }
+
+    /// Proves or refutes each claim.
+    ///
+    /// # Errors
+    ///
+    /// If the model has no claim, contradictory assumptions, or an expression that is not well
+    /// defined, such as a divisor that may be 0. Running into a limit is a verdict, not an error.
+    ///
+    /// ```
+    /// let report = pgcl::pgcl! { nat x; x := x + 1; ensures grows: wp(x) > x; }.verify()?;
+    /// assert_eq!(report.to_string(), "verified: grows");
+    /// # Ok::<(), pgcl::Error>(())
+    /// ```
+    pub fn verify(&self) -> Result<Report, Error> {
+        if self.tree.claims.is_empty() {
+            let name = self.tree.sources.parts().next().map_or("", |(name, ..)| name);
+            return Err(Error::invalid(format!("the model in {name} has no claim; add one such as `ensures wp(x) <= 1;`")));
+        }
+        with_deep_stack(|| answer::verify(self))
+    }
+
+    /// Checks that every claim is verified.
+    ///
+    /// # Panics
+    ///
+    /// With the full report, if one is refuted or unknown, or [`Self::verify`] fails.
+    ///
+    /// ```
+    /// pgcl::pgcl! { bool b; b ~= flip(1/2); ensures pr(b) == 1/2; }.assert_verified();
+    /// ```
+    #[track_caller]
+    pub fn assert_verified(&self) {
+        self.assert_all("verified", |verdict| matches!(verdict, Verdict::Verified));
+    }
+
+    /// Checks that every claim is refuted.
+    ///
+    /// # Panics
+    ///
+    /// With the full report, if one is verified or unknown, or [`Self::verify`] fails.
+    ///
+    /// ```
+    /// pgcl::pgcl! { bool b; b ~= flip(1/2); ensures pr(b) > 1/2; }.assert_refuted();
+    /// ```
+    #[track_caller]
+    pub fn assert_refuted(&self) {
+        self.assert_all("refuted", |verdict| matches!(verdict, Verdict::Refuted(_)));
+    }
+
+    #[track_caller]
+    fn assert_all(&self, wanted: &str, is_wanted: fn(&Verdict) -> bool) {
+        match self.verify() {
+            Ok(report) => assert!(report.verdicts().all(|(_, verdict)| is_wanted(verdict)), "not every claim is {wanted}\n\n{report}\n"),
+            Err(error) => panic!("the model cannot be verified\n\nerror: {error}\n"),
+        }
+    }
+
+    /// The pre-expectation that the query with this name asks for. A query with no label is named
+    /// by its text.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::verify`], and with [`ErrorKind::Unknown`](crate::ErrorKind::Unknown) if an
+    /// annotation fails or a limit is reached.
+    ///
+    /// ```
+    /// let model = pgcl::pgcl! { nat x; { x := x + 2 } [1/2] { skip } query mean: wp(x); };
+    /// assert_eq!(model.query("mean")?.to_string(), "exact\nx + 1");
+    /// # Ok::<(), pgcl::Error>(())
+    /// ```
+    pub fn query(&self, name: &str) -> Result<Expectation, Error> {
+        match self.find(name)? {
+            query @ Query { subject: Subject::Expectation(measure), .. } => with_deep_stack(|| answer::expectation(self, query, measure)),
+            _ => Err(Error::invalid(format!("`{name}` asks for a distribution; use `Model::distribution` or `pgcl infer`"))),
+        }
+    }
+
+    /// The distribution that `query name: distribution(e);` asks for.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::query`], and if it depends on the initial state or on a `[]`, has infinitely many
+    /// values, or is conditioned on something impossible.
+    ///
+    /// ```
+    /// let model = pgcl::pgcl! { nat x; x ~= uniform(0, 4); query parity: distribution(x % 2 == 0); };
+    /// assert_eq!(model.distribution("parity")?.to_string(), "false: 1/2\ntrue: 1/2");
+    /// # Ok::<(), pgcl::Error>(())
+    /// ```
+    pub fn distribution(&self, name: &str) -> Result<Distribution, Error> {
+        match (self.find(name)?, &self.dice) {
+            (_, Some(program)) => with_deep_stack(|| answer::dice_distribution(self, program)),
+            (query @ Query { subject: Subject::Distribution(shape), .. }, _) => {
+                with_deep_stack(|| answer::distribution(&self.tree, &self.options, query, shape))
+            }
+            _ => Err(Error::invalid(format!("`{name}` asks for an expectation; use `Model::query` or `pgcl query`"))),
+        }
+    }
+
+    fn find(&self, name: &str) -> Result<&Query, Error> {
+        self.tree.queries.iter().find(|query| query.name == name).ok_or_else(|| {
+            let known: Vec<_> = self.tree.queries.iter().map(|query| format!("`{}`", query.name)).collect();
+            let advice = if known.is_empty() { format!("add `query {name}: …;`") } else { format!("it has {}", known.join(", ")) };
+            Error::invalid(format!("the model has no query named `{name}`; {advice}"))
+        })
+    }
+}
+
+impl FromStr for Model {
+    type Err = Error;
+
+    /// Reads the text of a `.pgcl` file.
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::read("<model>", text, &[])
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = self.tree.sources.parts().next().map_or("", |(.., text)| text);
+        f.debug_struct("Model").field("text", &text).field("options", &self.options).finish()
+    }
+}

@@ -1,0 +1,231 @@
+//! Shows the obligations that interval analysis left open, with a solver.
+//!
+//! The program is run on symbols. Every assignment is made conditional on the path that leads to it,
+//! so branches need no merging, and a loop forgets all that it writes but for its ranges.
+
+use pgcl_syntax::Sort;
+use pgcl_syntax::ast::Relation;
+use rustc_hash::FxHashMap;
+
+use super::program::{Command, Loop, Obligation, Program};
+use crate::resources::{Budget, Outcome};
+use crate::solver::{Answer, Effort, Solver, atoms_of};
+use crate::term::{Factor, Poly, Rational, State, Support, Var};
+
+/// An obligation that could not be shown.
+pub(crate) struct Undefined {
+    pub obligation: Obligation,
+    /// Values there that break it, and what the term then is. `None` if the solver gave up.
+    pub example: Option<(State, Option<Rational>)>,
+}
+
+pub(crate) fn check_defined(program: &Program, solver: &Solver, budget: &Budget) -> Outcome<Option<Undefined>> {
+    let is_open = |command: &Command| matches!(command, Command::Check(obligation) if obligation.open);
+    if !Command::all(&program.body).any(is_open) {
+        return Ok(None);
+    }
+    let mut run = Run { solver, budget, fresh: program.fresh, memory: Memory::default(), facts: Vec::new(), undefined: None };
+    program.requires.conjuncts().into_iter().for_each(|formula| run.assume(&Poly::one(), formula));
+    run.block(&program.body, &Poly::one())?;
+    Ok(run.undefined)
+}
+
+/// The current values, as terms over the initial ones and ghosts.
+#[derive(Clone, Default)]
+struct Memory {
+    scalars: FxHashMap<Var, Poly>,
+    /// The writes to each array, oldest first, each with the path on which it happens.
+    arrays: FxHashMap<Var, Vec<(Poly, Write)>>,
+}
+
+#[derive(Clone)]
+enum Write {
+    Entry { index: Poly, value: Poly },
+    /// Every entry becomes that of this ghost array.
+    Whole(Var),
+}
+
+struct Fact {
+    formula: Poly,
+    /// The fact matters only to a question that overlaps this.
+    subject: Support,
+}
+
+struct Run<'a> {
+    solver: &'a Solver,
+    budget: &'a Budget,
+    fresh: u32,
+    memory: Memory,
+    facts: Vec<Fact>,
+    undefined: Option<Undefined>,
+}
+
+impl Run<'_> {
+    fn block(&mut self, block: &[Command], path: &Poly) -> Outcome<()> {
+        for command in block {
+            if self.undefined.is_some() || path.is_zero() {
+                break;
+            }
+            self.budget.check()?;
+            self.command(command, path)?;
+        }
+        Ok(())
+    }
+
+    fn command(&mut self, command: &Command, path: &Poly) -> Outcome<()> {
+        match command {
+            Command::Check(obligation) if obligation.open => self.check(obligation, path)?,
+            Command::Check(_) | Command::Tick | Command::Cost(_) => {}
+            Command::Assign(target, value) => self.assign(target, self.current(value)?, path)?,
+            Command::Uniform(uniform) => {
+                let (value, [low, high]) = (Poly::from(self.ghost(uniform.var.sort)), &uniform.range);
+                self.assume(path, &value.compare(Relation::AtLeast, &self.current(low)?));
+                self.assume(path, &value.compare(Relation::Less, &self.current(high)?));
+                self.assign(&Factor::Var(uniform.var), value, path)?;
+            }
+            Command::Random(branches) => {
+                let (pick, mut paths) = (Poly::from(self.ghost(Sort::Nat)), Vec::new());
+                for ((weight, _), index) in branches.iter().zip(0..) {
+                    let is_possible = self.current(weight)?.compare(Relation::Greater, &Poly::zero());
+                    paths.push(pick.equals(&index.into()).and(&is_possible));
+                }
+                self.assume(path, &Poly::all(&paths.iter().map(Poly::not).collect::<Vec<_>>()).not());
+                branches.iter().zip(paths).try_for_each(|((_, block), taken)| self.branch(block, path, &taken))?;
+            }
+            Command::Choose([then, otherwise]) | Command::If(_, [then, otherwise]) => {
+                let condition = match command {
+                    Command::If(condition, _) => self.current(condition)?,
+                    _ => self.ghost(Sort::Bool).into(),
+                };
+                self.branch(then, path, &condition)?;
+                self.branch(otherwise, path, &condition.not())?;
+            }
+            Command::While(inner) => self.while_loop(inner, path)?,
+            Command::Observe(condition) => self.assume(path, &self.current(condition)?),
+            Command::Diverge => self.assume(path, &Poly::zero()),
+        }
+        Ok(())
+    }
+
+    fn branch(&mut self, block: &[Command], path: &Poly, condition: &Poly) -> Outcome<()> {
+        let path = self.name(path.and(condition), Sort::Bool);
+        self.block(block, &path)
+    }
+
+    fn while_loop(&mut self, inner: &Loop, path: &Poly) -> Outcome<()> {
+        let targets: std::collections::BTreeSet<_> = Command::all(&inner.body).filter_map(Command::target).collect();
+        for target in targets {
+            let ghost = self.ghost(target.sort());
+            match target.root().filter(|_| !target.is_plain()) {
+                Some(array) => self.memory.arrays.entry(array).or_default().push((path.clone(), Write::Whole(ghost))),
+                None => self.assign(&target, ghost.into(), path)?,
+            }
+        }
+        for fact in inner.facts.atoms() {
+            self.assume(path, &self.current(&fact.into())?);
+        }
+        self.block(&inner.head, path)?;
+        let (guard, memory, known) = (self.current(&inner.guard)?, self.memory.clone(), self.facts.len());
+        self.branch(&inner.body, path, &guard)?;
+        self.memory = memory;
+        self.facts.truncate(known);
+        self.assume(path, &guard.not());
+        Ok(())
+    }
+
+    fn current(&self, poly: &Poly) -> Outcome<Poly> {
+        poly.rewrite(&|factor| {
+            if let Factor::Var(var) = factor {
+                return self.memory.scalars.get(var).cloned();
+            }
+            let array = factor.root()?;
+            let (writes, at) = (self.memory.arrays.get(&array)?, factor.index_into(array)?);
+            Some(writes.iter().fold(factor.clone().into(), |before, (path, write)| match write {
+                Write::Entry { index, value } => path.and(&at.equals(index)).select(value.clone(), before),
+                Write::Whole(ghost) => path.select(Poly::read(*ghost, at.clone()), before),
+            }))
+        })
+    }
+
+    fn assign(&mut self, target: &Factor, value: Poly, path: &Poly) -> Outcome<()> {
+        let root = target.root().expect("a target is a variable or a read");
+        match target.index_into(root) {
+            Some(index) => {
+                let write = Write::Entry { index: self.current(&index)?, value };
+                self.memory.arrays.entry(root).or_default().push((path.clone(), write));
+            }
+            None => {
+                let value = self.name(path.select(value, self.current(&root.into())?), root.sort);
+                self.memory.scalars.insert(root, value);
+            }
+        }
+        Ok(())
+    }
+
+    fn ghost(&mut self, sort: Sort) -> Var {
+        self.fresh += 1;
+        Var::new(self.fresh - 1, sort)
+    }
+
+    /// A short term for a value, so that terms do not grow with the program.
+    fn name(&mut self, value: Poly, sort: Sort) -> Poly {
+        if value.is_affine() && value.terms().len() <= 4 {
+            return value;
+        }
+        let ghost = self.ghost(sort);
+        self.facts.push(Fact { formula: value.equals(&ghost.into()), subject: Support::of(ghost) });
+        ghost.into()
+    }
+
+    fn assume(&mut self, path: &Poly, formula: &Poly) {
+        let formula = path.not().or(formula);
+        self.facts.push(Fact { subject: formula.support(), formula });
+    }
+
+    fn check(&mut self, obligation: &Obligation, path: &Poly) -> Outcome<()> {
+        let broken = path.and(&self.current(&obligation.holds)?.not());
+        let Some(atoms) = atoms_of(&self.with_relevant_facts(broken)) else { return Ok(()) };
+        let example = match self.solver.solve(&atoms, Effort::Firm)? {
+            Answer::Impossible => return Ok(()),
+            Answer::Unknown => None,
+            Answer::Witness(state) => Some(self.describe(obligation, &self.solver.shrink(&atoms, state)?)),
+        };
+        self.undefined = Some(Undefined { obligation: obligation.clone(), example });
+        Ok(())
+    }
+
+    fn with_relevant_facts(&self, question: Poly) -> Poly {
+        let (mut support, mut relevant) = (question.support(), vec![question]);
+        let mut left: Vec<&Fact> = self.facts.iter().rev().collect();
+        loop {
+            let before = left.len();
+            left.retain(|fact| {
+                let matters = fact.subject.is_empty() || fact.subject.overlaps(&support);
+                if matters {
+                    support.extend(&fact.formula.support());
+                    relevant.push(fact.formula.clone());
+                }
+                !matters
+            });
+            if left.len() == before {
+                return Poly::all(&relevant);
+            }
+        }
+    }
+
+    /// What the variables of an obligation hold at this point, given the ghosts and the initial state.
+    fn describe(&self, obligation: &Obligation, start: &State) -> (State, Option<Rational>) {
+        let now = |poly: &Poly| start.evaluate_padded(&self.current(poly).ok()?);
+        let mut state = State::default();
+        obligation.holds.visit(|factor| {
+            let arguments = factor.kind().map(|kind| kind.operands().iter().map(|x| now(x).map(Poly::from)).collect());
+            let ground = match (factor.root(), arguments) {
+                (Some(_), None) => Some(factor.clone()),
+                (Some(root), Some(Some(arguments))) => Poly::call(root, arguments).as_factor().cloned(),
+                _ => None,
+            };
+            state.0.extend(ground.zip(now(&factor.clone().into())));
+        });
+        (state, now(&obligation.value))
+    }
+}

@@ -1,0 +1,90 @@
+//! What is asked of a program. The calculi differ in this data alone.
+
+use pgcl_syntax::Place;
+use pgcl_syntax::ast::{Calculus, Relation};
+
+use crate::tedd::Extremum;
+use crate::term::{Poly, Quantity};
+
+/// A least fixed point to compute.
+///
+/// `wlp` is a greatest fixed point, but `1 - wlp(X)` is the least one for the post `1 - X`, with the
+/// opposite choice and a failed observation worth 1. Computing that instead leaves every proof rule
+/// with one direction to get right.
+#[derive(Clone, Debug)]
+pub(crate) struct Goal {
+    /// The claim or query whose invariants apply, if any do.
+    pub label: Option<String>,
+    pub post: Quantity,
+    /// What `[]` takes.
+    pub choice: Extremum,
+    pub counts_cost: bool,
+    pub counts_time: bool,
+    /// Whether the user asked for 1 minus this.
+    pub complemented: bool,
+}
+
+impl Goal {
+    /// For `cwp` this is the numerator.
+    pub fn new(calculus: Calculus, post: Quantity, label: Option<String>) -> Self {
+        use Extremum::{Maximum, Minimum};
+        let (choice, counts_cost, counts_time, complemented) = match calculus {
+            Calculus::Wp => (Minimum, true, false, false),
+            Calculus::Awp => (Maximum, true, false, false),
+            Calculus::Wlp => (Minimum, false, false, true),
+            Calculus::Awlp => (Maximum, false, false, true),
+            Calculus::Cwp => (Minimum, false, false, false),
+            Calculus::Ert => (Maximum, true, true, false),
+            Calculus::Aert => (Minimum, true, true, false),
+            Calculus::Ett => (Maximum, true, false, false),
+            Calculus::Aett => (Minimum, true, false, false),
+        };
+        let choice = if complemented { choice.opposite() } else { choice };
+        let mut goal = Self { label, post, choice, counts_cost, counts_time, complemented };
+        goal.post = goal.oriented(&goal.post);
+        goal
+    }
+
+    /// `wlp(1)`: the probability that no observation fails.
+    pub fn of_evidence() -> Self {
+        Self::new(Calculus::Wlp, Poly::one().into(), None)
+    }
+
+    /// Whether this goal uses an invariant with this label, of a loop whose invariants have `all` labels.
+    pub fn uses<'a>(&self, label: Option<&str>, mut all: impl Iterator<Item = Option<&'a str>>) -> bool {
+        let own = self.label.as_deref();
+        own.is_some() && (label == own || label.is_none() && all.all(|other| other != own))
+    }
+
+    /// A quantity as the user means it, as this goal means it.
+    pub fn oriented(&self, quantity: &Quantity) -> Quantity {
+        if self.complemented { quantity.finite.not().into() } else { quantity.clone() }
+    }
+
+    pub fn after_failed_observation(&self) -> Quantity {
+        Poly::truth(self.complemented).into()
+    }
+
+    pub fn of_divergence(&self) -> Quantity {
+        if self.counts_time { Quantity::infinity() } else { Poly::zero().into() }
+    }
+}
+
+/// A goal with its bound, as the user means both.
+#[derive(Clone, Debug)]
+pub(crate) struct Bounded {
+    pub goal: Goal,
+    pub relation: Relation,
+    pub bound: Quantity,
+}
+
+/// A claim, lowered.
+#[derive(Clone, Debug)]
+pub(crate) struct Comparison {
+    pub name: String,
+    pub place: Place,
+    /// One part, or for `cwp` two: the second is about the probability of the evidence.
+    pub parts: Vec<Bounded>,
+    /// Whether the first bound is on the first goal divided by the second.
+    pub is_quotient: bool,
+}

@@ -1,0 +1,141 @@
+//! A program whose expressions are terms: constants are folded and `for` is unrolled.
+
+use pgcl_syntax::Place;
+
+use crate::solver::Context;
+use crate::term::{Factor, Kind, Poly, Quantity, Support, Var};
+
+#[derive(Debug)]
+pub(crate) struct Program {
+    pub body: Vec<Command>,
+    pub requires: Poly,
+    pub axioms: Poly,
+    /// The first number that no variable has.
+    pub fresh: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Command {
+    /// Does nothing when run, but must be shown to hold.
+    Check(Box<Obligation>),
+    /// A unit of run time.
+    Tick,
+    /// The target is a variable or an array read.
+    Assign(Factor, Poly),
+    Uniform(Box<Uniform>),
+    /// Branches with their probabilities.
+    Random(Vec<(Poly, Vec<Command>)>),
+    Choose([Vec<Command>; 2]),
+    If(Poly, [Vec<Command>; 2]),
+    While(Box<Loop>),
+    Cost(Box<Quantity>),
+    Observe(Poly),
+    Diverge,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Uniform {
+    /// An integer variable.
+    pub var: Var,
+    /// The half-open range.
+    pub range: [Poly; 2],
+    /// A bound on its length, where the facts give one.
+    pub longest: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Loop {
+    pub place: Place,
+    /// What runs before each evaluation of the guard: checks, and its tick.
+    pub head: Vec<Command>,
+    pub guard: Poly,
+    pub body: Vec<Command>,
+    pub annotation: Annotation,
+    /// What holds whenever the guard is evaluated.
+    pub facts: Context,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Annotation {
+    Fixpoint,
+    Unroll(u64),
+    Hints(Vec<Hint>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Hint {
+    pub label: Option<String>,
+    pub bound: Quantity,
+    pub rule: HintRule,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum HintRule {
+    Induction { deepest: Option<u64> },
+    Subinvariant { witness: Poly },
+}
+
+/// Something that makes the model well defined.
+#[derive(Clone, Debug)]
+pub(crate) struct Obligation {
+    /// The formula that must hold.
+    pub holds: Poly,
+    /// The term that it is about.
+    pub value: Poly,
+    pub place: Place,
+    /// What goes wrong otherwise, such as "this divisor may be zero".
+    pub complaint: String,
+    /// Whether the facts have failed to show it, which leaves it to the solver.
+    pub open: bool,
+}
+
+impl Command {
+    /// The blocks directly inside.
+    pub fn blocks(&self) -> Vec<&[Self]> {
+        match self {
+            Self::Random(branches) => branches.iter().map(|(_, block)| &block[..]).collect(),
+            Self::Choose(blocks) | Self::If(_, blocks) => vec![&blocks[0], &blocks[1]],
+            Self::While(inner) => vec![&inner.head, &inner.body],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Every command of a block, at any depth.
+    pub fn all(block: &[Self]) -> impl Iterator<Item = &Self> {
+        let mut stack: Vec<&Self> = block.iter().rev().collect();
+        std::iter::from_fn(move || {
+            let command = stack.pop()?;
+            stack.extend(command.blocks().into_iter().flatten().rev());
+            Some(command)
+        })
+    }
+
+    /// The terms that this command itself evaluates.
+    pub fn terms(&self) -> Vec<&Poly> {
+        match self {
+            Self::Assign(target, value) => target.kind().map_or(&[][..], Kind::operands).iter().chain([value]).collect(),
+            Self::Uniform(uniform) => uniform.range.iter().collect(),
+            Self::Random(branches) => branches.iter().map(|(weight, _)| weight).collect(),
+            Self::If(condition, _) | Self::Observe(condition) => vec![condition],
+            Self::While(inner) => vec![&inner.guard],
+            Self::Cost(amount) => amount.parts().into(),
+            Self::Check(_) | Self::Tick | Self::Choose(_) | Self::Diverge => Vec::new(),
+        }
+    }
+
+    /// The variable or array entry that this command itself writes.
+    pub fn target(&self) -> Option<Factor> {
+        match self {
+            Self::Assign(target, _) => Some(target.clone()),
+            Self::Uniform(uniform) => Some(Factor::Var(uniform.var)),
+            _ => None,
+        }
+    }
+
+    /// What a block may write.
+    pub fn written(block: &[Self]) -> Support {
+        let mut support = Support::default();
+        Self::all(block).filter_map(Self::target).for_each(|target| support.extend(&target.as_target()));
+        support
+    }
+}

@@ -1,0 +1,24 @@
+//! The verifier behind the `pgcl` crate, which re-exports what users need. Not a stable interface.
+//!
+//! Data flows one way, and each module uses only those before it:
+//!
+//! `resources` → `term` → `solver` → `tedd` → `calculus` → `proof` → `report` → `api`
+
+mod api;
+mod calculus;
+mod proof;
+mod report;
+mod resources;
+mod solver;
+mod tedd;
+mod term;
+
+pub use api::{Model, Options};
+#[doc(hidden)]
+pub use api::{files, generated};
+pub use num_rational::{BigRational, Ratio};
+pub use proof::Precision;
+pub use report::{
+    Case, Counterexample, Distribution, Error, ErrorKind, Expectation, Number, Reason, Report, Stats, Value, Verdict,
+};
+pub use solver::SolverKind;

@@ -1,0 +1,244 @@
+//! Draws a verdict on a claim from the bounds that the strategies report.
+//!
+//! `<=` is verified only from an upper bound and refuted only from a lower one, and `>=` the other
+//! way round. That rule is [`Judge::operands`], and it is nowhere else.
+
+use parking_lot::Mutex;
+use pgcl_syntax::ast::Relation;
+
+use super::race::race;
+use super::strategy::{Inquiry, Listener, Target, halves};
+use super::{Estimate, Finding, Hindrance, Obstacle, Sides};
+use crate::calculus::{Comparison, Goal, Program};
+use crate::resources::{Outcome, Stop};
+use crate::solver::Effort;
+use crate::tedd::{Entailment, Store, Tedd, Value, Violation};
+use crate::term::{Poly, State};
+
+pub(crate) enum Conclusion {
+    /// With how the loops were dealt with for the claim's first goal.
+    Verified(Vec<Finding>),
+    Refuted(Refutation),
+    Unknown(Doubt),
+}
+
+pub(crate) struct Refutation {
+    /// The index of the part of the claim that fails.
+    pub part: usize,
+    pub state: State,
+    /// What the left-hand side is there, and from which sides that bounds it.
+    pub value: Option<(Value, Sides)>,
+    pub bound: Option<Value>,
+}
+
+#[derive(Default)]
+pub(crate) struct Doubt {
+    pub obstacles: Vec<Obstacle>,
+    /// A state in which the claim is open, with the best lower and upper bounds found there.
+    pub sample: Option<(State, [Value; 2])>,
+}
+
+pub(crate) fn prove(store: &Store, program: &Program, claim: &Comparison) -> Conclusion {
+    let mut case = Case::default();
+    let outcome = hear(store, program, claim, &mut case);
+    case.conclusion.unwrap_or_else(|| {
+        case.doubt.obstacles.extend(outcome.and(store.budget.check()).err().map(Obstacle::from));
+        Conclusion::Unknown(case.doubt)
+    })
+}
+
+fn hear(store: &Store, program: &Program, claim: &Comparison, case: &mut Case) -> Outcome<()> {
+    let requires = store.lift(program.requires.clone())?;
+    let bounds = claim.parts.iter().map(|part| store.lift_quantity(&part.bound)).collect::<Outcome<_>>()?;
+    for (index, part) in claim.parts.iter().enumerate() {
+        let highest = if part.goal.complemented { store.leaf(1) } else { store.infinity() };
+        case.knowledge.push(Knowledge { bounds: [store.leaf(0), highest], is_exact: false });
+        case.open.extend(halves(part.relation).map(|relation| (index, relation)));
+    }
+    let judge = Judge { store, claim, requires, bounds, case: Mutex::new(case) };
+    let inquiries = claim.parts.iter().map(|part| Inquiry::new(store, program, &part.goal)).collect::<Outcome<Vec<_>>>()?;
+    let ears: Vec<_> = (0..claim.parts.len()).map(|part| Ear { judge: &judge, part }).collect();
+    let targets: Vec<_> = (claim.parts.iter())
+        .map(|part| {
+            let relation = if part.goal.complemented { part.relation.mirrored() } else { part.relation };
+            Target { requires: &judge.requires, relation, bound: part.goal.oriented(&part.bound) }
+        })
+        .collect();
+    let strategies = (inquiries.iter().zip(&ears).zip(&targets))
+        .flat_map(|((inquiry, ear), target)| inquiry.strategies(ear, Some(target), u64::MAX));
+    race(strategies.collect())
+}
+
+#[derive(Default)]
+struct Case {
+    /// For each part of the claim.
+    knowledge: Vec<Knowledge>,
+    /// The one-sided comparisons that are not proved yet, each with its part.
+    open: Vec<(usize, Relation)>,
+    findings: Vec<Finding>,
+    doubt: Doubt,
+    conclusion: Option<Conclusion>,
+    is_over: bool,
+}
+
+struct Knowledge {
+    /// The latest lower and upper bound, as the user means them.
+    bounds: [Tedd; 2],
+    is_exact: bool,
+}
+
+const LOWER: usize = 0;
+const UPPER: usize = 1;
+
+struct Judge<'a> {
+    store: &'a Store,
+    claim: &'a Comparison,
+    requires: Tedd,
+    /// The right-hand side of each part.
+    bounds: Vec<Tedd>,
+    case: Mutex<&'a mut Case>,
+}
+
+/// Listens for one part of the claim.
+struct Ear<'a> {
+    judge: &'a Judge<'a>,
+    part: usize,
+}
+
+impl Listener for Ear<'_> {
+    fn estimate(&self, estimate: Estimate) -> Outcome<()> {
+        let estimate = self.judge.claim.parts[self.part].goal.for_user(self.judge.store, estimate)?;
+        self.judge.weigh(&mut self.judge.case.lock(), self.part, &estimate)
+    }
+
+    fn obstacle(&self, obstacle: Obstacle) {
+        let case = &mut **self.judge.case.lock();
+        case.is_over |= matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Time | Stop::Solver(_)));
+        obstacle.join(&mut case.doubt.obstacles);
+    }
+
+    fn is_curious(&self) -> bool {
+        let case = self.judge.case.lock();
+        let matters = self.judge.claim.is_quotient || case.open.iter().any(|&(part, _)| part == self.part);
+        matters && !case.is_over && case.conclusion.is_none() && !case.knowledge[self.part].is_exact
+    }
+}
+
+impl Judge<'_> {
+    /// The two sides of a comparison, such that it holding of them proves it if `proving`, and
+    /// otherwise such that it failing of them refutes it.
+    fn operands(&self, case: &Case, part: usize, relation: Relation, proving: bool) -> Outcome<(usize, Tedd, Tedd)> {
+        let (store, bound) = (self.store, &self.bounds[part]);
+        let side = if matches!(relation, Relation::AtMost | Relation::Less) == proving { UPPER } else { LOWER };
+        let value = case.knowledge[part].bounds[side].clone();
+        if !self.claim.is_quotient || part > 0 {
+            return Ok((side, value, bound.clone()));
+        }
+        // `N / D` is compared with `B` as `N` is with `B · D`, given `D > 0`, which is the second part.
+        let scaled = store.multiply(bound, &case.knowledge[1].bounds[1 - side])?;
+        Ok((side, value, store.ite(&store.compare(bound, Relation::Less, &store.leaf(0))?, bound, &scaled)?))
+    }
+
+    fn weigh(&self, case: &mut Case, part: usize, estimate: &Estimate) -> Outcome<()> {
+        let knowledge = &mut case.knowledge[part];
+        knowledge.is_exact = estimate.sides == Sides::BOTH;
+        let is_news = [estimate.sides.lower, estimate.sides.upper];
+        for side in [LOWER, UPPER].into_iter().filter(|&side| is_news[side]) {
+            knowledge.bounds[side] = estimate.value.clone();
+        }
+        let is_last_word = case.knowledge.iter().all(|knowledge| knowledge.is_exact);
+        let effort = if is_last_word { Effort::Unlimited } else { Effort::Firm };
+        // The evidence goes first: where it is impossible, that is the thing to say.
+        for (open, relation) in case.open.clone().into_iter().rev().filter(|&(open, _)| open == part || self.claim.is_quotient) {
+            for proving in [false, true] {
+                let (side, value, bound) = self.operands(case, open, relation, proving)?;
+                let is_trivial = bound.is_infinity() || bound.is_zero();
+                if !(is_news[side] || self.claim.is_quotient || is_trivial) {
+                    continue;
+                }
+                // With exact values, the comparison that refutes is also the one that proves.
+                match (self.store.entails(&self.requires, &value, relation, &bound, effort)?, proving) {
+                    (Entailment::Fails(violation), false) => return self.refute(case, open, relation, side, violation),
+                    (Entailment::Holds, _) if proving || is_last_word => self.close(case, (open, relation), estimate, part),
+                    (Entailment::Fails(violation), true) if open == 0 => case.doubt.look_at(&violation.state, &case.knowledge[0]),
+                    (Entailment::Unknown, _) => Obstacle { place: None, hindrance: Hindrance::Undecided }.join(&mut case.doubt.obstacles),
+                    _ => {}
+                }
+                if is_last_word {
+                    break;
+                }
+            }
+        }
+        if case.open.is_empty() {
+            case.conclusion = Some(Conclusion::Verified(std::mem::take(&mut case.findings)));
+        } else if part == 0 && !self.claim.is_quotient {
+            self.sample(case)?;
+        }
+        Ok(())
+    }
+
+    fn close(&self, case: &mut Case, comparison: (usize, Relation), estimate: &Estimate, part: usize) {
+        case.open.retain(|&open| open != comparison);
+        for finding in estimate.findings.values().filter(|_| part == 0) {
+            case.findings.retain(|old| (old.place, old.method) != (finding.place, finding.method));
+            case.findings.push(finding.clone());
+        }
+    }
+
+    fn refute(&self, case: &mut Case, part: usize, relation: Relation, side: usize, violation: Box<Violation>) -> Outcome<()> {
+        let Violation { state, left, right, .. } = *self.store.shrink(violation)?;
+        let (value, scaled) = (left.evaluate(&state), right.evaluate(&state));
+        let is_allowed = self.requires.evaluate(&state).is_none_or(|truth| truth == Value::Finite(Poly::one()));
+        if !is_allowed || value.as_ref().zip(scaled.as_ref()).is_some_and(|(value, bound)| relation.holds(value.compare(bound))) {
+            Obstacle { place: None, hindrance: Hindrance::Undecided }.join(&mut case.doubt.obstacles);
+            return Ok(());
+        }
+        let (mut value, mut bound, mut is_exact) = (value, scaled, case.knowledge[part].is_exact);
+        if self.claim.is_quotient && part == 0 {
+            let evidence = case.knowledge[1].bounds[1 - side].evaluate(&state);
+            let divisor = evidence.as_ref().and_then(Value::finite).filter(|divisor| divisor.constant().is_positive());
+            value = value.zip(divisor).map(|(value, divisor)| value.finite().map_or(Value::Infinity, |n| Value::Finite(n.scaled(&divisor.constant().inverse()))));
+            (bound, is_exact) = (self.bounds[0].evaluate(&state), is_exact && case.knowledge[1].is_exact);
+        }
+        let sides = if is_exact { Sides::BOTH } else { [Sides::LOWER, Sides::UPPER][side] };
+        case.conclusion = Some(Conclusion::Refuted(Refutation { part, state, value: value.map(|value| (value, sides)), bound }));
+        Ok(())
+    }
+
+    /// Keeps the best bounds in one state, for the report if time runs out.
+    fn sample(&self, case: &mut Case) -> Outcome<()> {
+        let Some(&(0, relation)) = case.open.first() else { return Ok(()) };
+        match case.doubt.sample.clone() {
+            Some((state, _)) => case.doubt.look_at(&state, &case.knowledge[0]),
+            None => {
+                let (_, value, bound) = self.operands(case, 0, relation, true)?;
+                if let Entailment::Fails(violation) = self.store.entails(&self.requires, &value, relation, &bound, Effort::Quick)? {
+                    case.doubt.look_at(&violation.state, &case.knowledge[0]);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Doubt {
+    fn look_at(&mut self, state: &State, knowledge: &Knowledge) {
+        let [Some(lower), Some(upper)] = knowledge.bounds.each_ref().map(|bound| bound.evaluate(state)) else { return };
+        self.sample = Some(match self.sample.take().filter(|(old, _)| old == state) {
+            Some((state, [low, high])) => (state, [std::cmp::max_by(low, lower, Value::compare), std::cmp::min_by(high, upper, Value::compare)]),
+            None => (state.clone(), [lower, upper]),
+        });
+    }
+}
+
+impl Goal {
+    /// An estimate of this goal, as one of what the user asked for.
+    pub(super) fn for_user(&self, store: &Store, estimate: Estimate) -> Outcome<Estimate> {
+        if !self.complemented {
+            return Ok(estimate);
+        }
+        // The true value is at most 1, so an infinite upper bound may be taken as 1.
+        let value = store.bind(&estimate.value, &mut |value| Ok(store.leaf(value.finite().map_or_else(Poly::zero, Poly::not))))?;
+        Ok(Estimate { value, sides: estimate.sides.flipped(), ..estimate })
+    }
+}

@@ -1,0 +1,133 @@
+//! The exact distribution of some terms in the final state.
+//!
+//! It is one pre-expectation: that of the terms being equal to ghost variables. As a function of
+//! the ghosts, this is the table of probabilities.
+
+use std::collections::BTreeSet;
+
+use pgcl_syntax::Place;
+use pgcl_syntax::ast::Calculus;
+
+use super::eliminate::eliminate;
+use super::{Hindrance, Obstacle, Sides, compute};
+use crate::calculus::{Goal, Program, ranges_after};
+use crate::resources::{Outcome, Stop};
+use crate::solver::Context;
+use crate::tedd::{Store, Tedd, deeper};
+use crate::term::{Factor, Form, Poly, Rational, Var};
+
+const MOST_OUTCOMES: usize = 1_000_000;
+
+pub(crate) struct Inference {
+    /// Values of the terms, with their probability given the observations. None is 0.
+    pub outcomes: Vec<(Vec<Rational>, Rational)>,
+    pub divergence: Rational,
+}
+
+pub(crate) enum Trouble {
+    Obstacles(Vec<Obstacle>),
+    /// The result depends on the initial value of the variable with this number.
+    InitialState(u32),
+    /// Values keep turning up, perhaps from the loop at this place.
+    Unbounded(Option<Place>),
+    ImpossibleEvidence,
+}
+
+impl From<Stop> for Trouble {
+    fn from(stop: Stop) -> Self {
+        Self::Obstacles(vec![stop.into()])
+    }
+}
+
+/// `outputs` pairs each term with its ghost. The ghosts are in ascending order.
+pub(crate) fn infer(store: &Store, program: &Program, outputs: &[(Poly, Var)], observes: bool) -> Result<Inference, Trouble> {
+    let ghosts: Vec<Var> = outputs.iter().map(|(_, ghost)| *ghost).collect();
+    let (table, evidence) = match eliminate(store, program, outputs)? {
+        Some(table) => (table, None),
+        None => {
+            let matches: Vec<_> = outputs.iter().map(|(term, ghost)| term.equals(&(*ghost).into())).collect();
+            let table = exactly(store, program, &Goal::new(Calculus::Cwp, Poly::all(&matches).into(), None), &ghosts);
+            let table = table.map_err(|trouble| blame_unbounded(store, program, outputs, trouble))?;
+            let evidence = if observes { exactly(store, program, &Goal::of_evidence(), &[])? } else { store.leaf(1) };
+            (table, evidence.constant().cloned())
+        }
+    };
+    let mut outcomes = Vec::new();
+    list(store, &table, &ghosts, &mut Vec::new(), &mut outcomes)?;
+    let total = Rational::dot(outcomes.iter().map(|(_, weight)| (weight, &Rational::ONE)));
+    let evidence = evidence.unwrap_or_else(|| total.clone());
+    if evidence.is_zero() {
+        return Err(Trouble::ImpossibleEvidence);
+    }
+    let scale = evidence.inverse();
+    for (_, weight) in &mut outcomes {
+        store.budget.check()?;
+        *weight = &*weight * &scale;
+    }
+    Ok(Inference { outcomes, divergence: &Rational::ONE - &(&total * &scale) })
+}
+
+/// A loop that reaches no fixed point, in a program whose outputs have no known bound, most likely
+/// gives new values without end.
+fn blame_unbounded(store: &Store, program: &Program, outputs: &[(Poly, Var)], trouble: Trouble) -> Trouble {
+    let Trouble::Obstacles(obstacles) = &trouble else { return trouble };
+    let start = Context::default().assuming(&program.requires, true).unwrap_or_default();
+    match (&obstacles[..], ranges_after(&mut program.body.clone(), start, &store.budget)) {
+        ([Obstacle { place, hindrance: Hindrance::NotConverged }, ..], Ok(Some(end)))
+            if outputs.iter().any(|(term, ghost)| !ghost.sort.is_integral() || end.range(term).ends().is_none()) =>
+        {
+            Trouble::Unbounded(*place)
+        }
+        _ => trouble,
+    }
+}
+
+/// The exact pre-expectation, which may depend on nothing but the ghosts.
+fn exactly(store: &Store, program: &Program, goal: &Goal, ghosts: &[Var]) -> Result<Tedd, Trouble> {
+    let estimate = compute(store, program, goal, false).map_err(Trouble::Obstacles)?;
+    if estimate.sides != Sides::BOTH {
+        return Err(Trouble::Obstacles(estimate.findings.values().map(|f| Hindrance::NotConverged.at(f.place)).collect()));
+    }
+    let stranger = |tedd: &Tedd| tedd.support().ids().find(|&id| ghosts.iter().all(|ghost| ghost.id != id));
+    if stranger(&estimate.value).is_none() {
+        return Ok(estimate.value);
+    }
+    let tidied = store.tidy(&estimate.value, &store.lift(program.requires.clone())?)?;
+    stranger(&tidied).map_or(Ok(tidied), |id| Err(Trouble::InitialState(id)))
+}
+
+/// Adds the points at which `table` is not 0, with the first ghosts fixed to `values`.
+fn list(store: &Store, table: &Tedd, ghosts: &[Var], values: &mut Vec<Rational>, outcomes: &mut Vec<(Vec<Rational>, Rational)>) -> Result<(), Trouble> {
+    let Some(&ghost) = ghosts.get(values.len()) else {
+        outcomes.extend(table.constant().filter(|weight| !weight.is_zero()).map(|weight| (values.clone(), weight.clone())));
+        return Ok(());
+    };
+    for value in possible_values(store, table, ghost)? {
+        store.budget.check()?;
+        if outcomes.len() >= MOST_OUTCOMES {
+            return Err(too_many().into());
+        }
+        let rest = store.assign(ghost, value.clone().into(), table)?;
+        values.push(value);
+        deeper(|| list(store, &rest, ghosts, values, outcomes))?;
+        values.pop();
+    }
+    Ok(())
+}
+
+fn possible_values(store: &Store, table: &Tedd, ghost: Var) -> Result<BTreeSet<Rational>, Trouble> {
+    let (form, mut ranges) = (Form::of_factor(Factor::Var(ghost)), Vec::new());
+    let mut visit = |context: &Context, leaf: &Tedd, _: &Tedd| Outcome::Ok(ranges.extend((!leaf.is_zero()).then(|| context.range_of(&form))));
+    store.cells(&store.leaf(1), table, &store.leaf(ghost), &mut visit)?;
+    let mut values = BTreeSet::new();
+    for range in ranges {
+        let (low, _) = range.ends().filter(|_| form.is_integral() || range.as_point().is_some()).ok_or(Trouble::Unbounded(None))?;
+        let width = range.width().filter(|&width| width < MOST_OUTCOMES as u64).ok_or_else(too_many)?;
+        values.extend((0..=width as i64).map(|step| low + &step.into()));
+    }
+    Ok(values)
+}
+
+fn too_many() -> Stop {
+    Stop::TooLarge(format!("the distribution passes the limit of {MOST_OUTCOMES} values"))
+}

@@ -1,0 +1,167 @@
+//! What a strategy can report: a bound with its direction and its grounds, or what stood in its way.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use pgcl_syntax::Place;
+
+use crate::resources::Stop;
+use crate::tedd::{Tedd, Violation};
+use crate::term::{Poly, Quantity};
+
+/// How a computed expectation stands to the true one.
+///
+/// ```
+/// use pgcl::{Precision, pgcl};
+/// let model = pgcl! {
+///     bool busy;
+///     @unroll(3) while busy { busy ~= flip(1/2) }
+///     query ends: wp(1);
+/// };
+/// assert_eq!(model.query("ends")?.precision(), Precision::Lower);
+/// # Ok::<(), pgcl::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Precision {
+    /// It is the true expectation.
+    Exact,
+    /// It is nowhere greater than the true expectation.
+    Lower,
+    /// It is nowhere less than the true expectation.
+    Upper,
+}
+
+impl fmt::Display for Precision {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Exact => "exact",
+            Self::Lower => "lower bound",
+            Self::Upper => "upper bound",
+        })
+    }
+}
+
+/// The sides from which a value is known to bound the true one: both if it is exact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Sides {
+    pub lower: bool,
+    pub upper: bool,
+}
+
+impl Sides {
+    pub const BOTH: Self = Self { lower: true, upper: true };
+    pub const LOWER: Self = Self { lower: true, upper: false };
+    pub const UPPER: Self = Self { lower: false, upper: true };
+
+    /// The sides of a monotone function of two values.
+    pub fn and(self, other: Self) -> Self {
+        Self { lower: self.lower && other.lower, upper: self.upper && other.upper }
+    }
+
+    /// The sides of a decreasing function of the value.
+    pub fn flipped(self) -> Self {
+        Self { lower: self.upper, upper: self.lower }
+    }
+
+    pub fn precision(self) -> Option<Precision> {
+        [(Self::BOTH, Precision::Exact), (Self::LOWER, Precision::Lower), (Self::UPPER, Precision::Upper)]
+            .into_iter()
+            .find_map(|(sides, precision)| (sides == self).then_some(precision))
+    }
+}
+
+impl From<Precision> for Sides {
+    fn from(precision: Precision) -> Self {
+        Self { lower: precision != Precision::Upper, upper: precision != Precision::Lower }
+    }
+}
+
+/// A bound on the pre-expectation of a whole program, in the states that `requires` allows.
+#[derive(Clone, Debug)]
+pub(crate) struct Estimate {
+    pub value: Tedd,
+    pub sides: Sides,
+    /// Whether every loop got all that its annotation asks for, so that trying longer is no use.
+    pub is_settled: bool,
+    /// By the start of each loop's place.
+    pub findings: BTreeMap<u32, Finding>,
+}
+
+/// How a loop was dealt with.
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub place: Place,
+    pub method: Method,
+    /// An invariant that the verifier found, with its k.
+    pub invariant: Option<(Quantity, u64)>,
+    /// A subinvariant that the verifier found, with its witness.
+    pub subinvariant: Option<(Quantity, Poly)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Converged,
+    Unrolled,
+    Induction { k: u64 },
+    Subinvariant,
+    Solved,
+}
+
+/// Why a strategy did not settle the matter.
+#[derive(Clone, Debug)]
+pub(crate) struct Obstacle {
+    /// The loop, if it is about one.
+    pub place: Option<Place>,
+    pub hindrance: Hindrance,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Hindrance {
+    Stopped(Stop),
+    /// The solver could not decide a comparison.
+    Undecided,
+    /// The iterates had not stopped changing.
+    NotConverged,
+    /// The last iterate that `@unroll` allows is not a fixed point.
+    Unrolled(u64),
+    /// On the left is the value after k steps, on the right the invariant.
+    NotInductive(u64, Box<Violation>),
+    /// On the left is an iterate, on the right the invariant that it exceeds.
+    NoBound(Box<Violation>),
+    /// On the left is the subinvariant, on the right its value after one step.
+    NotSubinvariant(Box<Violation>),
+    /// The witness does not show that the subinvariant lies below the least fixed point.
+    WeakWitness,
+    /// A loop inside one with a subinvariant has none of its own.
+    MissingSubinvariant,
+    /// One loop gave only a lower bound and another only an upper bound.
+    OppositeBounds,
+    /// The annotations were confirmed, but the bound that they give does not settle the claim.
+    TooLoose,
+}
+
+impl From<Stop> for Obstacle {
+    fn from(stop: Stop) -> Self {
+        Self { place: None, hindrance: Hindrance::Stopped(stop) }
+    }
+}
+
+impl Hindrance {
+    pub fn at(self, place: Place) -> Obstacle {
+        Obstacle { place: Some(place), hindrance: self }
+    }
+}
+
+pub(crate) type Attempt<T> = Result<T, Obstacle>;
+
+impl Obstacle {
+    /// Joins a list, unless one of its kind is there already for the same loop.
+    pub fn join(self, list: &mut Vec<Self>) {
+        let kind = |obstacle: &Self| (obstacle.place, std::mem::discriminant(&obstacle.hindrance));
+        let is_stop = matches!(self.hindrance, Hindrance::Stopped(_));
+        if is_stop || list.iter().all(|known| kind(known) != kind(&self)) {
+            list.push(self);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Computes the pre-expectation that a query asks for.
+
+use parking_lot::Mutex;
+use pgcl_syntax::ast::Relation;
+
+use super::race::{Turn, race};
+use super::rules::{Approach, Pass};
+use super::strategy::{Inquiry, Listener};
+use super::{Estimate, Hindrance, Method, Obstacle, Sides};
+use crate::calculus::{Goal, Graph, Program, Rule};
+use crate::resources::{Outcome, Stop};
+use crate::solver::Effort;
+use crate::tedd::Store;
+
+/// The work, a few seconds', for which a loop without annotations is iterated in the hope of a
+/// fixed point once the search for a closed form has given up.
+const PATIENCE: u64 = 3_000_000;
+/// The iterate that stands in for a value that cannot be made exact. It is part of the snapshot format.
+const FALLBACK_PASSES: u64 = 16;
+
+/// An estimate as the user means it, or why there is none.
+pub(crate) type Computed = Result<Estimate, Vec<Obstacle>>;
+
+/// The exact value, or the bound that the annotations ask for. If `accepts_iterate`, a loop without
+/// annotations that has no exact answer yields a fixed iterate.
+pub(crate) fn compute(store: &Store, program: &Program, goal: &Goal, accepts_iterate: bool) -> Computed {
+    let answer = Answer::default();
+    let estimate = collect(store, program, goal, accepts_iterate, &answer);
+    estimate.and_then(|estimate| estimate.map(|estimate| goal.for_user(store, estimate)).transpose()).map_or_else(
+        |stop| Err(vec![stop.into()]),
+        |estimate| estimate.ok_or_else(|| answer.0.into_inner().obstacles),
+    )
+}
+
+fn collect(store: &Store, program: &Program, goal: &Goal, accepts_iterate: bool, answer: &Answer) -> Outcome<Option<Estimate>> {
+    let inquiry = Inquiry::new(store, program, goal)?;
+    let is_hinted = inquiry.has(|rule| matches!(rule, Rule::Hinted { .. }));
+    let may_fall_back = accepts_iterate && !is_hinted && inquiry.has(|rule| matches!(rule, Rule::Auto));
+    answer.0.lock().wants_hints = is_hinted;
+    // Some of the time is kept back for the iterate.
+    store.budget.keep_back(may_fall_back);
+    race(inquiry.strategies(answer, None, PATIENCE))?;
+    store.budget.keep_back(false);
+
+    let settled = std::mem::take(&mut answer.0.lock().settled);
+    if let [first, second] = &settled[..] {
+        return meet(store, program, first, second).map(Some);
+    }
+    if !settled.is_empty() || !may_fall_back {
+        return Ok(settled.into_iter().next_back());
+    }
+    let unrolled = Graph::new(program, goal)?.with_rules(|_, site| match site.rule {
+        Rule::Unroll(passes) => Rule::Unroll(passes),
+        _ => Rule::Unroll(FALLBACK_PASSES),
+    });
+    let estimate = Pass::new(store, &unrolled, &Turn::alone(u64::MAX)).run(&unrolled.schedule(), Approach::Iterate(1));
+    Ok(estimate.map_err(|obstacle| answer.obstacle(obstacle)).ok())
+}
+
+/// The upper of two bounds from annotations, which is exact if the lower one reaches it.
+fn meet(store: &Store, program: &Program, first: &Estimate, second: &Estimate) -> Outcome<Estimate> {
+    let (upper, lower) = if first.sides.upper { (first, second) } else { (second, first) };
+    let requires = store.lift(program.requires.clone())?;
+    let is_exact = lower.sides.lower && store.entails(&requires, &upper.value, Relation::AtMost, &lower.value, Effort::Firm)?.holds();
+    Ok(Estimate { sides: Sides { lower: upper.sides.lower || is_exact, ..upper.sides }, ..upper.clone() })
+}
+
+#[derive(Default)]
+struct Answer(Mutex<Heard>);
+
+#[derive(Default)]
+struct Heard {
+    /// Whether the answer is what the invariants give, even if unrolling beside them does better.
+    wants_hints: bool,
+    settled: Vec<Estimate>,
+    obstacles: Vec<Obstacle>,
+    is_over: bool,
+}
+
+impl Listener for Answer {
+    fn estimate(&self, estimate: Estimate) -> Outcome<()> {
+        let heard = &mut *self.0.lock();
+        let uses_hints = estimate.findings.values().any(|finding| matches!(finding.method, Method::Induction { .. } | Method::Subinvariant));
+        if estimate.is_settled && uses_hints == heard.wants_hints {
+            heard.is_over = !heard.wants_hints;
+            heard.settled.push(estimate);
+        }
+        Ok(())
+    }
+
+    fn obstacle(&self, obstacle: Obstacle) {
+        let heard = &mut *self.0.lock();
+        heard.is_over |= matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Time | Stop::Solver(_)));
+        if !matches!(obstacle.hindrance, Hindrance::TooLoose) {
+            obstacle.join(&mut heard.obstacles);
+        }
+    }
+
+    fn is_curious(&self) -> bool {
+        !self.0.lock().is_over
+    }
+}

@@ -1,0 +1,84 @@
+//! Kleene iteration: every iterate from 0 is a lower bound, and one that a further round does not
+//! raise is an upper bound too.
+
+use pgcl_syntax::ast::Relation;
+
+use super::Pass;
+use crate::calculus::{Component, Id, Rule};
+use crate::proof::estimate::Attempt;
+use crate::proof::{Hindrance, Method, Sides};
+use crate::solver::Effort;
+use crate::tedd::{Entailment, Tedd};
+
+impl Pass<'_> {
+    /// Up to `rounds` rounds, from 0 or, if `resumes`, from where the last pass stopped.
+    pub(super) fn iterate(&mut self, component: &Component, rounds: u64, resumes: bool) -> Attempt<Sides> {
+        let result = self.rounds(component, rounds, resumes, false)?;
+        if resumes {
+            self.iterates.extend(component.heads.iter().filter_map(|&head| Some((head, self.values[head as usize].clone()?))));
+        }
+        if !result.is_stable {
+            self.is_settled = false;
+            self.obstacles.push(Hindrance::NotConverged.at(self.site(component).place));
+        }
+        Ok(result.sides)
+    }
+
+    /// The iterate after `passes` rounds, and a look at whether one more would change it.
+    pub(super) fn unroll(&mut self, component: &Component, passes: u64) -> Attempt<Sides> {
+        let result = self.rounds(component, passes + 1, false, true)?;
+        if !result.is_stable {
+            self.obstacles.push(Hindrance::Unrolled(passes).at(self.site(component).place));
+        }
+        Ok(result.sides)
+    }
+
+    /// [`Self::iterate`], noting if the iterate has overtaken the loop's invariant.
+    pub(super) fn iterate_beside_hints(&mut self, component: &Component, rounds: u64, resumes: bool) -> Attempt<Sides> {
+        let (sides, site) = (self.iterate(component, rounds, resumes)?, self.site(component));
+        if let Rule::Hinted { upper: Some((invariant, _)), .. } = &site.rule {
+            let (assumed, invariant) = (self.store.lift(site.assumption())?, self.store.lift_quantity(invariant)?);
+            let iterate = self.value(component.heads[0]);
+            if let Entailment::Fails(violation) = self.store.entails(&assumed, iterate, Relation::AtMost, &invariant, Effort::Quick)? {
+                self.obstacles.push(Hindrance::NoBound(self.store.shrink(violation)?).at(site.place));
+            }
+        }
+        Ok(sides)
+    }
+
+    fn rounds(&mut self, component: &Component, rounds: u64, resumes: bool, only_peeks_last: bool) -> Attempt<Iterated> {
+        let (store, site) = (self.store, self.site(component));
+        let (assumed, zero) = (store.lift(site.assumption())?, store.leaf(0));
+        for &head in &component.heads {
+            self.values[head as usize] = Some(self.iterates.get(&head).filter(|_| resumes).unwrap_or(&zero).clone());
+        }
+        // Inner loops may be approximated. An iterate is a lower bound if no round so far has
+        // overestimated, and a stable one is an upper bound if its own round has not underestimated.
+        let mut lower = true;
+        for round in 1..=rounds {
+            let (mut is_stable, keeps) = (true, !(only_peeks_last && round == rounds));
+            let sides = self.round(component, |pass: &mut Self, head: Id, value: Tedd| {
+                if !store.entails(&assumed, &value, Relation::AtMost, pass.value(head), Effort::Quick)?.holds() {
+                    is_stable = false;
+                    if keeps {
+                        pass.values[head as usize] = Some(value);
+                    }
+                }
+                Ok(())
+            })?;
+            lower &= sides.lower;
+            super::progress("iteration", round, self.value(component.heads[0]));
+            if is_stable {
+                self.note(site.place, if sides.upper { Method::Converged } else { Method::Unrolled });
+                return Ok(Iterated { sides: Sides { lower, upper: sides.upper }, is_stable });
+            }
+        }
+        self.note(site.place, Method::Unrolled);
+        Ok(Iterated { sides: Sides { lower, upper: false }, is_stable: false })
+    }
+}
+
+struct Iterated {
+    sides: Sides,
+    is_stable: bool,
+}

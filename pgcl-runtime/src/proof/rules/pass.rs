@@ -1,0 +1,189 @@
+//! One evaluation of a program, from its end to its start, with a rule for each cycle.
+
+use std::collections::BTreeMap;
+
+use pgcl_syntax::Place;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::System;
+use crate::calculus::{Component, Graph, Id, Item, Rule, Site, transform};
+use crate::proof::estimate::Attempt;
+use crate::proof::race::Turn;
+use crate::proof::{Estimate, Finding, Hindrance, Method, Obstacle, Sides};
+use crate::resources::Outcome;
+use crate::tedd::{Store, Tedd};
+
+/// How often a loop without a closed form is iterated while another loop is being proved.
+const FALLBACK_ROUNDS: u64 = 64;
+
+/// What a pass does about cycles. `@unroll` always has its way.
+#[derive(Clone, Copy)]
+pub(crate) enum Approach {
+    /// Iterates each loop up to this many more times.
+    Iterate(u64),
+    /// Uses the annotations that bound from this side, and the searcher where there are none.
+    Prove { upper: bool, searcher: Searcher, is_annotated_by_user: bool },
+}
+
+/// Proposes solutions of a system, until one is accepted.
+pub(crate) type Searcher = fn(&System<'_>, &mut dyn FnMut(Solution) -> Outcome<bool>) -> Outcome<()>;
+
+/// A value for each head of a system, and perhaps witnesses that they are the least.
+pub(crate) struct Solution {
+    pub values: Vec<Tedd>,
+    pub witnesses: Option<Vec<Tedd>>,
+}
+
+pub(crate) struct Pass<'a> {
+    pub(super) store: &'a Store,
+    pub(super) graph: &'a Graph,
+    pub(super) turn: &'a Turn,
+    pub(super) approach: Approach,
+    pub(super) values: Vec<Option<Tedd>>,
+    /// The sides of all that has been computed so far.
+    pub(super) sides: Sides,
+    pub(super) is_settled: bool,
+    findings: BTreeMap<u32, Finding>,
+    /// Where the iteration of the outermost cycles stood when the last pass ended.
+    pub(super) iterates: FxHashMap<Id, Tedd>,
+    /// What was noticed on the way, without stopping the pass.
+    pub obstacles: Vec<Obstacle>,
+}
+
+impl<'a> Pass<'a> {
+    pub fn new(store: &'a Store, graph: &'a Graph, turn: &'a Turn) -> Self {
+        let (values, findings, iterates, obstacles) = Default::default();
+        let (approach, sides) = (Approach::Iterate(1), Sides::BOTH);
+        Self { store, graph, turn, approach, values, sides, is_settled: true, findings, iterates, obstacles }
+    }
+
+    pub fn run(&mut self, schedule: &[Item], approach: Approach) -> Attempt<Estimate> {
+        (self.approach, self.sides, self.is_settled) = (approach, Sides::BOTH, true);
+        self.values = vec![None; self.graph.steps.len()];
+        self.obstacles.clear();
+        let mut readers = vec![0_u32; self.graph.steps.len()];
+        self.graph.steps.iter().flat_map(|step| &step.next).chain([&self.graph.entry]).for_each(|&id| readers[id as usize] += 1);
+        for item in schedule {
+            let done = match item {
+                Item::Step(id) => {
+                    let value = self.step(*id)?;
+                    self.turn.spend_on(&value)?;
+                    self.values[*id as usize] = Some(if value.test().is_some() { self.store.fold(&value)? } else { value });
+                    std::slice::from_ref(id)
+                }
+                Item::Cycle(component) => {
+                    self.cycle(component, true)?;
+                    &component.members[..]
+                }
+            };
+            for &read in done.iter().flat_map(|&id| &self.graph[id].next) {
+                readers[read as usize] -= 1;
+                self.values[read as usize].take_if(|_| readers[read as usize] == 0);
+            }
+            self.store.collect()?;
+        }
+        let (value, findings) = (self.value(self.graph.entry).clone(), std::mem::take(&mut self.findings));
+        Ok(Estimate { value, sides: self.sides, is_settled: self.is_settled, findings })
+    }
+
+    pub(super) fn value(&self, id: Id) -> &Tedd {
+        self.values[id as usize].as_ref().expect("the schedule puts successors first")
+    }
+
+    pub(super) fn step(&self, id: Id) -> Outcome<Tedd> {
+        let step = &self.graph[id];
+        let next: SmallVec<[&Tedd; 4]> = step.next.iter().map(|&next| self.value(next)).collect();
+        transform(self.store, &step.action, self.graph.choice, &next)
+    }
+
+    /// Evaluates the items of a cycle once, and hands what each head would become to `at_head`.
+    /// Returns the sides of this round alone.
+    pub(super) fn round(&mut self, component: &Component, mut at_head: impl FnMut(&mut Self, Id, Tedd) -> Attempt<()>) -> Attempt<Sides> {
+        let before = std::mem::replace(&mut self.sides, Sides::BOTH);
+        let depth = self.site(component).depth;
+        for item in &component.items {
+            match item {
+                Item::Cycle(inner) => self.cycle(inner, false)?,
+                Item::Step(id) => {
+                    let value = self.step(*id)?;
+                    self.turn.spend_on(&value)?;
+                    match self.graph.site(*id) {
+                        Some(site) if site.depth == depth => at_head(self, *id, value)?,
+                        _ => self.values[*id as usize] = Some(value),
+                    }
+                }
+            }
+        }
+        self.store.count_iteration();
+        self.store.collect()?;
+        Ok(std::mem::replace(&mut self.sides, before))
+    }
+
+    pub(super) fn site(&self, component: &Component) -> &'a Site {
+        self.graph.site(component.heads[0]).expect("a cycle has a head")
+    }
+
+    fn cycle(&mut self, component: &Component, is_outermost: bool) -> Attempt<()> {
+        let site = self.site(component);
+        let sides = match (&site.rule, self.approach) {
+            (Rule::Unroll(passes), _) => self.unroll(component, *passes),
+            (_, Approach::Iterate(rounds)) => self.iterate_beside_hints(component, rounds, is_outermost),
+            (Rule::Fixpoint, _) => self.iterate(component, u64::MAX, false),
+            (Rule::Hinted { upper: Some((invariant, deepest)), .. }, Approach::Prove { upper: true, .. }) => {
+                self.induct(component, invariant, *deepest)
+            }
+            (Rule::Hinted { lower: Some(_), .. }, Approach::Prove { upper: false, .. }) => self.subinduct(component),
+            (_, Approach::Prove { searcher, .. }) => self.solve(component, searcher),
+        };
+        self.sides = self.sides.and(sides.map_err(|obstacle| Obstacle { place: obstacle.place.or(Some(site.place)), ..obstacle })?);
+        self.sides.precision().map(drop).ok_or_else(|| Hindrance::OppositeBounds.at(site.place))
+    }
+
+    /// Checks what a searcher proposes by the same rules as a user's annotations.
+    fn solve(&mut self, component: &Component, searcher: Searcher) -> Attempt<Sides> {
+        let (system, mut accepted) = (self.system(component)?, None);
+        searcher(&system, &mut |mut solution| {
+            if !system.is_inductive(&solution.values)? {
+                return Ok(false);
+            }
+            if let Some(witnesses) = &solution.witnesses
+                && system.check_subinvariant(&solution.values, witnesses)?.is_err()
+            {
+                solution.witnesses = None;
+            }
+            Ok(accepted.insert(solution).witnesses.is_some())
+        })?;
+        let Some(Solution { values, witnesses }) = accepted else { return self.iterate(component, FALLBACK_ROUNDS, false) };
+        self.adopt(&system, &values)?;
+        let is_plain = self.graph.is_plain;
+        for (index, value) in values.iter().enumerate() {
+            let finding = self.note(system.site(index).place, Method::Solved);
+            if is_plain {
+                let tidy = |tedd: &Tedd| Outcome::Ok(system.store.tidy(tedd, system.assumed(index))?.to_quantity());
+                let bound = tidy(value)?;
+                finding.subinvariant = witnesses.as_ref().map(|all| tidy(&all[index]).map(|w| (bound.clone(), w.finite))).transpose()?;
+                finding.invariant = Some((bound, 1));
+            }
+        }
+        self.is_settled &= witnesses.is_some();
+        Ok(if witnesses.is_some() { Sides::BOTH } else { Sides::UPPER })
+    }
+
+    /// The equations of a cycle with the loops inside it, given what follows it.
+    pub(super) fn system(&self, component: &Component) -> Outcome<System<'a>> {
+        System::new(self.store, self.graph, self.turn, &component.members, |exit| self.value(exit).clone())
+    }
+
+    /// Gives every step of a system the value that follows from these values of its heads.
+    pub(super) fn adopt(&mut self, system: &System<'_>, values: &[Tedd]) -> Outcome<()> {
+        let mut sweep = system.sweep(values.to_vec(), system.actual_terms());
+        system.members().iter().try_for_each(|&id| sweep.value(id).map(|value| self.values[id as usize] = Some(value)))
+    }
+
+    pub(super) fn note(&mut self, place: Place, method: Method) -> &mut Finding {
+        let finding = Finding { place, method, invariant: None, subinvariant: None };
+        self.findings.insert(place.start, finding);
+        self.findings.get_mut(&place.start).expect("it was just inserted")
+    }
+}

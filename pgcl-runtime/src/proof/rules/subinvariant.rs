@@ -1,0 +1,126 @@
+//! Lower bounds from subinvariants.
+//!
+//! `L <= Φ(L)` alone proves nothing: it gives `L <= Φⁿ(0) + Pⁿ L`, where `P` is the expected value
+//! at the next head, so what the runs still going are worth must vanish. Let `A` be the states where
+//! `0 < L < ∞` and a run can go on; elsewhere `L` is a lower bound outright. A witness `W >= 0`, taken
+//! as 0 outside `A`, shows `Pⁿ L → 0` in one of two ways:
+//!
+//! - `1 + P W <= W` on `A`, so the time in `A` has a finite mean, and the expected rise of `L` in a
+//!   step is bounded. This is optional stopping (Hark et al., POPL 2020).
+//! - `L + P W <= W` on `A`, so the sum of all `Pⁿ L` is at most `W`.
+//!
+//! In both, a step may overdraw by a multiple of its cost: a scheduler that overdraws without end
+//! pays without end, and is above any bound.
+
+use pgcl_syntax::Sort;
+use pgcl_syntax::ast::Relation;
+
+use super::{Approach, Pass, System, Terms};
+use crate::calculus::{Component, Rule};
+use crate::proof::estimate::Attempt;
+use crate::proof::{Hindrance, Method, Sides};
+use crate::resources::Outcome;
+use crate::solver::Effort;
+use crate::tedd::{Entailment, Extremum, Tedd};
+use crate::term::{Rational, Var};
+
+/// Where the rule says "for some constant", any will do, and a larger one accepts more.
+fn some_constant() -> Rational {
+    Rational::power_of_two(128)
+}
+
+/// The value of the subinvariant before a step.
+const BEFORE: Var = Var { id: u32::MAX - 2, sort: Sort::Real, takes_reals: false };
+
+impl Pass<'_> {
+    pub(super) fn subinduct(&mut self, component: &Component) -> Attempt<Sides> {
+        let (store, system) = (self.store, self.system(component)?);
+        let (mut bounds, mut witnesses) = (Vec::new(), Vec::new());
+        for site in system.heads().map(|head| system.site(head)) {
+            let Rule::Hinted { lower: Some((bound, witness)), .. } = &site.rule else {
+                return Err(Hindrance::MissingSubinvariant.at(site.place));
+            };
+            bounds.push(store.lift_quantity(bound)?);
+            witnesses.push(store.lift(witness.clone())?);
+            let is_found = matches!(self.approach, Approach::Prove { is_annotated_by_user: false, .. });
+            self.note(site.place, Method::Subinvariant).subinvariant = is_found.then(|| (bound.clone(), witness.clone()));
+        }
+        system.check_subinvariant(&bounds, &witnesses)??;
+        self.adopt(&system, &bounds)?;
+        Ok(Sides::LOWER)
+    }
+}
+
+impl System<'_> {
+    /// Succeeds only if `bounds` lie below the least solution.
+    pub(super) fn check_subinvariant(&self, bounds: &[Tedd], witnesses: &[Tedd]) -> Outcome<Attempt<()>> {
+        let (store, mut sweep) = (self.store, self.sweep(bounds.to_vec(), self.actual_terms()));
+        for head in self.heads() {
+            let place = self.site(head).place;
+            match store.entails(self.assumed(head), &bounds[head], Relation::AtMost, &sweep.image(head)?, Effort::Firm)? {
+                Entailment::Holds => {}
+                Entailment::Fails(violation) => return Ok(Err(Hindrance::NotSubinvariant(store.shrink(violation)?).at(place))),
+                Entailment::Unknown => return Ok(Err(Hindrance::Undecided.at(place))),
+            }
+        }
+        // A minimum must hold against every scheduler. For a maximum one will do that keeps the
+        // subinvariant, so among those that do, it may take the side that suits the witness.
+        let choice = self.graph.choice;
+        let policy = if choice == Extremum::Maximum { sweep.greedy_policy(choice, &Default::default())? } else { Default::default() };
+        let terms = Terms { cost: -&some_constant(), policy, ..Terms::linear(choice.opposite()) };
+        let is_shown = self.is_infinite_where(bounds)? && self.vanishes(bounds, witnesses, terms)?;
+        Ok(if is_shown { Ok(()) } else { Err(Hindrance::WeakWitness.at(self.site(0).place)) })
+    }
+
+    fn is_infinite_where(&self, bounds: &[Tedd]) -> Outcome<bool> {
+        self.all(|head| {
+            let claimed = self.store.where_infinite(&bounds[head])?;
+            Ok(claimed.is_zero() || self.at_most(head, &claimed, &self.infinite_states()?[head])?)
+        })
+    }
+
+    /// The set `A`.
+    pub fn open_states(&self, bounds: &[Tedd]) -> Outcome<Vec<Tedd>> {
+        let (store, zero) = (self.store, self.store.leaf(0));
+        let mut going = self.sweep(self.each(|_| Ok(store.leaf(1)))?, Terms::linear(Extremum::Maximum));
+        self.each(|head| {
+            let finite = store.ite(&store.where_infinite(&bounds[head])?, &zero, &bounds[head])?;
+            let [goes_on, is_positive] = [going.image(head)?, finite].map(|value| store.compare(&value, Relation::Greater, &zero));
+            store.trim(&store.multiply(&goes_on?, &is_positive?)?, &self.site(head).facts)
+        })
+    }
+
+    fn vanishes(&self, bounds: &[Tedd], witnesses: &[Tedd], terms: Terms) -> Outcome<bool> {
+        let (store, open, zero) = (self.store, self.open_states(bounds)?, self.store.leaf(0));
+        let on_open = |values: &[Tedd]| self.each(|head| store.ite(&open[head], &values[head], &zero));
+        let (bounds, witnesses) = (on_open(bounds)?, on_open(witnesses)?);
+        let is_proper = |head: usize| {
+            Ok(self.at_most(head, &zero, &witnesses[head])? && self.relates(head, &witnesses[head], Relation::Less, &store.infinity())?)
+        };
+        if !self.all(is_proper)? {
+            return Ok(false);
+        }
+        let mut sweep = self.sweep(witnesses.clone(), terms);
+        let next = on_open(&self.each(|head| sweep.image(head))?)?;
+        let falls_by = |amounts: &[Tedd]| self.all(|head| self.at_most(head, &store.add(&amounts[head], &next[head])?, &witnesses[head]));
+        Ok(falls_by(&open)? && self.rises_boundedly(&bounds, &open)? || falls_by(&bounds)?)
+    }
+
+    /// Whether the expected rise of `bounds`, which are 0 outside `open`, is bounded in a step within it.
+    pub fn rises_boundedly(&self, bounds: &[Tedd], open: &[Tedd]) -> Outcome<bool> {
+        if bounds.iter().flat_map(Tedd::polys).all(|leaf| leaf.as_constant().is_some()) {
+            return Ok(true);
+        }
+        let (store, zero) = (self.store, self.store.leaf(0));
+        let rises = self.each(|head| {
+            let rise = store.maximum(&store.subtract(&bounds[head], &store.leaf(BEFORE))?, &zero)?;
+            store.ite(&open[head], &rise, &zero)
+        })?;
+        let mut sweep = self.sweep(rises, Terms::linear(Extremum::Maximum));
+        self.all(|head| {
+            let rise = sweep.image(head)?;
+            let rise = store.bind_finite(&bounds[head], |before| store.assign(BEFORE, before.clone(), &rise))?;
+            self.at_most(head, &store.ite(&open[head], &rise, &zero)?, &store.leaf(some_constant()))
+        })
+    }
+}

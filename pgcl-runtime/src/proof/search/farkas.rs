@@ -1,0 +1,91 @@
+//! Inequalities that must hold on whole regions, solved by learning from those that fail.
+
+use pgcl_syntax::Sort;
+use pgcl_syntax::ast::Relation;
+
+use super::template::{by_monomial, by_unknown, instantiated};
+use crate::proof::rules::System;
+use crate::resources::Outcome;
+use crate::solver::{Answer, Context, Effort};
+use crate::tedd::Tedd;
+use crate::term::{Atom, Form, Interval, Poly, State, Var};
+
+const FIRST_MULTIPLIER: u32 = 1 << 31;
+
+/// Regions, each with a term that must be at least 0, or above 0, throughout.
+#[derive(Default)]
+pub(super) struct Demands {
+    open: Vec<(Context, Poly, Relation)>,
+    is_hopeless: bool,
+}
+
+impl Demands {
+    /// Demands `larger relation smaller` within `assumed`. The relation is `>=` or `>`.
+    pub fn add(&mut self, system: &System<'_>, assumed: &Tedd, larger: &Tedd, relation: Relation, smaller: &Tedd) -> Outcome<()> {
+        system.store.cells(assumed, larger, smaller, &mut |context, larger, smaller| {
+            match (larger.poly(), smaller.poly()) {
+                (Some(larger), Some(smaller)) => self.open.push((context.clone(), larger - smaller, relation)),
+                (None, None) => self.is_hopeless |= relation == Relation::Greater,
+                (finite, _) => self.is_hopeless |= finite.is_some(),
+            }
+            system.turn.spend(8)
+        })
+    }
+
+    /// Values for the unknowns that meet every demand.
+    ///
+    /// Each candidate is tried on all regions, and a region with a counterexample joins the linear
+    /// program whole. A single state would not do: on a range of billions, the next candidate
+    /// would fail at the next state.
+    pub fn solve(mut self, system: &System<'_>) -> Outcome<Option<State>> {
+        let (mut candidate, mut constraints, mut multipliers) = (State::default(), Vec::new(), 0);
+        while !self.is_hopeless {
+            let (learnt, mut still_open) = (constraints.len(), Vec::new());
+            for (context, term, relation) in self.open {
+                if Interval::of_sign(relation).includes(&context.range(&instantiated(&term, &candidate)?)) {
+                    still_open.push((context, term, relation));
+                    continue;
+                }
+                for constraint in certificate(&context, &term, relation, &mut multipliers) {
+                    match constraint {
+                        Ok(atom) => constraints.push(atom),
+                        Err(holds) => self.is_hopeless |= !holds,
+                    }
+                }
+            }
+            self.open = still_open;
+            if constraints.len() == learnt && !self.is_hopeless {
+                return Ok(Some(candidate));
+            }
+            system.turn.spend(2000 + 40 * constraints.len() as u64)?;
+            let Answer::Witness(next) = system.store.solver.solve_large(&constraints, Effort::Firm)? else { break };
+            candidate = next;
+        }
+        Ok(None)
+    }
+}
+
+/// Farkas' lemma: `term` is not negative on a region if it is a constant that is not, plus
+/// non-negative multiples of the terms that bound the region.
+fn certificate(context: &Context, term: &Poly, relation: Relation, multipliers: &mut u32) -> Vec<Result<Atom, bool>> {
+    let mut rows = by_monomial(&by_unknown(term));
+    let mut sides = context.atoms();
+    let factors: std::collections::BTreeSet<_> = sides.iter().flat_map(|atom| atom.form.poly().factors()).chain(rows.keys().flatten()).cloned().collect();
+    sides.retain(|atom| atom.form.poly().as_factor().is_none());
+    sides.extend(factors.into_iter().map(|factor| Atom { interval: context.range_of_factor(&factor), form: Form::of_factor(factor) }));
+    for Atom { form, interval } in sides {
+        let above = interval.low.map(|low| form.poly().shifted(&-&low.at));
+        let below = interval.high.map(|high| (-form.poly()).shifted(&high.at));
+        for side in above.into_iter().chain(below) {
+            *multipliers += 1;
+            let multiplier = Poly::from(Var::new(FIRST_MULTIPLIER + *multipliers, Sort::UReal));
+            let terms = side.terms().iter().map(|(factor, coefficient)| (Some(factor.clone()), coefficient));
+            for (monomial, coefficient) in terms.chain([(None, side.constant())]) {
+                let row = rows.entry(monomial).or_default();
+                *row = &*row - &multiplier.scaled(coefficient);
+            }
+        }
+    }
+    let sign = |monomial: &Option<_>| Interval::of_sign(if monomial.is_some() { Relation::Equal } else { relation });
+    rows.iter().map(|(monomial, row)| Atom::new(row, &sign(monomial))).collect()
+}

@@ -1,0 +1,38 @@
+//! The equations that a search works on: those of a system, or those of a witness for it.
+
+use crate::proof::rules::{Policy, Sweep, System, Terms};
+use crate::resources::Outcome;
+use crate::tedd::{Extremum, Tedd};
+
+/// `X = reward + Φ(X)` in the open states, and `X = fixed` in the others.
+#[derive(Clone)]
+pub(super) struct Problem<'a> {
+    pub system: &'a System<'a>,
+    pub terms: Terms,
+    pub open: Vec<Tedd>,
+    pub reward: Vec<Tedd>,
+    pub fixed: Vec<Tedd>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn of(system: &'a System<'a>) -> Self {
+        let [zero, one] = [0, 1].map(|value| vec![system.store.leaf(value); system.heads().len()]);
+        Self { system, terms: system.actual_terms(), open: one, reward: zero.clone(), fixed: zero }
+    }
+
+    /// The expected sum of `reward` for as long as a run stays in `open`.
+    pub fn while_in(system: &'a System<'a>, open: &[Tedd], reward: &[Tedd]) -> Self {
+        Self { terms: Terms::linear(Extremum::Maximum), open: open.to_vec(), reward: reward.to_vec(), ..Self::of(system) }
+    }
+
+    /// A sweep that follows a policy, and tosses a coin where that is undecided.
+    pub fn following(&self, policy: &Policy, values: &[Tedd]) -> Sweep<'a> {
+        self.system.sweep(values.to_vec(), Terms { policy: policy.clone(), tie: None, ..self.terms.clone() })
+    }
+
+    /// The right-hand sides.
+    pub fn images(&self, sweep: &mut Sweep<'_>) -> Outcome<Vec<Tedd>> {
+        let store = self.system.store;
+        self.system.each(|head| store.ite(&self.open[head], &store.add(&self.reward[head], &sweep.image(head)?)?, &self.fixed[head]))
+    }
+}

@@ -1,0 +1,119 @@
+//! Piecewise-linear invariants for a given bound, after Batz et al., TACAS 2023.
+
+use pgcl_syntax::Sort;
+use pgcl_syntax::ast::Relation;
+use rustc_hash::FxHashMap;
+
+use super::farkas::Demands;
+use super::problem::Problem;
+use super::template::{Splitting, Templates};
+use crate::calculus::{Graph, Id, Item, Rule};
+use crate::proof::race::Turn;
+use crate::proof::rules::{Policy, System};
+use crate::resources::Outcome;
+use crate::tedd::{Extremum, Store, Tedd};
+use crate::term::{Poly, Var};
+
+const MOST_REFINEMENTS: u32 = 24;
+const MOST_REGIONS: u64 = 600;
+const FIRST_SCHEDULER_BIT: u32 = 1 << 29;
+
+/// A copy of a plain graph with an annotation on every loop that should show
+/// `pre-expectation relation bound` within `requires`. The relation must not be `==`.
+pub(crate) fn synthesise(
+    store: &Store,
+    graph: &Graph,
+    turn: &Turn,
+    requires: &Tedd,
+    relation: Relation,
+    bound: &Tedd,
+) -> Outcome<Option<Graph>> {
+    let is_upper = matches!(relation, Relation::AtMost | Relation::Less);
+    let steps: Vec<Id> = (0..graph.steps.len() as Id).collect();
+    let whole = System::new(store, graph, turn, &steps, |_| unreachable!("no step lies outside the whole graph"))?;
+    let Some(values) = find(&Problem::of(&whole), is_upper, Some((requires, relation, bound)))? else { return Ok(None) };
+
+    let tidy = |head: usize, system: &System<'_>, value: &Tedd| Outcome::Ok(store.tidy(value, system.assumed(head))?.to_quantity());
+    let mut rules = FxHashMap::default();
+    if is_upper {
+        for (head, value) in values.iter().enumerate() {
+            rules.insert(whole.head(head), Rule::Hinted { upper: Some((tidy(head, &whole, value)?, Some(1))), lower: None });
+        }
+        return Ok(Some(graph.with_rules(|id, _| rules[&id].clone())));
+    }
+    let bounds: FxHashMap<Id, &Tedd> = whole.heads().map(|head| (whole.head(head), &values[head])).collect();
+    for item in graph.schedule() {
+        let Item::Cycle(component) = item else { continue };
+        let system = System::new(store, graph, turn, &component.members, |_| store.leaf(0))?;
+        let bounds = system.each(|head| store.maximum(bounds[&system.head(head)], &store.leaf(0)))?;
+        let open = system.open_states(&bounds)?;
+        let Some(witnesses) = find(&Problem::while_in(&system, &open, &open), true, None)? else { return Ok(None) };
+        for head in system.heads() {
+            let lower = Some((tidy(head, &system, &bounds[head])?, tidy(head, &system, &witnesses[head])?.finite));
+            rules.insert(system.head(head), Rule::Hinted { upper: None, lower });
+        }
+    }
+    Ok(Some(graph.with_rules(|id, site| rules.get(&id).unwrap_or(&site.rule).clone())))
+}
+
+/// Values that no step raises if `is_upper`, and otherwise that no step lowers. A `target` says how
+/// the value at the graph's entry must then compare with a bound, and in which states.
+fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, &Tedd)>) -> Outcome<Option<Vec<Tedd>>> {
+    let (system, zero) = (problem.system, problem.system.store.leaf(0));
+    let policies = policies(problem, is_upper)?;
+    let mut templates = Templates::new(system)?;
+    let follow_steps = |templates: &mut Templates<'_>| {
+        let before = templates.regions();
+        templates.reshape(&problem.images(&mut problem.following(&Policy::default(), &templates.values))?)?;
+        Outcome::Ok(templates.regions() != before)
+    };
+    follow_steps(&mut templates)?;
+    for level in 0..MOST_REFINEMENTS {
+        for policy in &policies {
+            let (mut sweep, mut demands) = (problem.following(policy, &templates.values), Demands::default());
+            for (head, image) in problem.images(&mut sweep)?.iter().enumerate() {
+                let (assumed, template) = (system.assumed(head), &templates.values[head]);
+                if is_upper {
+                    demands.add(system, assumed, template, Relation::AtLeast, &zero)?;
+                    demands.add(system, assumed, template, Relation::AtLeast, image)?;
+                } else {
+                    demands.add(system, assumed, image, Relation::AtLeast, template)?;
+                }
+            }
+            match (target, is_upper) {
+                (Some((requires, relation, bound)), true) => demands.add(system, requires, bound, relation.mirrored(), &sweep.value(system.graph.entry)?)?,
+                (Some((requires, relation, bound)), false) => demands.add(system, requires, &sweep.value(system.graph.entry)?, relation, bound)?,
+                (None, _) => {}
+            }
+            if let Some(solution) = demands.solve(system)? {
+                return templates.instantiate(&solution).map(Some);
+            }
+        }
+        // Short ranges are cut into values first. Then halving long ones alternates with following the steps.
+        let splitting = Splitting { points: 16, halves: level > 0, most_regions: MOST_REGIONS };
+        let has_split = level % 4 != 3 && templates.split(splitting)?;
+        let is_finer = has_split || follow_steps(&mut templates)? || templates.split(Splitting { halves: true, ..splitting })?;
+        if !is_finer || templates.regions() > MOST_REGIONS {
+            break;
+        }
+    }
+    Ok(None)
+}
+
+/// The ways to resolve `[]` that are worth a try.
+fn policies(problem: &Problem<'_>, is_upper: bool) -> Outcome<Vec<Policy>> {
+    let (system, store) = (problem.system, problem.system.store);
+    let best = problem.terms.tie.unwrap_or(Extremum::Maximum);
+    if system.choices().next().is_none() || is_upper == (best == Extremum::Maximum) {
+        // The bound must hold under every scheduler, so each choice becomes a test on a free bit.
+        let bit = |id: Id| store.lift(Poly::from(Var::new(FIRST_SCHEDULER_BIT + id, Sort::Bool))).map(|bit| (id, bit));
+        return Ok(vec![system.choices().map(bit).collect::<Outcome<_>>()?]);
+    }
+    // One scheduler will do: always the same side, or the one that looks best after a few rounds.
+    let always = |side: i64| system.choices().map(|id| (id, store.leaf(side))).collect::<Policy>();
+    let mut iterate = problem.fixed.clone();
+    for _ in 0..3 {
+        iterate = problem.images(&mut system.sweep(iterate, problem.terms.clone()))?;
+    }
+    Ok(vec![always(1), always(0), system.sweep(iterate, problem.terms.clone()).greedy_policy(best, &Policy::default())?])
+}

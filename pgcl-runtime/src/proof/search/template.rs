@@ -1,0 +1,161 @@
+//! Diagrams whose leaves have unknown coefficients.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use pgcl_syntax::Sort;
+use rustc_hash::FxHashMap;
+
+use crate::calculus::Action;
+use crate::proof::rules::System;
+use crate::resources::Outcome;
+use crate::tedd::{Edge, Tedd};
+use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Var};
+
+const FIRST_UNKNOWN: u32 = 1 << 30;
+/// Beyond this many factors a leaf gets no more coefficients.
+const WIDEST_LEAF: usize = 12;
+
+pub(super) fn is_unknown(factor: &Factor) -> bool {
+    matches!(factor, Factor::Var(var) if (FIRST_UNKNOWN..2 * FIRST_UNKNOWN).contains(&var.id))
+}
+
+/// A leaf as a polynomial over the state for each unknown, and under `None` the part without one.
+pub(super) fn by_unknown(leaf: &Poly) -> BTreeMap<Option<Factor>, Poly> {
+    let mut parts = BTreeMap::from([(None, Poly::from(leaf.constant().clone()))]);
+    for (factor, coefficient) in leaf.terms() {
+        let (unknown, rest): (Vec<_>, Vec<_>) = factor.powers().into_iter().partition(|(base, _)| is_unknown(base));
+        let part = parts.entry(unknown.into_iter().next().map(|(unknown, _)| unknown)).or_default();
+        *part = &*part + &Poly::of_powers(rest).scaled(coefficient);
+    }
+    parts
+}
+
+/// The same sum as a linear term over the unknowns for each monomial of the state, `None` being 1.
+pub(super) fn by_monomial(parts: &BTreeMap<Option<Factor>, Poly>) -> BTreeMap<Option<Factor>, Poly> {
+    let mut rows: BTreeMap<Option<Factor>, Vec<Poly>> = BTreeMap::from([(None, Vec::new())]);
+    for (unknown, part) in parts {
+        let unknown = unknown.clone().map_or_else(Poly::one, Poly::from);
+        let terms = part.terms().iter().map(|(monomial, coefficient)| (Some(monomial.clone()), coefficient));
+        for (monomial, coefficient) in terms.chain([(None, part.constant())]) {
+            rows.entry(monomial).or_default().push(unknown.scaled(coefficient));
+        }
+    }
+    rows.into_iter().map(|(monomial, terms)| (monomial, Poly::sum(&terms))).collect()
+}
+
+/// How [`Templates::split`] cuts the range of a variable.
+#[derive(Clone, Copy)]
+pub(super) struct Splitting {
+    /// A range of at most this many values is cut into single values.
+    pub points: u64,
+    /// Whether a longer one is cut in half.
+    pub halves: bool,
+    pub most_regions: u64,
+}
+
+/// A template for each head of a system.
+pub(super) struct Templates<'a> {
+    system: &'a System<'a>,
+    /// What the unknowns of a leaf multiply.
+    basis: Vec<Poly>,
+    pub values: Vec<Tedd>,
+    unknowns: u32,
+}
+
+impl<'a> Templates<'a> {
+    /// One region for each head.
+    pub fn new(system: &'a System<'a>) -> Outcome<Self> {
+        let basis = [Poly::one()].into_iter().chain(system.factors().into_iter().take(WIDEST_LEAF).map(Poly::from));
+        let mut templates = Self { system, basis: basis.collect(), values: Vec::new(), unknowns: 0 };
+        templates.values = system.each(|_| templates.fresh_leaf())?;
+        Ok(templates)
+    }
+
+    pub fn regions(&self) -> u64 {
+        u64::from(self.unknowns) / self.basis.len() as u64
+    }
+
+    fn fresh_unknown(&mut self) -> Poly {
+        self.unknowns += 1;
+        Var::new(FIRST_UNKNOWN + self.unknowns, Sort::Real).into()
+    }
+
+    fn fresh_leaf(&mut self) -> Outcome<Tedd> {
+        let terms = (0..self.basis.len()).map(|index| self.fresh_unknown().times(&self.basis[index]));
+        let leaf = Poly::sum(&terms.collect::<Outcome<Vec<_>>>()?);
+        Ok(self.system.store.leaf(leaf))
+    }
+
+    /// Takes over the regions of `shapes`. A leaf with no unknown in it is already the answer.
+    pub fn reshape(&mut self, shapes: &[Tedd]) -> Outcome<()> {
+        let store = self.system.store;
+        self.unknowns = 0;
+        self.values = self.system.each(|head| {
+            store.bind_finite(&shapes[head], |leaf| if leaf.any(is_unknown) { self.fresh_leaf() } else { Ok(store.leaf(leaf.clone())) })
+        })?;
+        Ok(())
+    }
+
+    /// Cuts each region along the variables that steer the system and have a finite range in it.
+    /// Says whether that made more regions, and not too many.
+    pub fn split(&mut self, splitting: Splitting) -> Outcome<bool> {
+        let (system, before) = (self.system, self.regions());
+        let mut variables = BTreeSet::new();
+        for action in system.members().iter().map(|&id| &*system.graph[id].action) {
+            if matches!(action, Action::Branch(_) | Action::Random(_) | Action::Uniform(_)) {
+                let is_splittable = |factor: &Factor| factor.is_plain() && matches!(factor.sort(), Sort::Nat | Sort::Int);
+                action.terms().iter().for_each(|term| term.visit(|f| variables.extend(is_splittable(f).then(|| f.clone()))));
+            }
+        }
+        let mut has_split = false;
+        for variable in variables {
+            let cuts = system.heads().map(|head| self.cuts(head, &variable, splitting)).collect::<Outcome<Vec<_>>>()?;
+            let added: usize = cuts.iter().flat_map(|cuts| cuts.values()).map(Vec::len).sum();
+            if added > 0 && self.regions() + added as u64 <= splitting.most_regions {
+                let shapes = system.each(|head| self.cut(head, &variable, &cuts[head]))?;
+                self.reshape(&shapes)?;
+                has_split = true;
+            }
+        }
+        Ok(has_split && self.regions() > before)
+    }
+
+    /// Where to cut each region of a head.
+    fn cuts(&self, head: usize, variable: &Factor, splitting: Splitting) -> Outcome<FxHashMap<Poly, Vec<Rational>>> {
+        let (store, mut ranges) = (self.system.store, FxHashMap::<Poly, Interval>::default());
+        let probe = store.leaf(variable.clone());
+        store.cells(self.system.assumed(head), &self.values[head], &probe, &mut |context, leaf, _| {
+            if let Some(leaf) = leaf.poly().filter(|leaf| leaf.any(is_unknown)) {
+                let range = context.range_of_factor(variable);
+                ranges.entry(leaf.clone()).and_modify(|known| *known = known.hull(&range)).or_insert(range);
+            }
+            self.system.turn.spend(4)
+        })?;
+        let cuts = |range: Interval| match (range.ends(), range.width()) {
+            (Some((low, _)), Some(width)) if width < splitting.points => (0..width as i64).map(|step| low + &step.into()).collect(),
+            (Some((low, high)), _) if splitting.halves => vec![(&(low + high) / &2.into()).floor()],
+            _ => Vec::new(),
+        };
+        Ok(ranges.into_iter().map(|(leaf, range)| (leaf, cuts(range))).collect())
+    }
+
+    fn cut(&mut self, head: usize, variable: &Factor, cuts: &FxHashMap<Poly, Vec<Rational>>) -> Outcome<Tedd> {
+        let (store, form) = (self.system.store, Form::of_factor(variable.clone()));
+        let cut = store.bind_finite(&self.values[head].clone(), |leaf| {
+            let Some(cuts) = cuts.get(leaf) else { return Ok(store.leaf(leaf.clone())) };
+            let ends = cuts.iter().map(|at| Some(Cut::above(at.clone()))).chain([None]);
+            store.select(&form, ends.map(|upto| Edge { upto, child: store.leaf(self.fresh_unknown()) }).collect())
+        })?;
+        store.trim(&cut, &self.system.site(head).facts)
+    }
+
+    /// The templates with values for the unknowns, and 0 for those that have none.
+    pub fn instantiate(&self, solution: &State) -> Outcome<Vec<Tedd>> {
+        let store = self.system.store;
+        self.system.each(|head| store.bind_finite(&self.values[head], |leaf| store.lift(instantiated(leaf, solution)?)))
+    }
+}
+
+pub(super) fn instantiated(term: &Poly, solution: &State) -> Outcome<Poly> {
+    term.rewrite(&|factor| is_unknown(factor).then(|| solution.0.get(factor).cloned().unwrap_or_default().into()))
+}

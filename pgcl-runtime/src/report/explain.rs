@@ -1,0 +1,256 @@
+//! Puts conclusions and obstacles into words.
+
+use pgcl_syntax::ast::Model;
+use pgcl_syntax::{Diagnostic, Place};
+
+use super::notation::Notation;
+use super::value::brief;
+use super::{Counterexample, Entry, Error, Reason, Value, Verdict};
+use crate::calculus::{Comparison, Undefined};
+use crate::proof::{Conclusion, Doubt, Finding, Hindrance, Method, Obstacle, Refutation, Sides};
+use crate::resources::Stop;
+use crate::tedd::{self, Violation};
+use crate::term::{Poly, Quantity, State, Var};
+
+/// An annotation with more parts than this is too long to be of use in a report.
+const LONGEST_ANNOTATION: usize = 4000;
+
+type Note = (&'static str, String);
+
+pub(crate) struct Explainer<'a> {
+    pub model: &'a Model,
+    /// Whether the values inside obstacles and findings are 1 minus what the user means.
+    pub complemented: bool,
+}
+
+impl Explainer<'_> {
+    fn notation(&self) -> Notation<'_> {
+        Notation(&self.model.declarations)
+    }
+
+    pub fn entry(&self, claim: &Comparison, conclusion: Conclusion) -> Entry {
+        let (name, place) = (claim.name.clone(), claim.place);
+        let render = |word: &str, notes: Vec<Note>| Diagnostic { message: format!("{word}: {name}"), place, notes }.render(&self.model.sources);
+        let (verdict, text) = match conclusion {
+            Conclusion::Verified(findings) => {
+                let lines = findings.iter().flat_map(|finding| self.finding(finding)).map(|line| format!("\n  {line}"));
+                (Verdict::Verified, format!("verified: {name}{}", lines.collect::<String>()))
+            }
+            Conclusion::Refuted(refutation) => {
+                (Verdict::Refuted(self.counterexample(&refutation.state)), render("refuted", self.refutation(claim, &refutation)))
+            }
+            Conclusion::Unknown(doubt) => {
+                let notes = self.doubt(&doubt);
+                (Verdict::Unknown(Reason(plain(&notes))), render("unknown", notes))
+            }
+        };
+        Entry { name, verdict, text }
+    }
+
+    /// A claim whose model could not even be prepared in time.
+    pub fn stopped_entry(&self, name: &str, place: Place, stop: Stop) -> Entry {
+        let claim = Comparison { name: name.to_owned(), place, parts: Vec::new(), is_quotient: false };
+        self.entry(&claim, Conclusion::Unknown(Doubt { obstacles: vec![stop.into()], sample: None }))
+    }
+
+    /// The error for a query that has no answer.
+    pub fn unanswered(&self, name: &str, place: Place, obstacles: Vec<Obstacle>, advice: Option<&str>) -> Error {
+        if let Some(broken) = solver_failure(&obstacles) {
+            return broken;
+        }
+        let mut notes = self.doubt(&Doubt { obstacles, sample: None });
+        notes.extend(advice.map(|advice| ("help", advice.to_owned())));
+        Error::unknown(Diagnostic { message: format!("no answer to {name}"), place, notes }.render(&self.model.sources))
+    }
+
+    pub fn undefined(&self, Undefined { obligation, example }: Undefined) -> Error {
+        let mut error = Diagnostic::new(obligation.place, obligation.complaint);
+        error = match example {
+            Some((state, Some(value))) if state.0.is_empty() => error.note("note", format!("it is {}", brief(&value))),
+            Some((state, Some(value))) => error.note("note", format!("it is {} when {}", brief(&value), self.state(&state))),
+            Some((state, None)) => error.note("note", format!("for instance when {}", self.state(&state))),
+            None => error.note("note", "the solver could not decide whether it does"),
+        };
+        Error::at(&error.help("rule that out with `requires` or a guard; a loop keeps only the ranges of what it assigns"), &self.model.sources)
+    }
+
+    pub fn counterexample(&self, state: &State) -> Counterexample {
+        let is_declared = |id: u32| (id as usize) < self.model.declarations.len();
+        let mut entries: Vec<_> = state.0.iter().filter_map(|(factor, value)| Some((factor.root()?, factor, value))).collect();
+        entries.retain(|(root, ..)| is_declared(root.id));
+        entries.sort_by_key(|(root, ..)| root.id);
+        let entry = |(root, factor, value): (Var, _, _)| (self.notation().factor(factor), Value::of_sort(value, root.sort));
+        Counterexample { state: entries.into_iter().map(entry).collect() }
+    }
+
+    fn state(&self, state: &State) -> String {
+        Some(self.counterexample(state).to_string()).filter(|text| !text.is_empty()).unwrap_or_else(|| "any state".into())
+    }
+
+    fn refutation(&self, claim: &Comparison, Refutation { part, state, value, bound }: &Refutation) -> Vec<Note> {
+        let mut notes = vec![("state", self.state(state))];
+        if *part > 0 && claim.is_quotient {
+            notes.push(("value", "undefined, since the observations have probability 0".into()));
+            return notes;
+        }
+        notes.extend((*part > 0).then(|| ("note", "the second bound fails, which is on `wlp`".into())));
+        notes.extend(value.as_ref().map(|(value, sides)| {
+            let qualifier = [(Sides::LOWER, "at least "), (Sides::UPPER, "at most ")].into_iter().find(|entry| entry.0 == *sides);
+            ("value", format!("{}{}", qualifier.map_or("", |entry| entry.1), beside(value, bound.as_ref())))
+        }));
+        notes.extend(bound.as_ref().map(|bound| ("bound", beside(bound, value.as_ref().map(|(value, _)| value)))));
+        notes
+    }
+
+    fn finding(&self, finding: &Finding) -> Vec<String> {
+        let how = match finding.method {
+            Method::Converged => "iterated to its fixed point".into(),
+            Method::Unrolled => "unrolled".into(),
+            Method::Induction { k: 1 } => "bounded by an inductive invariant".into(),
+            Method::Induction { k } => format!("bounded by a {k}-inductive invariant"),
+            Method::Subinvariant => "bounded by a subinvariant".into(),
+            Method::Solved => "solved".to_owned(),
+        };
+        let term = |term: &Poly| (term.size() <= LONGEST_ANNOTATION).then(|| self.notation().term(term));
+        let bound = |bound: &Quantity| {
+            let bound = if self.complemented { bound.infinite.select(Poly::zero(), bound.finite.not()).into() } else { bound.clone() };
+            bound.parts().iter().all(|part| part.size() <= LONGEST_ANNOTATION).then(|| self.notation().quantity(&bound))
+        };
+        let invariant = finding.invariant.as_ref().and_then(|(invariant, k)| match (bound(invariant)?, k) {
+            (invariant, 1) => Some(format!("  @invariant({invariant})")),
+            (invariant, k) => Some(format!("  @kinduction({invariant}, {k})")),
+        });
+        let subinvariant = (finding.subinvariant.as_ref()).and_then(|(lower, witness)| Some(format!("  @subinvariant({}, {})", bound(lower)?, term(witness)?)));
+        [format!("{} was {how}", self.the_loop(Some(finding.place)))].into_iter().chain(invariant).chain(subinvariant).collect()
+    }
+
+    fn the_loop(&self, place: Option<Place>) -> String {
+        place.map_or_else(|| "the model".into(), |place| format!("the loop at {}", self.model.sources.locate(place)))
+    }
+
+    fn doubt(&self, doubt: &Doubt) -> Vec<Note> {
+        // A broken annotation says more than a limit, and a limit more than a loop that went on.
+        let rank = |obstacle: &Obstacle| match obstacle.hindrance {
+            Hindrance::NoBound(_) => 0,
+            Hindrance::NotInductive(..) | Hindrance::NotSubinvariant(_) | Hindrance::WeakWitness | Hindrance::MissingSubinvariant => 1,
+            Hindrance::Unrolled(_) | Hindrance::OppositeBounds => 2,
+            Hindrance::Stopped(_) => 3,
+            Hindrance::Undecided => 4,
+            Hindrance::TooLoose => 5,
+            Hindrance::NotConverged => 6,
+        };
+        let mut obstacles: Vec<&Obstacle> = doubt.obstacles.iter().collect();
+        obstacles.sort_by_key(|obstacle| rank(obstacle));
+        if obstacles.iter().any(|obstacle| matches!(rank(obstacle), 0..=2 | 5)) {
+            obstacles.retain(|obstacle| !matches!(obstacle.hindrance, Hindrance::NotConverged));
+        }
+        if obstacles.first().is_some_and(|obstacle| rank(obstacle) == 0) {
+            obstacles.retain(|obstacle| rank(obstacle) != 1);
+        }
+        let (mut reasons, mut advice): (Vec<Note>, Vec<Note>) = Default::default();
+        for (reason, help) in obstacles.into_iter().map(|obstacle| self.obstacle(obstacle)) {
+            for (list, note) in [(&mut reasons, ("reason", reason)), (&mut advice, ("help", help.to_owned()))] {
+                if !list.contains(&note) {
+                    list.push(note);
+                }
+            }
+        }
+        reasons.extend(doubt.sample.iter().map(|(state, [lower, upper])| {
+            ("bounds", format!("between {} and {} at {}", number(lower), number(upper), self.state(state)))
+        }));
+        [reasons, advice].concat()
+    }
+
+    /// What happened, and what to try.
+    fn obstacle(&self, Obstacle { place, hindrance }: &Obstacle) -> (String, &'static str) {
+        let the_loop = self.the_loop(*place);
+        match hindrance {
+            Hindrance::Stopped(stop @ Stop::Time) => (stop.to_string(), "allow more time, or make the model smaller"),
+            Hindrance::Stopped(stop @ Stop::Memory) => (stop.to_string(), "allow more memory, or make the model smaller"),
+            Hindrance::Stopped(stop) => (stop.to_string(), "make the model smaller"),
+            Hindrance::Undecided => {
+                let query = if place.is_some() { format!("the rule for {the_loop} holds") } else { "the value meets the bound".into() };
+                (format!("the solver could not decide whether {query}"), "avoid products and quantifiers, or try the other solver")
+            }
+            Hindrance::NotConverged => (
+                format!("{the_loop} reached no fixed point"),
+                "give it a `@kinduction` or a `@subinvariant`, or limit the initial states with `requires`",
+            ),
+            Hindrance::Unrolled(passes) => {
+                (format!("{the_loop} has not ended after `@unroll({passes})`"), "unroll further, or remove the annotation")
+            }
+            Hindrance::NotInductive(k, violation) => {
+                let (state, [image, invariant]) = self.violation(violation);
+                let what = if *k == 1 { "inductive".into() } else { format!("{k}-inductive") };
+                (
+                    format!("the invariant of {the_loop} is not {what}: at {state} it is {invariant}, and a pass makes it {image}"),
+                    "mend the invariant, allow a larger k with `@kinduction`, or remove the annotation",
+                )
+            }
+            Hindrance::NoBound(violation) => {
+                let (state, [iterate, invariant]) = self.violation(violation);
+                let side = if self.complemented { "at most" } else { "at least" };
+                (
+                    format!("the invariant of {the_loop} is no bound: at {state} it is {invariant}, and the loop gives {side} {iterate}"),
+                    "mend the invariant, or remove the annotation",
+                )
+            }
+            Hindrance::NotSubinvariant(violation) => {
+                let (state, [bound, image]) = self.violation(violation);
+                (
+                    format!("the subinvariant of {the_loop} is none: at {state} it is {bound}, and a pass makes it {image}"),
+                    "mend the subinvariant, or remove the annotation",
+                )
+            }
+            Hindrance::WeakWitness => (
+                format!("the witness does not show that the subinvariant of {the_loop} is a bound"),
+                "a witness must fall in each pass, by 1 or by the subinvariant, on average",
+            ),
+            Hindrance::MissingSubinvariant => {
+                (format!("{the_loop} lies in a loop with a subinvariant, but has none"), "give each of the loops a `@subinvariant`")
+            }
+            Hindrance::OppositeBounds => (
+                format!("{the_loop} and another one are bounded from opposite sides"),
+                "do not mix `@unroll` with invariants, unless the unrolled loop ends",
+            ),
+            Hindrance::TooLoose => (
+                "the annotations hold, but the bound that they give does not settle the claim".into(),
+                "an invariant bounds `wp` from above and `wlp` from below; tighten it, or remove the annotation",
+            ),
+        }
+    }
+
+    fn violation(&self, violation: &Violation) -> (String, [String; 2]) {
+        let [left, right] = [&violation.left, &violation.right].map(|leaf| match leaf.evaluate(&violation.state) {
+            Some(tedd::Value::Finite(value)) if self.complemented => tedd::Value::Finite(value.not()),
+            value => value.unwrap_or_else(|| leaf.clone()),
+        });
+        (self.state(&violation.state), [beside(&left, Some(&right)), beside(&right, Some(&left))])
+    }
+}
+
+/// A solver that cannot run is a fault of the set-up, not a hard claim.
+pub(crate) fn solver_failure(obstacles: &[Obstacle]) -> Option<Error> {
+    obstacles.iter().find_map(|obstacle| match &obstacle.hindrance {
+        Hindrance::Stopped(Stop::Solver(text)) => Some(Error::invalid(text.clone())),
+        _ => None,
+    })
+}
+
+fn number(value: &tedd::Value) -> String {
+    value.finite().map_or_else(|| "infty".into(), |poly| brief(poly.constant()))
+}
+
+/// A number, written out in full if it would otherwise look like the one it is compared with.
+fn beside(value: &tedd::Value, other: Option<&tedd::Value>) -> String {
+    let leading = |value: &tedd::Value| value.finite().map(|poly| (poly.constant() * &1_000_000.into()).floor());
+    match value.finite().filter(|_| other.is_some_and(|other| other != value && leading(other) == leading(value))) {
+        Some(poly) if poly.constant().heap_bits() < 1024 => poly.constant().to_string(),
+        _ => number(value),
+    }
+}
+
+fn plain(notes: &[Note]) -> String {
+    let line = |(heading, text): &Note| if *heading == "reason" { text.clone() } else { format!("{heading}: {text}") };
+    notes.iter().map(line).collect::<Vec<_>>().join("\n")
+}

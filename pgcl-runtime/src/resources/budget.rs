@@ -1,0 +1,93 @@
+//! Limits on time and memory, and the reasons why work stops short of an answer.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+pub(crate) type Outcome<T> = Result<T, Stop>;
+
+/// Why work ended without an answer. Hitting a limit is a value, never a panic.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Time,
+    Memory,
+    /// Another strategy has answered, or the user has interrupted.
+    Cancelled,
+    /// A term, number or range passed a fixed limit, which the text names.
+    TooLarge(String),
+    /// The solver could not be started, or broke down.
+    Solver(String),
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Time => "the time limit ran out",
+            Self::Memory => "the memory limit was reached",
+            Self::Cancelled => "the work was interrupted",
+            Self::TooLarge(text) | Self::Solver(text) => text,
+        })
+    }
+}
+
+/// The time and memory of one claim or query.
+#[derive(Debug)]
+pub(crate) struct Budget {
+    /// The end of the time, and the moment from which the last quarter of it runs.
+    deadlines: Option<[Instant; 2]>,
+    keeps_back: AtomicBool,
+    interrupt: Option<&'static AtomicBool>,
+    memory_limit: usize,
+    /// An estimate of what the diagrams and their caches hold.
+    memory_used: AtomicUsize,
+}
+
+impl Budget {
+    pub fn new(time: Duration, memory_limit: usize, interrupt: Option<&'static AtomicBool>) -> Self {
+        let deadlines = Instant::now().checked_add(time).map(|end| [end, end - time / 4]);
+        Self { deadlines, keeps_back: false.into(), interrupt, memory_limit, memory_used: 0.into() }
+    }
+
+    /// While this is on, the time runs out when a quarter of it is still left.
+    pub fn keep_back(&self, on: bool) {
+        self.keeps_back.store(on, Relaxed);
+    }
+
+    /// Every loop that may run long calls this.
+    pub fn check(&self) -> Outcome<()> {
+        if self.deadlines.is_some_and(|ends| Instant::now() >= ends[usize::from(self.keeps_back.load(Relaxed))]) {
+            Err(Stop::Time)
+        } else if self.memory_used() > self.memory_limit {
+            Err(Stop::Memory)
+        } else if self.interrupt.is_some_and(|flag| flag.load(Relaxed)) {
+            Err(Stop::Cancelled)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// [`Self::check`], with room for this many more bytes.
+    pub fn check_room(&self, bytes: usize) -> Outcome<()> {
+        if self.memory_used().saturating_add(bytes) > self.memory_limit { Err(Stop::Memory) } else { self.check() }
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadlines.map(|[end, _]| end.saturating_duration_since(Instant::now()))
+    }
+
+    pub fn memory_limit(&self) -> usize {
+        self.memory_limit
+    }
+
+    pub fn memory_used(&self) -> usize {
+        self.memory_used.load(Relaxed)
+    }
+
+    pub fn charge(&self, bytes: usize) {
+        self.memory_used.fetch_add(bytes, Relaxed);
+    }
+
+    pub fn refund(&self, bytes: usize) {
+        self.memory_used.fetch_sub(bytes, Relaxed);
+    }
+}

@@ -1,0 +1,9 @@
+//! What a verification may use up: time, memory, stack and cores. Every layer draws on these.
+
+mod budget;
+mod deep;
+mod workers;
+
+pub(crate) use budget::{Budget, Outcome, Stop};
+pub(crate) use deep::Deep;
+pub(crate) use workers::{Workers, cores};

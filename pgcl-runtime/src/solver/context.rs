@@ -1,0 +1,258 @@
+//! What is known on a path: intervals, difference bounds, and the atoms that fit neither.
+
+use crate::term::{Atom, Cut, Factor, Form, Interval, Kind, Poly, Rational, Support};
+
+/// A conjunction of atoms that the cheap deciders have not found contradictory.
+///
+/// Bounds and gaps are kept closed under each other. So the range of a variable or a difference
+/// can be read off, and leaving a variable out loses nothing about the others.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Context {
+    /// Sorted by factor.
+    pub(super) bounds: Vec<(Factor, Interval)>,
+    /// Sorted triples `(x, y, cut)`: `x - y` lies below the cut.
+    pub(super) gaps: Vec<(Factor, Factor, Cut)>,
+    /// Sorted by form.
+    pub(super) others: Vec<Atom>,
+}
+
+impl Context {
+    pub fn of(atoms: &[Atom]) -> Option<Self> {
+        let mut context = Self::default();
+        atoms.iter().try_for_each(|atom| context.add(&atom.form, &atom.interval)).map(|()| context)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.bounds.is_empty() && self.gaps.is_empty() && self.others.is_empty()
+    }
+
+    /// Whether the cheap deciders are complete for this context, so that it surely has a solution.
+    pub fn is_exact(&self) -> bool {
+        self.others.is_empty()
+            && self.bounds.iter().all(|(factor, _)| factor.is_plain())
+            && self.gaps.iter().all(|(x, y, _)| x.is_plain() && y.is_plain())
+    }
+
+    /// This and `form ∈ interval`, unless that is plainly contradictory.
+    pub fn with(&self, form: &Form, interval: &Interval) -> Option<Self> {
+        let mut context = self.clone();
+        context.add(form, interval).map(|()| context)
+    }
+
+    fn add(&mut self, form: &Form, interval: &Interval) -> Option<()> {
+        let known = self.range_of(form);
+        let narrowed = known.meet(interval).tightened(form.is_integral());
+        if narrowed.is_empty() {
+            return None;
+        }
+        if narrowed == known {
+            return Some(());
+        }
+        // Only the ends that are news are kept, which keeps equal contexts equal.
+        let low = narrowed.low.clone().filter(|_| narrowed.low != known.low);
+        let high = narrowed.high.clone().filter(|_| narrowed.high != known.high);
+        if let Some(factor) = form.poly().as_factor() {
+            self.narrow(factor, &narrowed)?;
+        } else if let Some((x, y)) = form.as_difference() {
+            high.map_or(Some(()), |high| self.add_gap(x, y, &high))?;
+            low.map_or(Some(()), |low| self.add_gap(y, x, &low.negated()))?;
+        } else {
+            let news = Interval { low, high };
+            match self.others.binary_search_by(|atom| atom.form.cmp(form)) {
+                Ok(found) => self.others[found].interval = self.others[found].interval.meet(&news),
+                Err(gap) => self.others.insert(gap, Atom { form: form.clone(), interval: news }),
+            }
+        }
+        self.propagate()
+    }
+
+    /// Bounds a factor, and through the gaps its neighbours.
+    fn narrow(&mut self, factor: &Factor, interval: &Interval) -> Option<()> {
+        self.set_bound(factor, interval)?;
+        for index in 0..self.gaps.len() {
+            let (x, y, gap) = &self.gaps[index];
+            let (neighbour, limit) = match (&interval.low, &interval.high) {
+                (_, Some(high)) if y == factor => (x, Interval::up_to(high.upper_sum(gap))),
+                (Some(low), _) if x == factor => (y, Interval::from(low.negated().upper_sum(gap).negated())),
+                _ => continue,
+            };
+            self.set_bound(&neighbour.clone(), &limit)?;
+        }
+        Some(())
+    }
+
+    fn set_bound(&mut self, factor: &Factor, interval: &Interval) -> Option<()> {
+        let slot = self.bounds.binary_search_by(|(known, _)| known.cmp(factor));
+        let known = slot.map_or_else(|_| Interval::of_sort(factor.sort()), |found| self.bounds[found].1.clone());
+        let narrowed = known.meet(interval).tightened(factor.sort().is_integral());
+        match slot {
+            _ if narrowed.is_empty() => return None,
+            _ if narrowed == known => {}
+            Ok(found) => self.bounds[found].1 = narrowed,
+            Err(gap) => self.bounds.insert(gap, (factor.clone(), narrowed)),
+        }
+        Some(())
+    }
+
+    fn add_gap(&mut self, x: &Factor, y: &Factor, gap: &Cut) -> Option<()> {
+        let no_gap = Cut::above(Rational::ZERO);
+        let before = self.gaps.iter().filter(|edge| edge.1 == *x).map(|(from, _, cut)| (from.clone(), cut.clone()));
+        let before: Vec<_> = before.chain([(x.clone(), no_gap.clone())]).collect();
+        let after = self.gaps.iter().filter(|edge| edge.0 == *y).map(|(_, to, cut)| (to.clone(), cut.clone()));
+        let after: Vec<_> = after.chain([(y.clone(), no_gap)]).collect();
+        for (from, first) in &before {
+            for (to, last) in after.iter().filter(|(to, _)| to != from) {
+                let cut = first.upper_sum(gap).upper_sum(last);
+                match self.find_gap(from, to) {
+                    Ok(found) if self.gaps[found].2 <= cut => {}
+                    Ok(found) => self.gaps[found].2 = cut,
+                    Err(slot) => self.gaps.insert(slot, (from.clone(), to.clone(), cut)),
+                }
+            }
+        }
+        [x, y].into_iter().try_for_each(|end| self.narrow(end, &self.range_of_factor(end)))
+    }
+
+    pub(super) fn find_gap(&self, x: &Factor, y: &Factor) -> Result<usize, usize> {
+        self.gaps.binary_search_by(|(from, to, _)| (from, to).cmp(&(x, y)))
+    }
+
+    /// One round of bounds from the other atoms: each factor gets what the rest of its sum leaves.
+    fn propagate(&mut self) -> Option<()> {
+        const LONGEST_SUM: usize = 8;
+        for index in 0..self.others.len() {
+            let Atom { form, interval } = self.others[index].clone();
+            let terms = form.poly().terms();
+            if terms.len() > LONGEST_SUM {
+                continue;
+            }
+            let ranges: Vec<_> = terms.iter().map(|(f, c)| self.range_of_factor(f).mapped(&-c, &Rational::ZERO)).collect();
+            for (own, (factor, coefficient)) in terms.iter().enumerate() {
+                let rest = ranges.iter().enumerate().filter(|&(other, _)| other != own);
+                let left = rest.fold(interval.clone(), |left, (_, range)| left.plus(range));
+                let left = left.mapped(&coefficient.inverse(), &Rational::ZERO);
+                self.narrow(factor, &left.tightened(factor.sort().is_integral()))?;
+            }
+        }
+        Some(())
+    }
+
+    /// This with as much of `formula == truth` as a conjunction of atoms can say.
+    pub fn assuming(&self, formula: &Poly, truth: bool) -> Option<Self> {
+        let Some(factor) = formula.as_factor() else {
+            return match formula.as_constant() {
+                Some(value) => (value.is_zero() != truth).then(|| self.clone()),
+                None if formula.is_formula() => self.assuming(&formula.not(), !truth),
+                None => Some(self.clone()),
+            };
+        };
+        let within = |form: &Form, interval: &Interval| match form.poly().splits() {
+            true => (!self.range_of(form).meet(interval).is_empty()).then(|| self.clone()),
+            false => self.with(form, interval),
+        };
+        let cases: Vec<_> = match factor.kind() {
+            Some(Kind::Test(atom)) if truth => return within(&atom.form, &atom.interval),
+            Some(Kind::Test(atom)) => atom.interval.complement().map(|side| within(&atom.form, &side)).collect(),
+            Some(Kind::Ite([condition, then, otherwise])) => {
+                let excluded = |branch: &Poly| branch.as_constant().is_some_and(|value| value.is_zero() == truth);
+                if excluded(then) || excluded(otherwise) {
+                    let (taken, branch) = if excluded(then) { (false, otherwise) } else { (true, then) };
+                    return self.assuming(condition, taken)?.assuming(branch, truth);
+                }
+                // Each part is looked at once, or the work would double at every level.
+                match (then.as_constant(), otherwise.as_constant()) {
+                    (Some(_), _) => vec![self.assuming(condition, true), self.assuming(otherwise, truth)],
+                    (_, Some(_)) => vec![self.assuming(condition, false), self.assuming(then, truth)],
+                    _ => vec![self.assuming(then, truth), self.assuming(otherwise, truth)],
+                }
+            }
+            _ => return self.with(&Form::of_factor(factor.clone()), &Interval::point(i64::from(truth).into())),
+        };
+        cases.into_iter().flatten().reduce(|a, b| a.hull(&b))
+    }
+
+    /// Facts that follow from each of the two.
+    pub fn hull(&self, other: &Self) -> Self {
+        if self == other {
+            return self.clone();
+        }
+        let mut hull = Self::default();
+        for (factor, interval) in &self.bounds {
+            hull.set_bound(factor, &interval.hull(&other.range_of_factor(factor)));
+        }
+        for (x, y, gap) in &self.gaps {
+            if other.find_gap(x, y).is_ok_and(|found| other.gaps[found].2 == *gap) {
+                hull.add_gap(x, y, gap);
+            }
+        }
+        hull.others = self.others.iter().filter(|atom| other.others.contains(atom)).cloned().collect();
+        hull
+    }
+
+    /// The part that can matter to something with this support.
+    ///
+    /// Keying a cache on it makes an operation cost nodes rather than paths.
+    pub fn projected(&self, support: &Support) -> Self {
+        if self.is_empty() {
+            return Self::default();
+        }
+        let connected = (!self.is_exact()).then(|| self.connected_to(support));
+        let support = connected.as_ref().unwrap_or(support);
+        let mut projected = self.filtered(|factor| factor.overlaps(support));
+        projected.gaps.retain(|(x, y, gap)| {
+            let implied = self.range_of_factor(x).plus(&self.range_of_factor(y).negated());
+            implied.high.is_none_or(|high| *gap < high)
+        });
+        projected
+    }
+
+    /// Grows a support along the facts whose consequences the closure does not hold.
+    fn connected_to(&self, support: &Support) -> Support {
+        let of = |factors: &[&Factor]| {
+            let mut support = Support::default();
+            factors.iter().for_each(|factor| factor.add_support_to(&mut support));
+            support
+        };
+        let mut links: Vec<_> = self.others.iter().map(|atom| atom.form.support().clone()).collect();
+        links.extend(self.bounds.iter().filter(|(x, _)| !x.is_plain()).map(|(x, _)| of(&[x])));
+        links.extend(self.gaps.iter().filter(|(x, y, _)| !x.is_plain() || !y.is_plain()).map(|(x, y, _)| of(&[x, y])));
+        let mut connected = support.clone();
+        while let Some(found) = links.iter().position(|link| link.overlaps(&connected)) {
+            connected.extend(&links.swap_remove(found));
+        }
+        connected
+    }
+
+    /// The facts all of whose factors pass `keep`.
+    pub fn filtered(&self, keep: impl Fn(&Factor) -> bool) -> Self {
+        Self {
+            bounds: self.bounds.iter().filter(|(x, _)| keep(x)).cloned().collect(),
+            gaps: self.gaps.iter().filter(|(x, y, _)| keep(x) && keep(y)).cloned().collect(),
+            others: self.others.iter().filter(|atom| atom.form.poly().factors().all(&keep)).cloned().collect(),
+        }
+    }
+
+    /// Adds a bound on a factor, unless that is plainly contradictory.
+    pub fn bound(&mut self, factor: &Factor, interval: &Interval) -> Option<()> {
+        self.narrow(factor, &interval.clone().tightened(factor.sort().is_integral()))
+    }
+
+    pub fn bounds(&self) -> &[(Factor, Interval)] {
+        &self.bounds
+    }
+
+    /// The variables and cells that have one value.
+    pub fn pins(&self) -> impl Iterator<Item = (Factor, Poly)> {
+        let plain = self.bounds.iter().filter(|(factor, _)| factor.is_plain());
+        plain.filter_map(|(factor, interval)| Some((factor.clone(), interval.as_point()?.clone().into())))
+    }
+
+    /// Atoms whose conjunction this is.
+    pub fn atoms(&self) -> Vec<Atom> {
+        let bounds = self.bounds.iter().map(|(x, range)| Atom { form: Form::of_factor(x.clone()), interval: range.clone() });
+        let gaps = self.gaps.iter().filter_map(|(x, y, gap)| {
+            Atom::new(&(&Poly::from(x.clone()) - &y.clone().into()), &Interval::up_to(gap.clone())).ok()
+        });
+        bounds.chain(gaps).chain(self.others.iter().cloned()).collect()
+    }
+}

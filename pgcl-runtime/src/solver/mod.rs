@@ -1,0 +1,160 @@
+//! Decides whether a conjunction of atoms has a solution: cheap deciders first, then an SMT solver.
+//!
+//! A [`Context`] knows intervals and difference bounds, [`guess`](witness::guess) looks for a
+//! witness point, and a [`Solver`] asks Z3 or cvc5 about what is left. Only this folder names them.
+
+mod context;
+mod cvc5;
+mod equations;
+mod range;
+mod session;
+mod shrink;
+mod smt;
+mod witness;
+mod z3;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+pub(crate) use context::Context;
+pub(crate) use cvc5::check_installed as check_cvc5_installed;
+pub(crate) use session::Effort;
+use session::{Reply, Session};
+use smt::Logic;
+
+use crate::resources::{Budget, Outcome};
+use crate::term::{Atom, Factor, Poly, State, Support};
+
+/// The SMT solver that decides what the built-in deciders cannot.
+///
+/// ```
+/// use pgcl::{Options, SolverKind};
+/// let options = Options::new().solver(SolverKind::Cvc5);
+/// # let _ = options;
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SolverKind {
+    /// The Z3 library that this crate links.
+    #[default]
+    Z3,
+    /// A `cvc5` process, found on the `PATH`.
+    Cvc5,
+}
+
+/// Whether some atoms can hold together.
+#[derive(Clone, Debug)]
+pub(crate) enum Answer {
+    /// They hold in this state, as exact arithmetic confirms.
+    Witness(State),
+    Impossible,
+    Unknown,
+}
+
+pub(crate) struct Solver {
+    kind: SolverKind,
+    budget: Arc<Budget>,
+    axioms: Vec<Atom>,
+    /// The functions that the axioms speak of.
+    theory: Support,
+    /// Whether to look for a witness before asking.
+    guesses: bool,
+    /// Sessions start only when they are needed, one for each thread that asks at the same time.
+    idle: Mutex<Vec<Session>>,
+    admitted: Mutex<FxHashMap<Context, bool>>,
+    calls: AtomicU64,
+}
+
+impl Solver {
+    pub fn new(kind: SolverKind, budget: Arc<Budget>, axioms: &Poly, guesses: bool) -> Self {
+        let theory = axioms.support();
+        let axioms = axioms.conjuncts().into_iter().filter_map(|axiom| Atom::of_formula(axiom).ok()).collect();
+        let (idle, admitted, calls) = Default::default();
+        Self { kind, budget, axioms, theory, guesses, idle, admitted, calls }
+    }
+
+    pub fn calls(&self) -> u64 {
+        self.calls.load(Relaxed)
+    }
+
+    /// Whether axioms may constrain something with this support.
+    pub fn has_axioms_on(&self, support: &Support) -> bool {
+        self.theory.overlaps(support)
+    }
+
+    /// False only if the context is shown to be contradictory at little cost. Axioms are left out.
+    pub fn admits(&self, context: &Context) -> Outcome<bool> {
+        if self.guesses && context.is_exact() {
+            return Ok(true);
+        }
+        if let Some(&known) = self.admitted.lock().get(context) {
+            return Ok(known);
+        }
+        let atoms = context.atoms();
+        let admitted = self.guesses && witness::guess(context, &atoms).is_some()
+            || !matches!(self.ask(&[], &atoms, &[], Effort::Quick)?, Reply::Unsat);
+        self.admitted.lock().insert(context.clone(), admitted);
+        Ok(admitted)
+    }
+
+    /// Drops the remembered answers.
+    pub fn forget(&self) {
+        self.admitted.lock().clear();
+    }
+
+    /// Looks for a state in which the axioms and all the atoms hold.
+    pub fn solve(&self, atoms: &[Atom], effort: Effort) -> Outcome<Answer> {
+        let needs_axioms = atoms.iter().any(|atom| self.has_axioms_on(atom.form.support()));
+        if self.guesses {
+            let Some(context) = Context::of(atoms) else { return Ok(Answer::Impossible) };
+            if !needs_axioms && let Some(state) = witness::guess(&context, atoms) {
+                return Ok(Answer::Witness(state));
+            }
+        }
+        self.solve_by_smt(if needs_axioms { &self.axioms } else { &[] }, atoms, effort)
+    }
+
+    /// [`Self::solve`] without the cheap deciders, for problems that are too large for them.
+    pub fn solve_large(&self, atoms: &[Atom], effort: Effort) -> Outcome<Answer> {
+        self.solve_by_smt(&[], atoms, effort)
+    }
+
+    /// Looks for a state in which the axioms and a formula hold.
+    pub fn solve_formula(&self, formula: &Poly, effort: Effort) -> Outcome<Answer> {
+        match atoms_of(formula) {
+            Some(atoms) => self.solve(&atoms, effort),
+            None => Ok(Answer::Impossible),
+        }
+    }
+
+    fn solve_by_smt(&self, axioms: &[Atom], atoms: &[Atom], effort: Effort) -> Outcome<Answer> {
+        let wanted = witness::unknowns(atoms);
+        Ok(match self.ask(axioms, atoms, &wanted, effort)? {
+            Reply::Sat(values) => witness::confirm(atoms, &wanted, values).map_or(Answer::Unknown, Answer::Witness),
+            Reply::Unsat => Answer::Impossible,
+            Reply::Unknown => Answer::Unknown,
+        })
+    }
+
+    fn ask(&self, axioms: &[Atom], atoms: &[Atom], wanted: &[Factor], effort: Effort) -> Outcome<Reply> {
+        self.budget.check()?;
+        self.calls.fetch_add(1, Relaxed);
+        let atoms: Vec<&Atom> = axioms.iter().chain(atoms).collect();
+        let logic = Logic::of(&atoms);
+        let idle = self.idle.lock().pop();
+        let mut session = idle.map_or_else(|| Session::start(self.kind, &self.budget), Ok)?;
+        // A session that was stopped is in no known state, so it is dropped here.
+        let reply = session.ask(logic, &atoms, wanted, effort, &self.budget)?;
+        self.idle.lock().push(session);
+        Ok(reply)
+    }
+}
+
+/// The conjuncts of a formula as atoms, or `None` if one is plainly false.
+pub(crate) fn atoms_of(formula: &Poly) -> Option<Vec<Atom>> {
+    let atoms = formula.conjuncts().into_iter().map(Atom::of_formula).filter(|atom| *atom != Err(true));
+    atoms.map(Result::ok).collect()
+}

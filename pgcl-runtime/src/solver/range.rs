@@ -1,0 +1,132 @@
+//! Interval arithmetic: the values that a term can take in a context.
+
+use pgcl_syntax::Sort;
+
+use super::Context;
+use crate::term::{Cut, Factor, Form, Interval, Kind, Poly, Rational};
+
+/// Ends longer than this are given up, so that powers of a range cannot run away.
+const LONGEST_END: usize = 4096;
+
+impl Context {
+    /// An interval that holds every value of `poly`.
+    pub fn range(&self, poly: &Poly) -> Interval {
+        let is_related = poly.terms().len() > 1 && !(self.gaps.is_empty() && self.others.is_empty());
+        match is_related.then(|| Form::of(poly)).flatten() {
+            Some((form, scale)) => self.range_of(&form).mapped(&scale, poly.constant()),
+            None => self.range_of_terms(poly),
+        }
+    }
+
+    /// Exact for a simple form in an exact context.
+    pub fn range_of(&self, form: &Form) -> Interval {
+        if let Some(factor) = form.poly().as_factor() {
+            return self.range_of_factor(factor);
+        }
+        let stated = match form.as_difference() {
+            Some((x, y)) => {
+                let gap = |x, y| self.find_gap(x, y).ok().map(|found| &self.gaps[found].2);
+                Interval { low: gap(y, x).map(Cut::negated), high: gap(x, y).cloned() }
+            }
+            None => (self.others.binary_search_by(|atom| atom.form.cmp(form)))
+                .map_or(Interval::ALL, |found| self.others[found].interval.clone()),
+        };
+        self.range_of_terms(form.poly()).meet(&stated).tightened(form.is_integral())
+    }
+
+    fn range_of_terms(&self, poly: &Poly) -> Interval {
+        poly.terms().iter().fold(Interval::point(poly.constant().clone()), |sum, (factor, coefficient)| {
+            sum.plus(&self.range_of_factor(factor).mapped(coefficient, &Rational::ZERO))
+        })
+    }
+
+    pub fn range_of_factor(&self, factor: &Factor) -> Interval {
+        let stated = (self.bounds.binary_search_by(|(known, _)| known.cmp(factor)))
+            .map_or_else(|_| Interval::of_sort(factor.sort()), |found| self.bounds[found].1.clone());
+        match factor.kind() {
+            Some(kind) => stated.meet(&self.range_of_kind(kind)).tightened(factor.sort().is_integral()),
+            None => stated,
+        }
+    }
+
+    fn range_of_kind(&self, kind: &Kind) -> Interval {
+        let zero = || Interval::point(Rational::ZERO);
+        let unsigned = Interval::of_sort(Sort::UReal);
+        match kind {
+            Kind::Apply(..) | Kind::Forall(..) => Interval::ALL,
+            Kind::Folded(inner) => self.range(inner),
+            Kind::Product(powers) => powers.iter().fold(Interval::point(Rational::ONE), |product, (base, exponent)| {
+                shortened(product.times(&power(&self.range_of_factor(base), *exponent)))
+            }),
+            Kind::Inverse(divisor) => inverse(&self.range(divisor)),
+            Kind::Quotient([dividend, divisor]) => {
+                let exact = self.range(dividend).times(&inverse(&self.range(divisor)));
+                let below_one = Interval { low: Some(Cut::above((-1).into())), high: Some(Cut::above(Rational::ZERO)) };
+                let rounding = if divisor.sort().is_signed() { below_one.hull(&below_one.negated()) } else { below_one };
+                exact.plus(&rounding)
+            }
+            Kind::Remainder([dividend, divisor]) => {
+                let (dividend, divisor) = (self.range(dividend), self.range(divisor));
+                let size = divisor.hull(&divisor.negated()).high.map(|high| Cut::below(high.at));
+                match (dividend.as_point(), divisor.as_point()) {
+                    (Some(a), Some(b)) => Interval::point(a - &(b * &a.quotient(b))),
+                    _ if divisor.contains(&Rational::ZERO) => Interval::ALL,
+                    _ => Interval { high: size, ..unsigned },
+                }
+            }
+            Kind::Positive(inner) => {
+                let range = self.range(inner);
+                if unsigned.includes(&range) { range } else { range.hull(&zero()).meet(&unsigned) }
+            }
+            Kind::Test(atom) => match self.range_of(&atom.form) {
+                range if atom.interval.includes(&range) => Interval::point(Rational::ONE),
+                range if atom.interval.meet(&range).is_empty() => zero(),
+                _ => Interval::ALL,
+            },
+            Kind::Ite([condition, then, otherwise]) => {
+                let case = |taken, branch| Some(self.assuming(condition, taken)?.range(branch));
+                // Assuming a condition walks it, so that is done only where conditions do not nest.
+                let is_flat = condition.factors().all(|factor| !factor.kind().is_some_and(has_nested_cases));
+                match (self.range(condition).as_point(), is_flat) {
+                    (Some(truth), _) => self.range(if truth.is_zero() { otherwise } else { then }),
+                    (None, true) => (case(true, then).into_iter().chain(case(false, otherwise)))
+                        .reduce(|a, b| a.hull(&b))
+                        .unwrap_or(Interval::ALL),
+                    (None, false) => self.range(then).hull(&self.range(otherwise)),
+                }
+            }
+        }
+    }
+}
+
+fn has_nested_cases(kind: &Kind) -> bool {
+    kind.factors().any(Factor::splits)
+}
+
+fn power(base: &Interval, exponent: u32) -> Interval {
+    if exponent == 1 {
+        return base.clone();
+    }
+    let half = power(base, exponent / 2);
+    let square = shortened(half.times(&half).meet(&Interval::of_sort(Sort::UReal)));
+    if exponent.is_multiple_of(2) { square } else { square.times(base) }
+}
+
+fn shortened(range: Interval) -> Interval {
+    let keep = |cut: &Cut| cut.at.heap_bits() <= LONGEST_END;
+    Interval { low: range.low.filter(keep), high: range.high.filter(keep) }
+}
+
+fn inverse(range: &Interval) -> Interval {
+    let of_positive = |range: &Interval| Interval {
+        low: Some(range.high.as_ref().map_or(Cut::above(Rational::ZERO), |high| Cut::below(high.at.inverse()))),
+        high: range.low.as_ref().filter(|low| !low.at.is_zero()).map(|low| Cut::above(low.at.inverse())),
+    };
+    let positive = Interval::from(Cut::above(Rational::ZERO));
+    match range.as_point() {
+        Some(value) => Interval::point(value.inverse()),
+        None if positive.includes(range) => of_positive(range),
+        None if positive.includes(&range.negated()) => of_positive(&range.negated()).negated(),
+        None => Interval::ALL,
+    }
+}

@@ -1,0 +1,103 @@
+//! Witness points: guessing one without a solver, and confirming one in exact arithmetic.
+
+use std::collections::BTreeSet;
+
+use super::Context;
+use crate::term::{Atom, Factor, Form, Interval, Kind, Poly, Rational, State};
+
+/// How many values a guess tries beyond the first for each variable.
+const RETRIES: usize = 24;
+
+/// What a state must give a value to: the variables, reads and calls outside quantifiers.
+/// Arguments come before what they are arguments of.
+pub(super) fn unknowns(atoms: &[Atom]) -> Vec<Factor> {
+    fn collect(factor: &Factor, seen: &mut BTreeSet<Factor>, bound: &mut Vec<Factor>, found: &mut Vec<Factor>) {
+        if let Some(kind) = factor.kind() {
+            let depth = bound.len();
+            if let Kind::Forall(var, _) = kind {
+                bound.push(Factor::Var(*var));
+            }
+            kind.factors().for_each(|inner| collect(inner, seen, bound, found));
+            bound.truncate(depth);
+        }
+        let is_unknown = matches!(factor.kind(), None | Some(Kind::Apply(..)));
+        if is_unknown && !factor.any(&mut |inner| bound.contains(inner)) && seen.insert(factor.clone()) {
+            found.push(factor.clone());
+        }
+    }
+    let (mut seen, mut found) = (BTreeSet::new(), Vec::new());
+    for factor in atoms.iter().flat_map(|atom| atom.form.poly().factors()) {
+        collect(factor, &mut seen, &mut Vec::new(), &mut found);
+    }
+    found.sort_by_key(|factor| if factor.is_plain() { (false, Some(factor.clone())) } else { (true, None) });
+    found
+}
+
+/// A state with small values in which the atoms hold. `context` must be their conjunction.
+pub(super) fn guess(context: &Context, atoms: &[Atom]) -> Option<State> {
+    let unknowns = unknowns(atoms);
+    let is_quantified = atoms.iter().any(|atom| atom.form.poly().any(|f| matches!(f.kind(), Some(Kind::Forall(..)))));
+    if is_quantified {
+        return None;
+    }
+    extend(context, atoms, &unknowns, &mut Vec::new(), &mut { RETRIES })
+}
+
+fn extend(
+    context: &Context,
+    atoms: &[Atom],
+    unknowns: &[Factor],
+    values: &mut Vec<Option<Rational>>,
+    retries: &mut usize,
+) -> Option<State> {
+    let Some(next) = unknowns.get(values.len()) else { return confirm(atoms, unknowns, values.clone()) };
+    let (range, form) = (context.range_of_factor(next), Form::of_factor(next.clone()));
+    for value in candidates(&range) {
+        if let Some(pinned) = context.with(&form, &Interval::point(value.clone())) {
+            values.push(Some(value));
+            let rest = pinned.filtered(|factor| factor != next || !pinned.is_exact());
+            if let Some(state) = extend(&rest, atoms, unknowns, values, retries) {
+                return Some(state);
+            }
+            values.pop();
+        }
+        *retries = retries.checked_sub(1)?;
+    }
+    None
+}
+
+fn candidates(range: &Interval) -> impl Iterator<Item = Rational> + '_ {
+    let simplest = (!range.is_empty()).then(|| range.simplest());
+    let near = [0, 1, -1, 2].into_iter().filter_map(move |step| Some(simplest.as_ref()? + &Rational::from(step)));
+    near.filter(|value| range.contains(value))
+}
+
+/// The state with these values, if every atom holds in it.
+///
+/// A quantified atom cannot be evaluated; there the solver's word stands.
+pub(super) fn confirm(atoms: &[Atom], unknowns: &[Factor], values: Vec<Option<Rational>>) -> Option<State> {
+    let mut state = State::default();
+    for (unknown, value) in unknowns.iter().zip(values) {
+        let value = value.filter(|value| is_of_sort(value, unknown))?;
+        let ground = match unknown.kind() {
+            Some(kind) => {
+                let arguments = kind.operands().iter().map(|argument| state.evaluate(argument).map(Poly::from));
+                kind.with_operands(&arguments.collect::<Option<Vec<_>>>()?).as_factor()?.clone()
+            }
+            None => unknown.clone(),
+        };
+        state.0.entry(ground).or_insert(value);
+    }
+    let holds = |atom: &Atom| match state.apply(atom.form.poly()) {
+        Ok(value) => match value.as_constant() {
+            Some(value) => atom.interval.contains(value),
+            None => value.any(|factor| matches!(factor.kind(), Some(Kind::Forall(..)))),
+        },
+        Err(_) => false,
+    };
+    atoms.iter().all(holds).then_some(state)
+}
+
+fn is_of_sort(value: &Rational, factor: &Factor) -> bool {
+    Interval::of_sort(factor.sort()).contains(value) && (value.is_integer() || !factor.sort().is_integral())
+}

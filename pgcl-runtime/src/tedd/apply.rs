@@ -1,0 +1,183 @@
+//! Pointwise operators on diagrams.
+//!
+//! The walk carries what is known on its path and leaves out the branches that the cheap deciders
+//! find infeasible, so nothing is computed only to be pruned.
+
+use pgcl_syntax::ast::Relation;
+use smallvec::SmallVec;
+
+use super::store::Key;
+use super::{Edge, Extremum, Piece, Store, Tedd, pieces, top_form};
+use crate::resources::Outcome;
+use crate::solver::Context;
+use crate::term::{Form, Interval, Poly, Rational, Support};
+
+/// More operands than this are combined in groups, whose results share and cache better.
+const WIDEST: usize = 8;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Op {
+    /// The weighted sum. No weight is 0.
+    Combine(SmallVec<[Rational; 2]>),
+    Multiply,
+    Ite,
+    Extremum(Extremum),
+    Compare(Relation),
+    /// The operand itself, less what the cheap deciders rule out.
+    Restrict,
+    /// The operand itself, less what the solver rules out.
+    Prune,
+}
+
+impl Store {
+    /// The sum of `weight · diagram` over the pairs, with `0 · ∞ = 0`.
+    pub fn combine(&self, parts: &[(Rational, &Tedd)]) -> Outcome<Tedd> {
+        if parts.len() > WIDEST {
+            let groups = parts.chunks(parts.len().div_ceil(WIDEST)).map(|group| self.combine(group));
+            return self.sum(&groups.collect::<Outcome<Vec<_>>>()?);
+        }
+        let (mut weights, mut operands) = (SmallVec::<[Rational; 2]>::new(), SmallVec::<[&Tedd; 3]>::new());
+        for (weight, operand) in parts.iter().filter(|(weight, operand)| !weight.is_zero() && !operand.is_zero()) {
+            weights.push(weight.clone());
+            operands.push(operand);
+        }
+        self.apply(&Op::Combine(weights), &operands, &Context::default())
+    }
+
+    pub fn sum(&self, parts: &[Tedd]) -> Outcome<Tedd> {
+        self.combine(&parts.iter().map(|part| (Rational::ONE, part)).collect::<Vec<_>>())
+    }
+
+    pub fn add(&self, left: &Tedd, right: &Tedd) -> Outcome<Tedd> {
+        self.combine(&[(Rational::ONE, left), (Rational::ONE, right)])
+    }
+
+    /// `left - right`. Where `right` is infinite, the result means nothing.
+    pub fn subtract(&self, left: &Tedd, right: &Tedd) -> Outcome<Tedd> {
+        self.combine(&[(Rational::ONE, left), (Rational::from(-1), right)])
+    }
+
+    /// `1 - tedd`, which negates a Boolean diagram.
+    pub fn complement(&self, tedd: &Tedd) -> Outcome<Tedd> {
+        self.subtract(&self.leaf(1), tedd)
+    }
+
+    /// The product, with `0 · ∞ = 0`. It is the conjunction of Boolean diagrams.
+    pub fn multiply(&self, left: &Tedd, right: &Tedd) -> Outcome<Tedd> {
+        self.apply(&Op::Multiply, &[left, right], &Context::default())
+    }
+
+    pub fn ite(&self, condition: &Tedd, then: &Tedd, otherwise: &Tedd) -> Outcome<Tedd> {
+        self.apply(&Op::Ite, &[condition, then, otherwise], &Context::default())
+    }
+
+    /// The Boolean diagram of `left relation right`.
+    pub fn compare(&self, left: &Tedd, relation: Relation, right: &Tedd) -> Outcome<Tedd> {
+        self.apply(&Op::Compare(relation), &[left, right], &Context::default())
+    }
+
+    /// A diagram that equals `op` of the operands in every state that satisfies the context.
+    pub(super) fn apply(&self, op: &Op, operands: &[&Tedd], context: &Context) -> Outcome<Tedd> {
+        if let Some(result) = self.settle(op, operands)? {
+            return Ok(result);
+        }
+        if let Some(chosen) = op.choice(operands) {
+            return self.apply(&Op::Restrict, &[chosen], context);
+        }
+        let Some(form) = top_form(operands) else { return self.decide(op, operands, context) };
+        let context = if context.is_empty() { Context::default() } else { context.projected(&op.reads(operands)) };
+        if *op == Op::Restrict && context.is_empty() {
+            return Ok(operands[0].clone());
+        }
+        if *op == Op::Prune
+            && let Some(pruned) = self.prune_without_solver(operands[0], &context)?
+        {
+            return Ok(pruned);
+        }
+        self.cached(Key::Apply(op.clone(), operands.iter().copied().cloned().collect(), context), |key| {
+            let Key::Apply(_, _, context) = key else { unreachable!("it is the key given") };
+            let range = if self.settings.pruning { context.range_of(form) } else { Interval::ALL };
+            let pieces = pieces(form, operands, &range);
+            let paths = operands.iter().fold(0_u32, |paths, operand| paths.saturating_add(operand.paths()));
+            let children = self.each(&pieces, paths, |piece| self.descend(op, form, piece, context))?;
+            let edges = pieces.into_iter().zip(children);
+            self.select(form, edges.filter_map(|(piece, child)| Some(Edge { upto: piece.interval.high, child: child? })).collect())
+        })
+    }
+
+    /// The result on one piece, or `None` if no state lies in it.
+    fn descend(&self, op: &Op, form: &Form, piece: &Piece<'_>, context: &Context) -> Outcome<Option<Tedd>> {
+        if *op != Op::Prune
+            && let Some(result) = self.settle(op, &piece.children)?
+        {
+            return Ok(Some(result));
+        }
+        if !self.settings.pruning {
+            return self.apply(op, &piece.children, context).map(Some);
+        }
+        let Some(context) = context.with(form, &piece.interval) else { return Ok(None) };
+        if *op == Op::Prune && !self.solver.admits(&context.projected(form.support()))? {
+            return Ok(None);
+        }
+        self.apply(op, &piece.children, &context).map(Some)
+    }
+
+    /// The result, where it shows without a look at the context or below the roots.
+    fn settle(&self, op: &Op, operands: &[&Tedd]) -> Outcome<Option<Tedd>> {
+        if let Some(chosen) = op.choice(operands).filter(|chosen| chosen.value().is_some()) {
+            return Ok(Some(chosen.clone()));
+        }
+        let finite = operands.iter().all(|operand| operand.poly().is_some());
+        let polys = operands.iter().filter_map(|operand| operand.poly());
+        Ok(match op {
+            Op::Combine(weights) if finite => Some(self.computed(Poly::combination(weights.iter().zip(polys)))?),
+            Op::Multiply if finite => Some(self.computed(polys.into_iter().try_fold(Poly::one(), |p, q| p.times(q))?)?),
+            Op::Extremum(_) | Op::Compare(_) => self.settle_order(op, operands[0], operands[1]),
+            Op::Restrict if operands[0].value().is_some() => Some(operands[0].clone()),
+            Op::Prune if operands[0].value().is_some() && operands[0].is_affine() => Some(operands[0].clone()),
+            _ => None,
+        })
+    }
+
+    /// The result on leaves where it depends on the state.
+    fn decide(&self, op: &Op, leaves: &[&Tedd], context: &Context) -> Outcome<Tedd> {
+        match op {
+            Op::Prune => Ok(self.prune_without_solver(leaves[0], context)?.unwrap_or_else(|| leaves[0].clone())),
+            Op::Multiply => {
+                let (zero, infinity) = (self.leaf(0), self.infinity());
+                let finite = leaves.iter().find_map(|leaf| leaf.poly()).cloned().unwrap_or_else(Poly::one);
+                self.by_sign(&finite, [&zero, &zero, &infinity], context)
+            }
+            _ => self.decide_order(op, leaves[0], leaves[1], context),
+        }
+    }
+}
+
+impl Op {
+    /// The operand that is the result, if that is plain from the roots.
+    fn choice<'t>(&self, operands: &[&'t Tedd]) -> Option<&'t Tedd> {
+        let is_one = |operand: &Tedd| operand.constant().is_some_and(Rational::is_one);
+        match (self, operands) {
+            (Self::Combine(weights), [only]) if weights[0].is_one() => Some(only),
+            (Self::Combine(weights), [a, b]) if a == b && (&weights[0] + &weights[1]).is_one() => Some(a),
+            (Self::Combine(_), _) => operands.iter().find(|operand| operand.is_infinity()).copied(),
+            (Self::Multiply, [a, b]) if a.is_zero() || is_one(b) => Some(a),
+            (Self::Multiply, [a, b]) if b.is_zero() || is_one(a) => Some(b),
+            (Self::Ite, [condition, _, otherwise]) if condition.is_zero() => Some(otherwise),
+            (Self::Ite, [condition, then, otherwise]) if condition.value().is_some() || then == otherwise => Some(then),
+            (Self::Extremum(extremum), [a, b]) if a == b || b.is_infinity() => Some(extremum.of(a, b)),
+            (Self::Extremum(extremum), [a, b]) if a.is_infinity() => Some(extremum.of(b, a)),
+            _ => None,
+        }
+    }
+
+    /// What the context must still speak of, below these operands.
+    fn reads(&self, operands: &[&Tedd]) -> Support {
+        let mut support = Support::default();
+        for operand in operands {
+            let reads_leaves = matches!(self, Self::Extremum(_) | Self::Compare(_)) || *self == Self::Prune && !operand.is_affine();
+            support.extend(if reads_leaves { operand.support() } else { operand.tested() });
+        }
+        support
+    }
+}

@@ -1,0 +1,152 @@
+//! The mean over a range of values for one variable: the pre-expectation of `uniform`.
+
+use pgcl_syntax::Sort;
+use pgcl_syntax::ast::Relation;
+
+use super::store::Key;
+use super::{Edge, Store, Tedd, Test};
+use crate::resources::{Outcome, Stop};
+use crate::solver::Context;
+use crate::term::{Factor, Interval, Poly, Rational, Var};
+
+/// The most values that are put in one at a time.
+const MOST_VALUES: u64 = 100_000;
+/// Up to this many values, putting each in beats a closed form with new tests.
+const FEW_VALUES: u64 = 16;
+
+/// How a diagram depends on the variable, from the easiest way to sum over to the hardest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Dependence {
+    /// Leaves are polynomials in it, and tests compare it with constants.
+    Alone,
+    /// Tests also compare it with integer terms.
+    Relative,
+    Opaque,
+}
+
+impl Store {
+    /// The mean of `tedd` over the integers `low <= var < high`. The range must not be empty, and
+    /// `longest` bounds its length if that is known.
+    pub fn average(&self, tedd: &Tedd, var: Var, [low, high]: &[Poly; 2], longest: Option<u64>) -> Outcome<Tedd> {
+        if !tedd.support().contains(var) {
+            return Ok(tedd.clone());
+        }
+        if low.support().contains(var) || high.support().contains(var) {
+            let fresh = Var::SAMPLE;
+            return self.average(&self.assign(var, fresh.into(), tedd)?, fresh, &[low.clone(), high.clone()], longest);
+        }
+        let length = high - low;
+        let longest = length.as_constant().map_or(longest, Rational::to_integer).filter(|&n| n <= MOST_VALUES);
+        let dependence = dependence(tedd, var);
+        let is_few = length.as_constant().is_some() && longest.is_some_and(|n| n <= FEW_VALUES);
+        match longest {
+            Some(longest) if dependence == Dependence::Opaque || !self.settings.fast_paths || dependence == Dependence::Relative && is_few => {
+                self.enumerate(tedd, var, low, &length, longest)
+            }
+            None if dependence == Dependence::Opaque => Err(Stop::TooLarge(format!(
+                "a sampled value is used in a way that has no closed form, and its range passes the limit of {MOST_VALUES} values"
+            ))),
+            _ => self.bind_finite(&self.lift(length)?, |length| self.share_between(tedd, var, low, high, length)),
+        }
+    }
+
+    fn enumerate(&self, tedd: &Tedd, var: Var, low: &Poly, length: &Poly, longest: u64) -> Outcome<Tedd> {
+        let steps: Vec<Poly> = (0..longest as i64).map(Poly::from).collect();
+        let terms = self.each(&steps, tedd.paths().saturating_mul(longest as u32), |step| {
+            self.budget.check()?;
+            let is_inside = self.lift(step.compare(Relation::Less, length))?;
+            self.multiply(&is_inside, &self.assign(var, low + step, tedd)?)
+        })?;
+        self.multiply(&self.lift(length.inverse())?, &self.sum(&terms)?)
+    }
+
+    fn share_between(&self, tedd: &Tedd, var: Var, low: &Poly, high: &Poly, whole: &Poly) -> Outcome<Tedd> {
+        if (high - low).as_constant().is_some_and(|length| !length.is_positive()) {
+            return Ok(self.leaf(0));
+        }
+        let high = self.lift(high.clone())?;
+        self.bind_finite(&self.lift(low.clone())?, |low| {
+            self.bind_finite(&high, |high| {
+                let key = Key::Average(var, Box::new([low.clone(), high.clone(), whole.clone()]), tedd.clone());
+                self.cached(key, |_| self.share(tedd, var, low, high, whole))
+            })
+        })
+    }
+
+    /// The sum of `tedd` over `low <= var < high`, divided by `whole`.
+    fn share(&self, tedd: &Tedd, var: Var, low: &Poly, high: &Poly, whole: &Poly) -> Outcome<Tedd> {
+        if let Some(test) = tedd.test().filter(|_| tedd.support().contains(var)) {
+            return self.share_of_test(test, var, low, high, whole);
+        }
+        let length = high - low;
+        let mean = match tedd.poly() {
+            Some(poly) => self.computed(mean(poly, var, low, &length)?)?,
+            None => tedd.clone(),
+        };
+        if length == *whole {
+            return Ok(mean);
+        }
+        self.multiply(&self.lift(length.positive_part().times(&whole.inverse())?)?, &mean)
+    }
+
+    fn share_of_test(&self, test: &Test, var: Var, low: &Poly, high: &Poly, whole: &Poly) -> Outcome<Tedd> {
+        let sign = test.form.poly().coefficient(&Factor::Var(var));
+        if sign.is_zero() {
+            let edges = test.edges.iter().map(|Edge { upto, child }| {
+                Ok(Edge { upto: upto.clone(), child: self.share_between(child, var, low, high, whole)? })
+            });
+            return self.select(&test.form, edges.collect::<Outcome<_>>()?);
+        }
+        // The form is `sign · (var - origin)`, so each branch holds a range of values for `var`.
+        let origin = &Poly::from(var) - &test.form.poly().scaled(&sign);
+        let parts = test.branches().map(|(interval, child)| {
+            let Interval { low: first, high: last } = interval.mapped(&sign, &Rational::ZERO).tightened(true);
+            let low = first.map_or_else(|| low.clone(), |first| low.greater_of(&origin.shifted(&first.at)));
+            let high = last.map_or_else(|| high.clone(), |last| high.lesser_of(&origin.shifted(&(&last.at + &Rational::ONE))));
+            self.share_between(child, var, &low, &high, whole)
+        });
+        self.trim(&self.sum(&parts.collect::<Outcome<Vec<_>>>()?)?, &Context::default())
+    }
+}
+
+impl Var {
+    /// Stands for a sampled value while the range still speaks of the variable's old one.
+    const SAMPLE: Self = Self { id: u32::MAX - 1, sort: Sort::Int, takes_reals: false };
+}
+
+fn dependence(tedd: &Tedd, var: Var) -> Dependence {
+    let itself = Factor::Var(var);
+    let mentions = |factor: &Factor| factor.any(&mut |inner| *inner == itself);
+    let of_node = |node: &Tedd| match (node.test(), node.poly()) {
+        (Some(test), _) if test.form.support().contains(var) => {
+            let poly = test.form.poly();
+            let is_unit = poly.coefficient(&itself).abs().is_one() && poly.factors().filter(|f| mentions(f)).count() == 1;
+            match poly.terms().len() {
+                _ if !is_unit || !test.form.is_integral() => Dependence::Opaque,
+                1 => Dependence::Alone,
+                _ => Dependence::Relative,
+            }
+        }
+        (_, Some(poly)) if !poly.is_affine() => {
+            let is_opaque = |(base, exponent): (Factor, u32)| mentions(&base) && (base != itself || exponent > 16);
+            if poly.factors().flat_map(Factor::powers).any(is_opaque) { Dependence::Opaque } else { Dependence::Alone }
+        }
+        _ => Dependence::Alone,
+    };
+    tedd.nodes().map(of_node).max().unwrap_or(Dependence::Alone)
+}
+
+/// The mean of a polynomial over `length` values from `low`, by Newton's forward differences:
+/// the sum of `Δʲp(low) · C(length - 1, j) / (j + 1)` over `j`.
+fn mean(poly: &Poly, var: Var, low: &Poly, length: &Poly) -> Outcome<Poly> {
+    let (mut difference, mut binomial, mut total) = (poly.clone(), Poly::one(), Poly::zero());
+    for next in (1..).map(Rational::from) {
+        if difference.is_zero() {
+            break;
+        }
+        total = &total + &difference.at(var, low)?.times(&binomial)?.scaled(&next.inverse());
+        difference = &difference.at(var, &Poly::from(var).shifted(&Rational::ONE))? - &difference;
+        binomial = binomial.times(&length.shifted(&-&next))?.scaled(&next.inverse());
+    }
+    Ok(total)
+}

@@ -1,0 +1,100 @@
+//! Reading a diagram: its value in a state, its cells, and the term that it stands for.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Edge, Store, Tedd, Value, deeper, pieces, top_form};
+use crate::resources::Outcome;
+use crate::solver::Context;
+use crate::term::{Form, Interval, Poly, Quantity, State, Support};
+
+/// Receives what is known in a cell, and the leaves there.
+type Visit<'v> = &'v mut dyn FnMut(&Context, &Tedd, &Tedd) -> Outcome<()>;
+
+impl Store {
+    /// Visits the regions within `assumed` on which both diagrams are leaves. Regions that differ
+    /// only in what those leaves do not depend on count as one.
+    pub fn cells(&self, assumed: &Tedd, left: &Tedd, right: &Tedd, visit: Visit<'_>) -> Outcome<()> {
+        self.visit_cells([assumed, left, right], &Context::default(), &mut FxHashSet::default(), visit)
+    }
+
+    fn visit_cells<'t>(
+        &self,
+        operands: [&'t Tedd; 3],
+        context: &Context,
+        seen: &mut FxHashSet<([&'t Tedd; 3], Context)>,
+        visit: Visit<'_>,
+    ) -> Outcome<()> {
+        let context = context.projected(&support_of(&operands));
+        if operands[0].is_zero() || !seen.insert((operands, context.clone())) {
+            return Ok(());
+        }
+        self.budget.check()?;
+        let Some(form) = top_form(&operands) else {
+            return if self.solver.admits(&context)? { visit(&context, operands[1], operands[2]) } else { Ok(()) };
+        };
+        for piece in pieces(form, &operands, &context.range_of(form)) {
+            if let Some(context) = context.with(form, &piece.interval) {
+                deeper(|| self.visit_cells([0, 1, 2].map(|index| piece.children[index]), &context, seen, visit))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What any of the diagrams depends on.
+pub(super) fn support_of(operands: &[&Tedd]) -> Support {
+    let mut support = Support::default();
+    operands.iter().for_each(|operand| support.extend(operand.support()));
+    support
+}
+
+impl Tedd {
+    /// The constant value in a state, with 0 for what the state leaves open. A quantifier has none.
+    pub fn evaluate(&self, state: &State) -> Option<Value> {
+        let mut node = self;
+        while let Some(test) = node.test() {
+            let value = state.evaluate_padded(test.form.poly())?;
+            node = test.branches().find(|(interval, _)| interval.contains(&value))?.1;
+        }
+        node.value()?.evaluate(state)
+    }
+
+    /// A term for the same function.
+    pub fn to_quantity(&self) -> Quantity {
+        self.to_shared_quantity(&mut FxHashMap::default())
+    }
+
+    fn to_shared_quantity<'t>(&'t self, done: &mut FxHashMap<&'t Self, Quantity>) -> Quantity {
+        let Some(test) = self.test() else { return self.poly().cloned().map_or_else(Quantity::infinity, Quantity::from) };
+        if !done.contains_key(self) {
+            let quantity = deeper(|| decision(&test.form, &test.edges, done));
+            done.insert(self, quantity);
+        }
+        done[self].clone()
+    }
+}
+
+/// A chain of `ite` for a few edges, which reads best, and a balanced tree for many.
+fn decision<'t>(form: &Form, edges: &'t [Edge], done: &mut FxHashMap<&'t Tedd, Quantity>) -> Quantity {
+    let (low, high) = edges.split_at(if edges.len() > 16 { edges.len() / 2 } else { 1 });
+    match low[low.len() - 1].upto.clone().filter(|_| !high.is_empty()) {
+        None => low[0].child.to_shared_quantity(done),
+        Some(cut) => {
+            let is_low: Poly = form.poly().within(&Interval::up_to(cut));
+            Quantity::select(&is_low, decision(form, low, done), decision(form, high, done))
+        }
+    }
+}
+
+impl Value {
+    /// See [`Tedd::evaluate`].
+    pub fn evaluate(&self, state: &State) -> Option<Self> {
+        self.finite().map_or(Some(Self::Infinity), |poly| Some(Self::Finite(state.evaluate_padded(poly)?.into())))
+    }
+
+    /// Orders constant values.
+    pub fn compare(&self, other: &Self) -> std::cmp::Ordering {
+        let key = |value: &Self| (value.finite().is_none(), value.finite().map(|poly| poly.constant().clone()));
+        key(self).cmp(&key(other))
+    }
+}

@@ -1,0 +1,174 @@
+//! Deciding whether one diagram bounds another.
+
+use pgcl_syntax::ast::Relation;
+use rustc_hash::FxHashSet;
+
+use super::cells::support_of;
+use super::minimum::plain_order;
+use super::{Store, Tedd, Value, deeper, pieces, top_form};
+use crate::resources::Outcome;
+use crate::solver::{Answer, Context, Effort};
+use crate::term::{Atom, Interval, State};
+
+#[derive(Debug)]
+pub(crate) enum Entailment {
+    Holds,
+    Fails(Box<Violation>),
+    /// The solver could not decide some path, and no other path has a violation.
+    Unknown,
+}
+
+/// A path on which a comparison fails.
+#[derive(Clone, Debug)]
+pub(crate) struct Violation {
+    /// The tests on the path, and that the leaves compare the wrong way.
+    pub atoms: Vec<Atom>,
+    /// A state in which the atoms hold.
+    pub state: State,
+    pub left: Value,
+    pub right: Value,
+}
+
+impl Entailment {
+    pub fn holds(&self) -> bool {
+        matches!(self, Self::Holds)
+    }
+}
+
+impl Store {
+    /// Whether `left relation right` in every state where the Boolean diagram `assumed` holds.
+    pub fn entails(&self, assumed: &Tedd, left: &Tedd, relation: Relation, right: &Tedd, effort: Effort) -> Outcome<Entailment> {
+        if effort == Effort::Unlimited {
+            // One hard path must not hide an easy violation on another.
+            match self.entails(assumed, left, relation, right, Effort::Firm)? {
+                Entailment::Unknown => {}
+                decided => return Ok(decided),
+            }
+        }
+        self.entails_under(&Context::default(), [assumed, left, right], relation, effort)
+    }
+
+    /// The same violation, in a state with small values.
+    pub fn shrink(&self, mut violation: Box<Violation>) -> Outcome<Box<Violation>> {
+        violation.state = self.solver.shrink(&violation.atoms, std::mem::take(&mut violation.state))?;
+        Ok(violation)
+    }
+
+    /// [`Self::entails`] for the states that also satisfy a context.
+    pub(super) fn entails_under(&self, context: &Context, operands: [&Tedd; 3], relation: Relation, effort: Effort) -> Outcome<Entailment> {
+        let mut search = Search { store: self, relation, effort, path: context.atoms(), cleared: FxHashSet::default(), doubt: false };
+        Ok(match search.walk(operands, context)? {
+            Found::Violation(violation) => Entailment::Fails(violation),
+            _ if search.doubt => Entailment::Unknown,
+            _ => Entailment::Holds,
+        })
+    }
+}
+
+enum Found {
+    /// Nothing, for reasons that the projected context gives.
+    Nothing,
+    /// Nothing on this path, though there may be on another path to the same nodes.
+    NothingHere,
+    Violation(Box<Violation>),
+}
+
+struct Search<'a> {
+    store: &'a Store,
+    relation: Relation,
+    effort: Effort,
+    path: Vec<Atom>,
+    cleared: FxHashSet<([&'a Tedd; 3], Context)>,
+    doubt: bool,
+}
+
+impl<'a> Search<'a> {
+    fn is_plainly_fine(&self, [assumed, left, right]: [&Tedd; 3]) -> bool {
+        assumed.is_zero()
+            || plain_order(left, right).is_some_and(|order| self.relation.holds(order))
+            || self.relation == Relation::AtMost && right.is_infinity()
+            || self.relation == Relation::AtLeast && left.is_infinity()
+    }
+
+    fn walk(&mut self, operands: [&'a Tedd; 3], context: &Context) -> Outcome<Found> {
+        if self.is_plainly_fine(operands) {
+            return Ok(Found::Nothing);
+        }
+        let key = (operands, context.projected(&support_of(&operands)));
+        if self.cleared.contains(&key) {
+            return Ok(Found::Nothing);
+        }
+        self.store.budget.check()?;
+        let found = deeper(|| self.expand(operands, &key.1))?;
+        if matches!(found, Found::Nothing) {
+            self.cleared.insert(key);
+        }
+        Ok(found)
+    }
+
+    fn expand(&mut self, operands: [&'a Tedd; 3], context: &Context) -> Outcome<Found> {
+        let Some(form) = top_form(&operands) else { return self.at_leaves(operands[1], operands[2], context) };
+        let mut pieces = pieces(form, &operands, &context.range_of(form));
+        pieces.retain(|piece| !self.is_plainly_fine([0, 1, 2].map(|index| piece.children[index])));
+        // Values near 0 come first, so that the first violation is a small one.
+        pieces.sort_by_cached_key(|piece| piece.interval.simplest().abs());
+        let mut result = Found::Nothing;
+        for piece in pieces {
+            let atom = Atom { form: form.clone(), interval: piece.interval };
+            let children = [0, 1, 2].map(|index| piece.children[index]);
+            match self.assuming(atom, context, |search, context| search.walk(children, context))? {
+                Found::Nothing => {}
+                Found::NothingHere => result = Found::NothingHere,
+                violation => return Ok(violation),
+            }
+        }
+        Ok(result)
+    }
+
+    fn assuming(&mut self, atom: Atom, context: &Context, then: impl FnOnce(&mut Self, &Context) -> Outcome<Found>) -> Outcome<Found> {
+        let Some(context) = context.with(&atom.form, &atom.interval) else { return Ok(Found::Nothing) };
+        self.path.push(atom);
+        let found = then(self, &context);
+        self.path.pop();
+        found
+    }
+
+    fn at_leaves(&mut self, left: &Tedd, right: &Tedd, context: &Context) -> Outcome<Found> {
+        let witness = |search: &mut Self, context: &Context| search.witness(left, right, context);
+        let Some((a, b)) = left.poly().zip(right.poly()) else { return witness(self, context) };
+        let (difference, mut result) = (a - b, Found::Nothing);
+        for wrong in Interval::of_sign(self.relation).complement() {
+            let found = match Atom::new(&difference, &wrong) {
+                Ok(atom) => self.assuming(atom, context, witness)?,
+                Err(true) => witness(self, context)?,
+                Err(false) => Found::Nothing,
+            };
+            match found {
+                Found::Nothing => {}
+                Found::NothingHere => result = found,
+                violation => return Ok(violation),
+            }
+        }
+        Ok(result)
+    }
+
+    /// Looks for a state on the current path, all of which are violations.
+    fn witness(&mut self, left: &Tedd, right: &Tedd, context: &Context) -> Outcome<Found> {
+        if !self.store.solver.admits(context)? {
+            return Ok(Found::Nothing);
+        }
+        let [left, right] = [left, right].map(|leaf| leaf.value().expect("the walk ends at leaves").clone());
+        let mut atoms = self.path.clone();
+        // The state must also fix what only the leaves mention, in accord with the axioms.
+        let factors = [&left, &right].into_iter().filter_map(Value::finite).flat_map(|poly| poly.factors());
+        atoms.extend(factors.cloned().map(Atom::mentioning));
+        Ok(match self.store.solver.solve(&atoms, self.effort)? {
+            Answer::Witness(state) => Found::Violation(Box::new(Violation { atoms, state, left, right })),
+            Answer::Impossible => Found::NothingHere,
+            Answer::Unknown => {
+                self.doubt = true;
+                Found::Nothing
+            }
+        })
+    }
+}

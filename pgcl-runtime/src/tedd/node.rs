@@ -1,0 +1,192 @@
+//! The nodes of a diagram.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, Support};
+
+/// A diagram. Within one store, equal diagrams are the same node, so `==` compares addresses.
+#[derive(Clone, Debug)]
+pub(crate) struct Tedd(pub(super) Arc<Node>);
+
+#[derive(Debug)]
+pub(super) struct Node {
+    pub shape: Shape,
+    pub hash: u64,
+    support: Support,
+    tested: Support,
+    paths: u32,
+    simple: bool,
+    affine: bool,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(super) enum Shape {
+    Leaf(Value),
+    Test(Test),
+}
+
+/// What a leaf holds. No factor of it [splits](Factor::splits).
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Value {
+    Finite(Poly),
+    Infinity,
+}
+
+/// A decision on a form that comes before every form below it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Test {
+    pub form: Form,
+    /// At least two, in ascending order, and no neighbours with the same child.
+    pub edges: Vec<Edge>,
+}
+
+/// The child for the values from the previous edge's cut up to this one's. The last has no cut.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Edge {
+    pub upto: Option<Cut>,
+    pub child: Tedd,
+}
+
+impl Node {
+    pub fn new(shape: Shape, hash: u64) -> Self {
+        match &shape {
+            Shape::Leaf(value) => {
+                let (support, affine) = value.finite().map_or((Support::default(), true), |p| (p.support(), p.is_affine()));
+                Self { shape, hash, support, tested: Support::default(), paths: 1, simple: true, affine }
+            }
+            Shape::Test(Test { form, edges }) => {
+                let (mut support, mut tested) = (form.support().clone(), form.support().clone());
+                let (mut paths, mut simple, mut affine) = (0_u32, form.is_simple(), form.poly().is_affine());
+                for child in edges.iter().map(|edge| &edge.child.0) {
+                    support.extend(&child.support);
+                    tested.extend(&child.tested);
+                    paths = paths.saturating_add(child.paths);
+                    simple &= child.simple;
+                    affine &= child.affine;
+                }
+                Self { shape, hash, support, tested, paths, simple, affine }
+            }
+        }
+    }
+
+    /// An estimate of the memory that this node and its entry in the store take.
+    pub fn bytes(&self) -> usize {
+        let owned = match &self.shape {
+            Shape::Leaf(value) => value.finite().map_or(0, Poly::heap_bytes),
+            Shape::Test(test) => test.edges.capacity() * size_of::<Edge>() + 128,
+        };
+        size_of::<Self>() + 64 + owned
+    }
+}
+
+impl Value {
+    pub fn finite(&self) -> Option<&Poly> {
+        match self {
+            Self::Finite(poly) => Some(poly),
+            Self::Infinity => None,
+        }
+    }
+}
+
+impl Test {
+    /// Each child with the values of the form that lead to it.
+    pub fn branches(&self) -> impl Iterator<Item = (Interval, &Tedd)> {
+        let lows = [None].into_iter().chain(self.edges.iter().map(|edge| edge.upto.clone()));
+        lows.zip(&self.edges).map(|(low, edge)| (Interval { low, high: edge.upto.clone() }, &edge.child))
+    }
+}
+
+impl Tedd {
+    pub fn test(&self) -> Option<&Test> {
+        match &self.0.shape {
+            Shape::Test(test) => Some(test),
+            Shape::Leaf(_) => None,
+        }
+    }
+
+    pub fn value(&self) -> Option<&Value> {
+        match &self.0.shape {
+            Shape::Leaf(value) => Some(value),
+            Shape::Test(_) => None,
+        }
+    }
+
+    /// The term, if this is a finite leaf.
+    pub fn poly(&self) -> Option<&Poly> {
+        self.value()?.finite()
+    }
+
+    pub fn constant(&self) -> Option<&Rational> {
+        self.poly()?.as_constant()
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.constant().is_some_and(Rational::is_zero)
+    }
+
+    pub fn is_infinity(&self) -> bool {
+        self.value() == Some(&Value::Infinity)
+    }
+
+    /// What the tests and leaves depend on.
+    pub fn support(&self) -> &Support {
+        &self.0.support
+    }
+
+    /// What the tests depend on.
+    pub fn tested(&self) -> &Support {
+        &self.0.tested
+    }
+
+    /// The number of paths, or `u32::MAX` if there are more.
+    pub fn paths(&self) -> u32 {
+        self.0.paths
+    }
+
+    /// Whether every form is [simple](Form::is_simple), so that no solver is needed to prune.
+    pub fn is_simple(&self) -> bool {
+        self.0.simple
+    }
+
+    /// Whether every form and leaf is affine in variables and cells.
+    pub fn is_affine(&self) -> bool {
+        self.0.affine
+    }
+
+    /// Each node once, parents before their first child, children from left to right.
+    pub fn nodes(&self) -> impl Iterator<Item = &Self> {
+        let (mut stack, mut seen) = (vec![self], FxHashSet::default());
+        std::iter::from_fn(move || {
+            let node = std::iter::from_fn(|| stack.pop()).find(|&node| seen.insert(node))?;
+            stack.extend(node.test().iter().flat_map(|test| test.edges.iter().rev()).map(|edge| &edge.child));
+            Some(node)
+        })
+    }
+
+    /// The finite leaves.
+    pub fn polys(&self) -> impl Iterator<Item = &Poly> {
+        self.nodes().filter_map(Self::poly)
+    }
+
+    /// The factors of the forms and leaves, some of them more than once.
+    pub fn factors(&self) -> impl Iterator<Item = &Factor> {
+        self.nodes().filter_map(|node| node.test().map(|test| test.form.poly()).or(node.poly())).flat_map(Poly::factors)
+    }
+}
+
+impl PartialEq for Tedd {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Tedd {}
+
+impl Hash for Tedd {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}

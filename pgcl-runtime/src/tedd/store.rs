@@ -1,0 +1,178 @@
+//! The tables behind the diagrams of one verification: unique nodes, and results of operations.
+//!
+//! Nodes are reference-counted and the unique table holds them weakly, so a diagram lives exactly
+//! as long as something uses it. Only the cache keeps garbage, and collecting is clearing it.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Weak};
+
+use hashbrown::HashTable;
+use parking_lot::Mutex;
+use smallvec::SmallVec;
+
+use super::apply::Op;
+use super::node::{Node, Shape};
+use super::{Tedd, Test, Value, deeper};
+use crate::resources::{Budget, Outcome, Workers};
+use crate::solver::{Context, Solver};
+use crate::term::{Factor, Poly, Substitution, Var, hash_of};
+
+const SHARDS: usize = 64;
+/// Less garbage than this is not worth losing the cache for.
+const LEAST_GARBAGE: usize = 24 << 20;
+
+/// Switches for measuring what each technique is worth.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    /// Whether operations drop infeasible paths.
+    pub pruning: bool,
+    /// Whether the cheap deciders, closed-form sums and forward knowledge are used.
+    pub fast_paths: bool,
+}
+
+/// Counts of the work done in a store.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    pub nodes: u64,
+    pub peak_bytes: u64,
+    pub solver_calls: u64,
+    pub iterations: u64,
+}
+
+/// An operation with its operands.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Apply(Op, SmallVec<[Tedd; 3]>, Context),
+    Substitute(Arc<Substitution>, Tedd),
+    Select(Test),
+    Lift(Factor),
+    Average(Var, Box<[Poly; 3]>, Tedd),
+}
+
+#[derive(Default)]
+#[repr(align(128))]
+struct Shard {
+    nodes: HashTable<(u64, Weak<Node>)>,
+    cache: HashTable<(u64, Key, Tedd)>,
+    created: u64,
+    /// Bytes that the budget has not been told of, so that threads seldom write to its counter.
+    uncharged: usize,
+}
+
+pub(crate) struct Store {
+    pub budget: Arc<Budget>,
+    pub workers: Arc<Workers>,
+    pub solver: Solver,
+    pub settings: Settings,
+    shards: Vec<Mutex<Shard>>,
+    charged: AtomicUsize,
+    /// What was still in use after the last collection.
+    live: AtomicUsize,
+    peak: AtomicUsize,
+    iterations: AtomicU64,
+}
+
+impl Store {
+    pub fn new(budget: Arc<Budget>, workers: Arc<Workers>, solver: Solver, settings: Settings) -> Self {
+        let shards = (0..SHARDS).map(|_| Mutex::default()).collect();
+        let (charged, live, peak, iterations) = Default::default();
+        Self { budget, workers, solver, settings, shards, charged, live, peak, iterations }
+    }
+
+    pub fn leaf(&self, poly: impl Into<Poly>) -> Tedd {
+        self.intern(Shape::Leaf(Value::Finite(poly.into())))
+    }
+
+    /// A leaf for the result of arithmetic, unless that has grown out of bounds.
+    pub(super) fn computed(&self, poly: Poly) -> Outcome<Tedd> {
+        poly.check_size()?;
+        if poly.heap_bytes() > 4096 {
+            self.budget.check()?;
+        }
+        Ok(self.leaf(poly))
+    }
+
+    pub fn infinity(&self) -> Tedd {
+        self.intern(Shape::Leaf(Value::Infinity))
+    }
+
+    fn shard(&self, hash: u64) -> &Mutex<Shard> {
+        // A table uses the lowest bits and the highest.
+        &self.shards[(hash >> 40) as usize % SHARDS]
+    }
+
+    pub(super) fn intern(&self, shape: Shape) -> Tedd {
+        let hash = hash_of(&shape);
+        let shard = &mut *self.shard(hash).lock();
+        let mut same_hash = shard.nodes.iter_hash(hash).filter(|entry| entry.0 == hash);
+        if let Some(node) = same_hash.find_map(|entry| entry.1.upgrade().filter(|node| node.shape == shape)) {
+            return Tedd(node);
+        }
+        let node = Arc::new(Node::new(shape, hash));
+        // Reusing a dead twin's entry keeps a node that is made again and again from piling up.
+        match shard.nodes.find_mut(hash, |entry| entry.0 == hash && entry.1.strong_count() == 0) {
+            Some(dead) => dead.1 = Arc::downgrade(&node),
+            None => drop(shard.nodes.insert_unique(hash, (hash, Arc::downgrade(&node)), |entry| entry.0)),
+        }
+        shard.created += 1;
+        self.charge(shard, node.bytes());
+        Tedd(node)
+    }
+
+    pub(super) fn cached(&self, key: Key, compute: impl FnOnce(&Key) -> Outcome<Tedd>) -> Outcome<Tedd> {
+        let hash = hash_of(&key);
+        if let Some(entry) = self.shard(hash).lock().cache.find(hash, |entry| entry.0 == hash && entry.1 == key) {
+            return Ok(entry.2.clone());
+        }
+        self.budget.check()?;
+        let result = deeper(|| compute(&key))?;
+        let shard = &mut *self.shard(hash).lock();
+        shard.cache.insert_unique(hash, (hash, key, result.clone()), |entry| entry.0);
+        self.charge(shard, 3 * size_of::<Key>());
+        Ok(result)
+    }
+
+    fn charge(&self, shard: &mut Shard, bytes: usize) {
+        shard.uncharged += bytes;
+        if shard.uncharged >= 8192 {
+            self.charged.fetch_add(shard.uncharged, Relaxed);
+            self.budget.charge(std::mem::take(&mut shard.uncharged));
+        }
+    }
+
+    /// Frees the garbage once there is more of it than of live diagrams. Call it between operations.
+    pub fn collect(&self) -> Outcome<()> {
+        let (charged, live) = (self.charged.load(Relaxed), self.live.load(Relaxed));
+        let room = self.budget.memory_limit().saturating_sub(live);
+        if charged - live <= live.max(LEAST_GARBAGE).min(room / 3) {
+            return Ok(());
+        }
+        self.peak.fetch_max(charged, Relaxed);
+        self.solver.forget();
+        self.workers.map(&self.shards, |shard| Ok(shard.lock().cache.clear()))?;
+        let sizes = self.workers.map(&self.shards, |shard| {
+            let (shard, mut bytes) = (&mut *shard.lock(), 0);
+            shard.nodes.retain(|entry| entry.1.upgrade().map(|node| bytes += node.bytes()).is_some());
+            shard.uncharged = 0;
+            Ok(bytes)
+        })?;
+        let live = sizes.into_iter().sum();
+        self.live.store(live, Relaxed);
+        self.budget.charge(live);
+        self.budget.refund(self.charged.swap(live, Relaxed));
+        self.budget.check()
+    }
+
+    pub fn count_iteration(&self) {
+        self.iterations.fetch_add(1, Relaxed);
+    }
+
+    pub fn tally(&self) -> Tally {
+        Tally {
+            nodes: self.shards.iter().map(|shard| shard.lock().created).sum(),
+            peak_bytes: self.peak.load(Relaxed).max(self.charged.load(Relaxed)) as u64,
+            solver_calls: self.solver.calls(),
+            iterations: self.iterations.load(Relaxed),
+        }
+    }
+}

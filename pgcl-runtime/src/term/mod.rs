@@ -1,0 +1,29 @@
+//! Numbers and terms in normal form. They are plain values, ordered by their structure alone.
+//!
+//! Every term is a [`Poly`]: a sum of [`Factor`]s with rational coefficients. A formula is a term
+//! whose value is 0 or 1, so one representation serves guards, values and leaves.
+
+mod atom;
+mod factor;
+mod interval;
+mod operators;
+mod poly;
+mod quantity;
+mod rational;
+mod rewrite;
+mod support;
+mod wide;
+
+pub(crate) use atom::{Atom, Form};
+pub(crate) use factor::{Factor, Kind, Var};
+pub(crate) use interval::{Cut, Interval};
+pub(crate) use poly::Poly;
+pub(crate) use quantity::Quantity;
+pub(crate) use rational::Rational;
+pub(crate) use rewrite::{State, Substitution};
+pub(crate) use support::Support;
+
+/// A hash that depends on structure alone, so it is the same in every run.
+pub(crate) fn hash_of(value: &impl std::hash::Hash) -> u64 {
+    std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, value)
+}

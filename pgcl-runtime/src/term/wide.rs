@@ -1,0 +1,159 @@
+//! Fractions that do not fit in machine words.
+//!
+//! A general gcd would dominate the profile. But denominators come from a model's few
+//! probabilities, so each fraction remembers a word that all their primes divide, and one
+//! remainder by that word nearly always shows that a result is in lowest terms already.
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+use dashu_int::ops::{BitTest, DivRem, Gcd};
+use dashu_int::{IBig, UBig};
+
+/// `numerator / (odd << twos)`, in lowest terms.
+#[derive(Clone, Debug)]
+pub(super) struct Wide {
+    pub numerator: IBig,
+    odd: UBig,
+    twos: usize,
+    /// A multiple of every prime in `odd`, if one is known that fits.
+    primes: Option<u64>,
+}
+
+impl Wide {
+    /// The fraction must be in lowest terms.
+    pub fn new(numerator: IBig, denominator: UBig) -> Self {
+        let twos = denominator.trailing_zeros().unwrap_or(0);
+        let odd = denominator >> twos;
+        Self { numerator, primes: u64::try_from(&odd).ok().map(without_small_squares), odd, twos }
+    }
+
+    pub fn denominator(&self) -> UBig {
+        &self.odd << self.twos
+    }
+
+    pub fn is_integer(&self) -> bool {
+        self.twos == 0 && self.odd.is_one()
+    }
+
+    pub fn bits(&self) -> usize {
+        self.numerator.bit_len().max(self.odd.bit_len() + self.twos)
+    }
+
+    /// The numerator and denominator, if both fit in 63 bits.
+    pub fn narrow(&self) -> Option<(i64, u64)> {
+        if self.odd.bit_len() + self.twos > 63 {
+            return None;
+        }
+        let numerator = i64::try_from(&self.numerator).ok().filter(|&n| n != i64::MIN)?;
+        Some((numerator, u64::try_from(&self.odd).ok()? << self.twos))
+    }
+
+    pub fn negated(&self) -> Self {
+        Self { numerator: -&self.numerator, odd: self.odd.clone(), ..*self }
+    }
+
+    /// The sum, not yet in lowest terms.
+    pub fn plus(&self, other: &Self) -> Self {
+        let twos = self.twos.max(other.twos);
+        let scaled = |part: &Self, by: &UBig| (&part.numerator * by) << (twos - part.twos);
+        let (numerator, odd) = if self.odd == other.odd {
+            let shifted = |part: &Self| &part.numerator << (twos - part.twos);
+            (shifted(self) + shifted(other), self.odd.clone())
+        } else {
+            let (mine, theirs) = cofactors(&self.odd, &other.odd);
+            (scaled(self, &theirs) + scaled(other, &mine), &self.odd * theirs)
+        };
+        Self { numerator, odd, twos, primes: merge(self.primes, other.primes) }
+    }
+
+    /// The product, not yet in lowest terms.
+    pub fn times(&self, other: &Self) -> Self {
+        Self {
+            numerator: &self.numerator * &other.numerator,
+            odd: &self.odd * &other.odd,
+            twos: self.twos + other.twos,
+            primes: merge(self.primes, other.primes),
+        }
+    }
+
+    pub fn in_lowest_terms(mut self) -> Self {
+        let Some(zeros) = self.numerator.trailing_zeros() else { return Self::new(IBig::ZERO, UBig::ONE) };
+        let shift = zeros.min(self.twos);
+        if shift > 0 {
+            self.numerator >>= shift;
+            self.twos -= shift;
+        }
+        if let Some(primes) = self.primes {
+            // A few small common factors are usual. Many mean a large one, which the gcd finds sooner.
+            for _ in 0..8 {
+                let common = match primes {
+                    1 => 1,
+                    _ => gcd(primes, (&self.numerator % i128::from(primes)).unsigned_abs() as u64),
+                };
+                let common = if common == 1 { 1 } else { gcd(common, &self.odd % common) };
+                if common == 1 {
+                    return self;
+                }
+                self.numerator /= common;
+                self.odd /= common;
+            }
+        }
+        let common = (&self.numerator).gcd(&self.odd);
+        Self { numerator: self.numerator / &common, odd: self.odd / common, ..self }
+    }
+
+    pub fn compare(&self, other: &Self) -> Ordering {
+        let twos = self.twos.min(other.twos);
+        ((&self.numerator * &other.odd) << (other.twos - twos)).cmp(&((&other.numerator * &self.odd) << (self.twos - twos)))
+    }
+}
+
+/// Both numbers, divided by their gcd.
+fn cofactors(a: &UBig, b: &UBig) -> (UBig, UBig) {
+    if a.is_one() || b.is_one() {
+        return (a.clone(), b.clone());
+    }
+    if a > b {
+        let (second, first) = cofactors(b, a);
+        return (first, second);
+    }
+    let (quotient, remainder) = b.div_rem(a);
+    if remainder.is_zero() {
+        return (UBig::ONE, quotient);
+    }
+    let common = a.gcd(remainder);
+    (a / &common, b / common)
+}
+
+fn without_small_squares(mut odd: u64) -> u64 {
+    for prime in [3, 5, 7] {
+        while odd.is_multiple_of(prime * prime) {
+            odd /= prime;
+        }
+    }
+    odd
+}
+
+fn merge(a: Option<u64>, b: Option<u64>) -> Option<u64> {
+    let (a, b) = a.zip(b)?;
+    if a == b { Some(a) } else { (a / gcd(a, b)).checked_mul(b) }
+}
+
+pub(super) fn gcd(a: u64, b: u64) -> u64 {
+    if a == 1 || b == 1 { 1 } else if a == 0 { b } else { a.gcd(b) }
+}
+
+impl PartialEq for Wide {
+    fn eq(&self, other: &Self) -> bool {
+        (self.twos, &self.numerator, &self.odd) == (other.twos, &other.numerator, &other.odd)
+    }
+}
+
+impl Eq for Wide {}
+
+impl Hash for Wide {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.twos, &self.numerator, &self.odd).hash(state);
+    }
+}

@@ -1,0 +1,222 @@
+//! The grammar of Dice.
+
+use num_bigint::BigInt;
+
+use super::tree::{Function, Infix, Kind, Prefix, Program, Term, Type};
+use crate::ast::Relation;
+use crate::cursor::{Cursor, Parsed};
+use crate::lexer::Kind as Token;
+use crate::{Diagnostic, Place, Sources, limits};
+
+/// Networks are written as `if`s within `if`s, one level or two for each value of each parent.
+const NESTING: usize = 8 * limits::NESTING;
+const WIDEST: u64 = 1024;
+
+/// How tightly operators bind, loosest first.
+const LOOSEST: u8 = 0;
+const NEGATED: u8 = 3;
+const SUM: u8 = 8;
+const TIGHTEST: u8 = 10;
+
+fn infix(symbol: &str) -> Option<(Infix, u8)> {
+    Some(match symbol {
+        "||" => (Infix::Or, 1),
+        "&&" => (Infix::And, 2),
+        "<=>" => (Infix::Iff, NEGATED),
+        "^" => (Infix::Xor, 4),
+        "<" => (Infix::Compare(Relation::Less), 5),
+        "<=" => (Infix::Compare(Relation::AtMost), 5),
+        ">" => (Infix::Compare(Relation::Greater), 5),
+        ">=" => (Infix::Compare(Relation::AtLeast), 5),
+        "!=" => (Infix::Compare(Relation::Unequal), 5),
+        "::" => (Infix::Cons, 6),
+        "==" => (Infix::Compare(Relation::Equal), 7),
+        "+" => (Infix::Add, SUM),
+        "-" => (Infix::Subtract, SUM),
+        "*" => (Infix::Multiply, 9),
+        "/" => (Infix::Divide, 9),
+        "%" => (Infix::Remainder, 9),
+        _ => return None,
+    })
+}
+
+pub(super) fn parse(sources: &Sources, text: Place) -> Parsed<Program> {
+    let mut parser = Parser(Cursor::new(sources, text, None)?);
+    let mut functions = Vec::new();
+    while parser.0.take("fun") {
+        functions.push(parser.function()?);
+    }
+    let body = parser.term(LOOSEST)?;
+    parser.0.expect_end().map(|()| Program { functions, body })
+}
+
+pub(super) struct Parser<'a>(pub Cursor<'a>);
+
+impl Parser<'_> {
+    fn function(&mut self) -> Parsed<Function> {
+        let (name, place) = self.0.word("the name of a function")?;
+        let parameters = self.list("(", ")", |parser| Ok((parser.0.word("a name")?.0.to_owned(), parser.annotation()?)))?;
+        let result = if self.0.at(":") { Some(self.annotation()?) } else { None };
+        let body = self.after("{", |parser| parser.term(LOOSEST))?;
+        self.0.expect("}").map(|()| Function { name: name.to_owned(), place, parameters, result, body })
+    }
+
+    fn annotation(&mut self) -> Parsed<Type> {
+        self.after(":", Self::type_name)
+    }
+
+    fn type_name(&mut self) -> Parsed<Type> {
+        self.0.descend(NESTING)?;
+        let parsed = if self.0.take("bool") {
+            Type::Bool
+        } else {
+            let inner = match self.0.spelling(0) {
+                "int" => self.after("int", |parser| parser.after("(", Self::width)).map(Type::Int)?,
+                "list" => Type::List(Box::new(self.after("list", |parser| parser.after("(", Self::type_name))?)),
+                "(" => Type::Pair(Box::new([self.after("(", Self::type_name)?, self.after(",", Self::type_name)?])),
+                _ => return Err(self.0.expected("a type: `bool`, `int(width)`, `(a, b)` or `list(a)`")),
+            };
+            self.0.expect(")").map(|()| inner)?
+        };
+        self.0.ascend();
+        Ok(parsed)
+    }
+
+    fn term(&mut self, loosest: u8) -> Parsed<Term> {
+        self.0.descend(NESTING)?;
+        let start = self.0.place();
+        let mut kind = self.operand()?;
+        for wrapped in 0.. {
+            let left = |parser: &Self, kind| Box::new(Term { kind, place: parser.0.since(start) });
+            if wrapped > limits::NESTING {
+                return Err(Diagnostic::new(self.0.place(), "this alternates operators past the limit on nesting"));
+            } else if (self.0.at("<<") || self.0.at(">>")) && loosest <= SUM {
+                let (left, sign) = (left(self, kind), if self.0.at("<<") { 1 } else { -1 });
+                self.0.advance();
+                kind = Kind::Shift(left, sign * self.count(u32::MAX.into(), "a shift")? as i64);
+            } else if let Some((_, level)) = infix(self.0.spelling(0)).filter(|&(_, level)| level >= loosest) {
+                let (left, mut rest) = (left(self, kind), Vec::new());
+                while let Some((op, _)) = infix(self.0.spelling(0)).filter(|found| found.1 == level) {
+                    self.0.advance();
+                    rest.push((op, self.term(if op == Infix::Cons { level } else { level + 1 })?));
+                }
+                kind = Kind::Chain(left, rest);
+            } else {
+                break;
+            }
+        }
+        self.0.ascend();
+        Ok(Term { kind, place: self.0.since(start) })
+    }
+
+    fn operand(&mut self) -> Parsed<Kind> {
+        if let Some(sampler) = self.sampler()? {
+            return Ok(Kind::Sample(sampler));
+        }
+        let (word, place, token) = (self.0.spelling(0), self.0.place(), self.0.peek(0).kind);
+        let any = |parser: &mut Self| parser.term(LOOSEST);
+        let prefix = |parser: &mut Self, op, level| Ok(Kind::Prefix(op, Box::new(parser.after(word, |parser| parser.term(level))?)));
+        match word {
+            "true" | "false" => self.after(word, |_| Ok(Kind::Bool(word == "true"))),
+            "!" => prefix(self, Prefix::Not, NEGATED),
+            "observe" => prefix(self, Prefix::Observe, LOOSEST),
+            "fst" => prefix(self, Prefix::First, TIGHTEST),
+            "snd" => prefix(self, Prefix::Second, TIGHTEST),
+            "head" => prefix(self, Prefix::Head, TIGHTEST),
+            "tail" => prefix(self, Prefix::Tail, TIGHTEST),
+            "length" => prefix(self, Prefix::Length, TIGHTEST),
+            "sample" => Err(Diagnostic::new(place, "`sample` is not supported: it is approximate, and inference here is exact")
+                .help("leave the word out")),
+            "if" => self.conditional(),
+            "let" => self.bindings(),
+            "int" => self.call_of(|parser| {
+                let width = parser.width()?;
+                parser.after(",", |parser| parser.fitting(width, false)).map(|value| Kind::Int(width, value))
+            }),
+            "nth_bit" => self.call_of(|parser| Ok(Kind::NthBit(Box::new([any(parser)?, parser.after(",", any)?])))),
+            "iterate" => self.call_of(|parser| {
+                let (function, start) = (parser.0.word("the name of a function")?.0.to_owned(), parser.after(",", any)?);
+                Ok(Kind::Iterate(function, Box::new(start), parser.after(",", |parser| parser.count(limits::UNROLLING, "`iterate`"))?))
+            }),
+            "(" => {
+                let first = self.after("(", any)?;
+                let kind = if self.0.take(",") { Kind::Pair(Box::new([first, any(self)?])) } else { first.kind };
+                self.0.expect(")").map(|()| kind)
+            }
+            "[" => match self.list("[", "]", any)? {
+                entries if entries.is_empty() => self.annotation().map(Kind::Empty).map_err(|e| e.help("write `[] : list(bool)`")),
+                entries => Ok(Kind::List(entries)),
+            },
+            _ if token == Token::Number => Err(self.0.expected("an expression").help(format!("a number has a width: `int(8, {word})`"))),
+            _ if token != Token::Word || matches!(word, "then" | "else" | "in" | "fun") => Err(self.0.expected("an expression")),
+            _ if self.0.spelling(1) == "(" => Ok(Kind::Call(word.to_owned(), self.after(word, |parser| parser.list("(", ")", any))?)),
+            _ => self.after(word, |_| Ok(Kind::Name(word.to_owned()))),
+        }
+    }
+
+    fn conditional(&mut self) -> Parsed<Kind> {
+        let mut arms = Vec::new();
+        while self.0.take("if") {
+            arms.push((self.term(LOOSEST)?, self.after("then", |parser| parser.term(LOOSEST))?));
+            self.0.expect("else")?;
+        }
+        Ok(Kind::If(arms, Box::new(self.term(LOOSEST)?)))
+    }
+
+    fn bindings(&mut self) -> Parsed<Kind> {
+        let mut bindings = Vec::new();
+        while self.0.take("let") {
+            bindings.push((self.0.word("a name")?.0.to_owned(), self.after("=", |parser| parser.term(LOOSEST))?));
+            self.0.expect("in")?;
+        }
+        Ok(Kind::Let(bindings, Box::new(self.term(LOOSEST)?)))
+    }
+
+    pub fn after<T>(&mut self, token: &str, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.0.expect(token)?;
+        read(self)
+    }
+
+    /// Reads the keyword that is next, and `arguments` in parentheses after it.
+    pub fn call_of<T>(&mut self, arguments: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.0.advance();
+        let parsed = self.after("(", arguments)?;
+        self.0.expect(")").map(|()| parsed)
+    }
+
+    pub fn list<T>(&mut self, opener: &str, closer: &str, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.0.expect(opener)?;
+        let mut items = Vec::new();
+        while !self.0.at(closer) && (items.is_empty() || self.0.take(",")) {
+            items.push(item(self)?);
+        }
+        self.0.expect(closer).map(|()| items)
+    }
+
+    fn natural(&mut self) -> Parsed<(BigInt, Place)> {
+        let (place, value) = (self.0.place(), self.0.number()?);
+        if value.is_integer() { Ok((value.to_integer(), place)) } else { Err(Diagnostic::new(place, "expected a whole number")) }
+    }
+
+    pub fn count(&mut self, most: u64, what: &str) -> Parsed<u64> {
+        let (value, place) = self.natural()?;
+        let count = u64::try_from(value).ok().filter(|&count| count <= most);
+        count.ok_or_else(|| Diagnostic::new(place, format!("this passes the limit of {most} for {what}")))
+    }
+
+    pub fn width(&mut self) -> Parsed<u32> {
+        match (self.0.place(), self.count(WIDEST, "a width")?) {
+            (place, 0) => Err(Diagnostic::new(place, "a width must be at least 1")),
+            (_, width) => Ok(width as u32),
+        }
+    }
+
+    /// A number that fits in `width` bits or, if it ends a range, is just past those that do.
+    pub fn fitting(&mut self, width: u32, ends_range: bool) -> Parsed<BigInt> {
+        let (value, place) = self.natural()?;
+        if value < (BigInt::from(1) << width) + u8::from(ends_range) {
+            return Ok(value);
+        }
+        Err(Diagnostic::new(place, format!("{value} does not fit in `int({width})`")).help(format!("it needs {} bits", value.bits())))
+    }
+}

@@ -1,0 +1,143 @@
+//! Parses and sort-checks pGCL.
+//!
+//! Names are declared before they are used, so items and statements are checked as they are read.
+//! Only an expression is read twice: what its `-` means depends on all of its parts.
+
+mod annotation;
+mod check;
+mod constant;
+mod expression;
+mod goal;
+mod item;
+mod listing;
+mod scope;
+mod statement;
+
+use crate::ast::{Claim, Expr, Model, Query};
+use crate::cursor::{Cursor, Parsed};
+use crate::{Diagnostic, Place, Sources, with_deep_stack};
+use scope::Scope;
+
+/// Where a text comes from, which decides what it may contain.
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    /// The body of a macro, with the places of its `#value` splices in order.
+    Macro(&'a [Place]),
+    /// A file, which may use other tools' spellings, with texts that replace the values of constants.
+    File(&'a [(String, Place)]),
+}
+
+/// Reads the model at `text`.
+pub fn parse_model(sources: &Sources, text: Place, origin: Origin<'_>) -> Result<Model, Diagnostic> {
+    with_deep_stack(|| {
+        let mut parser = Parser::new(sources, text, origin, Scope::default())?;
+        let mut model = parser.model(text)?;
+        model.sources = sources.clone();
+        model.declarations = parser.scope.into_declarations();
+        Ok(model)
+    })
+}
+
+/// Reads `text` as the part of an `ensures` item after the keyword. `origin` names it in messages.
+pub fn parse_claim(model: &mut Model, origin: &str, text: &str) -> Result<Claim, Diagnostic> {
+    parse_beside(model, origin, text, |parser| parser.claim())
+}
+
+/// Reads `text` as the part of a `query` item after the keyword.
+pub fn parse_query(model: &mut Model, origin: &str, text: &str) -> Result<Query, Diagnostic> {
+    parse_beside(model, origin, text, |parser| parser.query())
+}
+
+/// Reads `text` as what stands inside `distribution(…)`.
+pub fn parse_outcome(model: &mut Model, origin: &str, text: &str) -> Result<Query, Diagnostic> {
+    parse_beside(model, origin, text, |parser| parser.outcome_query())
+}
+
+/// Reads `text` as `x = 3, a[0] = 1, …`: pairs of a variable, read or call, and its value.
+pub fn parse_bindings(model: &mut Model, origin: &str, text: &str) -> Result<Vec<(Expr, Expr)>, Diagnostic> {
+    parse_beside(model, origin, text, |parser| parser.list("", Parser::binding))
+}
+
+/// Parses a further text in the scope of a model's declarations.
+fn parse_beside<T>(
+    model: &mut Model,
+    origin: &str,
+    text: &str,
+    read: impl FnOnce(&mut Parser<'_>) -> Parsed<T>,
+) -> Parsed<T> {
+    with_deep_stack(|| {
+        let text = model.sources.add(origin, 1, text);
+        let mut parser = Parser::new(&model.sources, text, Origin::File(&[]), Scope::of(&model.declarations))?;
+        let parsed = read(&mut parser)?;
+        parser.tokens.take(";");
+        parser.tokens.expect_end()?;
+        model.declarations = parser.scope.into_declarations();
+        Ok(parsed)
+    })
+}
+
+struct Parser<'a> {
+    tokens: Cursor<'a>,
+    origin: Origin<'a>,
+    scope: Scope,
+    /// The labels that invariants have used, to be found among the claims at the end.
+    labels: Vec<(&'a str, Place)>,
+}
+
+impl<'a> Parser<'a> {
+    fn new(sources: &'a Sources, text: Place, origin: Origin<'a>, scope: Scope) -> Parsed<Self> {
+        let splices = match origin {
+            Origin::Macro(splices) => Some(splices),
+            Origin::File(_) => None,
+        };
+        Ok(Self { tokens: Cursor::new(sources, text, splices)?, origin, scope, labels: Vec::new() })
+    }
+
+    fn in_file(&self) -> bool {
+        matches!(self.origin, Origin::File(_))
+    }
+
+    /// Accepts another tool's spelling in a file, and asks for `native` in a macro.
+    fn foreign(&self, place: Place, native: &str) -> Parsed<()> {
+        if self.in_file() {
+            return Ok(());
+        }
+        let found = self.tokens.sources.text(place);
+        Err(Diagnostic::new(place, format!("expected {native}, found `{found}`")))
+    }
+
+    /// Reads all of another stretch of the sources, then comes back.
+    fn detour<T>(&mut self, text: Place, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let other = Cursor::new(self.tokens.sources, text, None)?;
+        let here = std::mem::replace(&mut self.tokens, other);
+        let parsed = read(self)?;
+        self.tokens.expect_end()?;
+        self.tokens = here;
+        Ok(parsed)
+    }
+
+    /// Reads items separated by commas, up to and including `closer`, or to the end if that is empty.
+    fn list<T>(&mut self, closer: &str, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.tokens.at(closer) {
+            items.push(item(self)?);
+            if !self.tokens.take(",") {
+                break;
+            }
+        }
+        if closer.is_empty() { self.tokens.expect_end() } else { self.tokens.expect(closer) }.map(|()| items)
+    }
+
+    fn parenthesised<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.tokens.expect("(")?;
+        let parsed = read(self)?;
+        self.tokens.expect(")")?;
+        Ok(parsed)
+    }
+
+    /// Reads the `;` after an item or statement. In a file the end of the line will do.
+    fn terminator(&mut self) -> Parsed<()> {
+        let implied = self.tokens.at("}") || self.tokens.at_end() || self.in_file() && self.tokens.peek(0).starts_line;
+        if implied { Ok(()) } else { self.tokens.expect(";") }
+    }
+}

@@ -1,0 +1,73 @@
+//! The sorts of values, and how they widen.
+
+use std::fmt;
+
+/// The sort of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Sort {
+    /// `true` or `false`.
+    Bool,
+    /// A non-negative integer.
+    Nat,
+    /// An integer.
+    Int,
+    /// A non-negative real number.
+    UReal,
+    /// A real number.
+    Real,
+}
+
+impl Sort {
+    pub(crate) fn from_word(word: &str) -> Option<Self> {
+        Some(match word {
+            "bool" => Self::Bool,
+            "nat" | "uint" => Self::Nat,
+            "int" => Self::Int,
+            "ureal" => Self::UReal,
+            "real" => Self::Real,
+            _ => return None,
+        })
+    }
+
+    /// The numeric sort with these properties.
+    pub fn numeric(integral: bool, signed: bool) -> Self {
+        match (integral, signed) {
+            (true, false) => Self::Nat,
+            (true, true) => Self::Int,
+            (false, false) => Self::UReal,
+            (false, true) => Self::Real,
+        }
+    }
+
+    /// Whether a value may be negative.
+    pub fn is_signed(self) -> bool {
+        matches!(self, Self::Int | Self::Real)
+    }
+
+    /// Whether every value is an integer, counting `false` and `true` as 0 and 1.
+    pub fn is_integral(self) -> bool {
+        !matches!(self, Self::UReal | Self::Real)
+    }
+
+    /// The narrowest numeric sort that holds both.
+    pub fn join(self, other: Self) -> Self {
+        Self::numeric(self.is_integral() && other.is_integral(), self.is_signed() || other.is_signed())
+    }
+
+    /// Whether every value of this sort is a value of `target`.
+    pub fn widens_to(self, target: Self) -> bool {
+        self == target || self != Self::Bool && self.join(target) == target
+    }
+}
+
+impl fmt::Display for Sort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Bool => "bool",
+            Self::Nat => "nat",
+            Self::Int => "int",
+            Self::UReal => "ureal",
+            Self::Real => "real",
+        })
+    }
+}

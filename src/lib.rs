@@ -1,0 +1,41 @@
+#![doc = include_str!("../README.md")]
+
+/// A [`Model`], parsed and sort-checked at compile time.
+///
+/// `docs/language.md` is the reference for what stands inside. A Rust value comes in as a constant,
+/// with `#name` or `#(expression)`:
+///
+/// ```
+/// use pgcl::{Model, Ratio, pgcl};
+///
+/// fn attempts(limit: u32, loss: Ratio<u32>) -> Model {
+///     pgcl! {
+///         const LIMIT: nat = #limit;
+///         const LOSS: ureal = #loss;
+///         bool lost; nat tries;
+///         lost := true; tries := 0;
+///         while lost && tries < LIMIT { lost ~= flip(LOSS); tries := tries + 1 }
+///         ensures pr(lost) == LOSS ^ LIMIT;
+///     }
+/// }
+///
+/// attempts(5, Ratio::new(1, 10)).assert_verified();
+/// ```
+pub use pgcl_macros::pgcl;
+
+/// The [`Model`] in a `.pgcl` file, parsed and sort-checked at compile time.
+///
+/// As with `include_str!`, the path starts at the folder of the calling file, and a change to the
+/// model causes a rebuild.
+///
+/// ```
+/// pgcl::include_pgcl!("../docs/die.pgcl").assert_verified();
+/// ```
+pub use pgcl_macros::include_pgcl;
+
+#[doc(hidden)]
+pub use pgcl_runtime::generated as __private;
+pub use pgcl_runtime::{
+    BigRational, Case, Counterexample, Distribution, Error, ErrorKind, Expectation, Model, Number, Options, Precision,
+    Ratio, Reason, Report, SolverKind, Stats, Value, Verdict,
+};
