@@ -39,6 +39,11 @@ pub(crate) fn ranges_after(block: &mut [Command], before: Context, budget: &Budg
     Analysis { budget, inside: FxHashMap::default() }.block(block, Some(before))
 }
 
+/// What is known at a loop's head, given what is known when it starts.
+pub(super) fn at_head(mut inner: Loop, start: &Context, budget: &Budget) -> Outcome<Context> {
+    Analysis { budget, inside: FxHashMap::default() }.while_loop(&mut inner, start).map(|_| inner.facts)
+}
+
 struct Analysis<'a> {
     budget: &'a Budget,
     /// The bounds at the start of each loop's body so far. Starting from them at the next visit

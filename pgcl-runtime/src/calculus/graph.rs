@@ -7,9 +7,9 @@ use pgcl_syntax::ast::Relation;
 use pgcl_syntax::{Place, Sort};
 use smallvec::SmallVec;
 
-use super::Goal;
+use super::{Goal, facts};
 use super::program::{Annotation, Command, HintRule, Loop, Program, Uniform};
-use crate::resources::Outcome;
+use crate::resources::{Budget, Outcome};
 use crate::solver::Context;
 use crate::tedd::Extremum;
 use crate::term::{Factor, Poly, Quantity, Rational, Substitution, Support, Var};
@@ -63,6 +63,7 @@ pub(crate) struct Site {
     /// The part of `requires` that the program cannot disturb.
     pub lasting: Poly,
     pub written: Arc<Support>,
+    source: Arc<Loop>,
 }
 
 #[derive(Clone, Debug)]
@@ -76,9 +77,18 @@ pub(crate) enum Rule {
 }
 
 impl Site {
+    /// What holds whenever a run is at this head again, having been there in a state of `start`.
+    pub fn facts_from(&self, start: &Context, budget: &Budget) -> Outcome<Context> {
+        facts::at_head(Loop::clone(&self.source), start, budget)
+    }
+
+    pub fn with_rule(&self, rule: Rule) -> Self {
+        Self { rule, ..self.clone() }
+    }
+
     /// The formula that holds whenever a run is at this head.
     pub fn assumption(&self) -> Poly {
-        Poly::all(&self.facts.atoms().into_iter().map(Poly::from).collect::<Vec<_>>()).and(&self.lasting)
+        self.facts.formula().and(&self.lasting)
     }
 }
 
@@ -130,11 +140,18 @@ impl Graph {
         (0..self.steps.len() as Id).filter_map(|id| Some((id, self.site(id)?)))
     }
 
+    /// For each step, how many edges lead to it, counting the start as one.
+    pub fn readers(&self) -> Vec<u32> {
+        let mut readers = vec![0; self.steps.len()];
+        self.steps.iter().flat_map(|step| &step.next).chain([&self.entry]).for_each(|&id| readers[id as usize] += 1);
+        readers
+    }
+
     /// The same graph with other rules for its loops.
     pub fn with_rules(&self, rule: impl Fn(Id, &Site) -> Rule) -> Self {
         let mut graph = self.clone();
         for (id, site) in self.heads() {
-            graph.steps[id as usize].action = Arc::new(Action::Head(Site { rule: rule(id, site), ..site.clone() }));
+            graph.steps[id as usize].action = Arc::new(Action::Head(site.with_rule(rule(id, site))));
         }
         graph
     }
@@ -219,7 +236,7 @@ impl Builder<'_> {
             rule => (rule, None),
         };
         let (facts, written) = (Arc::new(inner.facts.clone()), Arc::new(Command::written(&inner.body)));
-        let site = Site { place: inner.place, depth: self.depth, rule, facts, lasting: self.lasting.clone(), written };
+        let site = Site { place: inner.place, depth: self.depth, rule, facts, lasting: self.lasting.clone(), written, source: Arc::new(inner.clone()) };
         self.depth += 1;
         let head = self.add(Action::Head(site), []);
         let body = self.block(&inner.body, head)?;

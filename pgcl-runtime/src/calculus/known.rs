@@ -41,6 +41,10 @@ impl Known {
         self.0.iter().map(|&(key, value)| (slot(key), value))
     }
 
+    pub fn len(&self) -> usize {
+ self.0.len()
+ }
+
     pub fn mask(&self, control: &Control) -> Mask {
         self.entries().fold(0, |mask, ((id, _), _)| mask | control.bit(id))
     }
@@ -140,7 +144,7 @@ impl Known {
             Action::Head(site @ Site { rule: Rule::Hinted { upper, lower }, .. }) => {
                 let upper = upper.as_ref().map(|(bound, deepest)| Ok((bound.map(term)?, *deepest))).transpose()?;
                 let lower = lower.as_ref().map(|(bound, witness)| Ok((bound.map(term)?, term(witness)?))).transpose()?;
-                Action::Head(Site { rule: Rule::Hinted { upper, lower }, ..site.clone() })
+                Action::Head(site.with_rule(Rule::Hinted { upper, lower }))
             }
             Action::Choose | Action::Head(_) | Action::Overrun(_) => return Ok(action.clone()),
         }))

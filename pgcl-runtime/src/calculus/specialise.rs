@@ -5,6 +5,7 @@
 //! each of its cells is computed once; a loop over few states becomes a small system of equations.
 //! A variable that takes too many values is given up, and the attempt starts again.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use pgcl_syntax::Place;
@@ -62,7 +63,8 @@ pub(crate) fn specialise(
         let followed = !given_up.iter().fold(0, |mask, &id| mask | control.bit(id));
         let most_steps = most_steps + 2 * source.steps.len();
         let (steps, copies, open) = Default::default();
-        let mut copier = Copier { source: &source, control: &control, followed, most_steps, steps, copies, open };
+        let joins = source.readers().into_iter().map(|readers| readers > 1).collect();
+        let mut copier = Copier { source: &source, control: &control, joins, followed, most_steps, steps, copies, open };
         match copier.run(&start, budget, spend)? {
             Attempt::Done(entry) => {
                 let graph = Graph { steps: copier.steps, entry, choice: source.choice, is_plain: false };
@@ -88,6 +90,8 @@ enum Attempt {
 struct Copier<'a> {
     source: &'a Graph,
     control: &'a Control,
+    /// For each step of the source, whether several lead to it.
+    joins: Vec<bool>,
     followed: Mask,
     most_steps: usize,
     steps: Vec<Step>,
@@ -99,7 +103,9 @@ struct Copier<'a> {
 impl Copier<'_> {
     fn run(&mut self, start: &Context, budget: &Budget, spend: &dyn Fn(u64) -> Outcome<()>) -> Outcome<Attempt> {
         let mut known = Known::default();
-        start.pins().for_each(|(factor, value)| drop(self.learn(&mut known, &factor, &value)));
+        for (factor, value) in start.pins() {
+ self.learn(&mut known, &factor, &value);
+}
         let entry = self.copy_of(self.source.entry, known)?;
         let (mut made, mut next_review) = (0_usize, 512);
         while let Some((copy, original, known)) = self.open.pop() {
@@ -130,9 +136,15 @@ impl Copier<'_> {
     }
 
     /// The number of the copy at which a run from `original` first does something that is not known.
-    fn copy_of(&mut self, mut original: Id, mut known: Known) -> Outcome<Id> {
+    fn copy_of(&mut self, original: Id, known: Known) -> Outcome<Id> {
+        self.follow(original, known, false)
+    }
+
+    /// [`Self::copy_of`], where `is_unique` says that no other copy leads here with these values.
+    fn follow(&mut self, mut original: Id, mut known: Known, mut is_unique: bool) -> Outcome<Id> {
         loop {
             let step = &self.source[original];
+            is_unique &= !self.joins[original as usize];
             original = match &*step.action {
                 Action::Branch(condition) => match known.evaluate(condition) {
                     Some(truth) => step.next[usize::from(truth.is_zero())],
@@ -146,19 +158,25 @@ impl Copier<'_> {
                     if !substitution.assignments().iter().all(is_known) {
                         break;
                     }
-                    known = after;
+                    (known, is_unique) = (after, false);
                     step.next[0]
                 }
                 _ => break,
             };
         }
-        let live = self.control.live[original as usize];
+        let (live, count) = (self.control.live[original as usize], known.len());
         known.retain(|id| self.control.bit(id) & live != 0);
-        Ok(*self.copies.entry((original, known)).or_insert_with_key(|(_, known)| {
-            self.open.push((self.steps.len() as Id, original, known.clone()));
-            self.steps.push(Step { action: self.source[original].action.clone(), next: SmallVec::new(), repeats: false });
-            self.steps.len() as Id - 1
-        }))
+        let fresh = self.steps.len() as Id;
+        // Where no other run can arrive with the same values, there is no need to remember the copy.
+        if !is_unique || known.len() < count {
+            match self.copies.entry((original, known.clone())) {
+                Entry::Occupied(made) => return Ok(*made.get()),
+                Entry::Vacant(slot) => slot.insert(fresh),
+            };
+        }
+        self.open.push((fresh, original, known));
+        self.steps.push(Step { action: self.source[original].action.clone(), next: SmallVec::new(), repeats: false });
+        Ok(fresh)
     }
 
     fn make(&mut self, original: Id, mut known: Known) -> Outcome<Step> {
@@ -197,7 +215,8 @@ impl Copier<'_> {
             _ => {}
         }
         if successors.is_empty() {
-            successors = next.iter().map(|&next| self.copy_of(next, known.clone())).collect::<Outcome<_>>()?;
+            let is_unique = matches!(*action, Action::Head(_));
+            successors = next.iter().map(|&next| self.follow(next, known.clone(), is_unique)).collect::<Outcome<_>>()?;
         }
         Ok(Step { action, next: successors, repeats: *repeats })
     }

@@ -19,4 +19,4 @@ pub(crate) use claim::{Conclusion, Doubt, Refutation, prove};
 pub(crate) use distribution::{Inference, Trouble, infer};
 pub use estimate::Precision;
 pub(crate) use estimate::{Estimate, Finding, Hindrance, Method, Obstacle, Sides};
-pub(crate) use query::{Computed, compute};
+pub(crate) use query::compute;

@@ -54,7 +54,9 @@ impl Interactions<'_> {
     fn remove(&mut self, id: u32) -> BTreeSet<u32> {
         let mut near = self.neighbours.remove(&id).unwrap_or_default();
         let scope: Vec<u32> = near.iter().copied().collect();
-        scope.iter().for_each(|other| drop(self.neighbours.get_mut(other).map(|theirs| theirs.remove(&id))));
+        for &other in &scope {
+ self.neighbours.entry(other).or_default().remove(&id);
+}
         if self.link(&scope) {
             near.extend(scope.iter().map(|other| &self.neighbours[other]).filter(|theirs| theirs.len() <= CROWD).flatten());
         }

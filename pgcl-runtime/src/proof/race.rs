@@ -56,9 +56,22 @@ impl Turn {
         Ok(())
     }
 
+    /// Records in advance the work of merging diagrams whose tests need a solver, which can be the
+    /// product of their sizes. An operation cannot be paused, so the others must get their turns first.
+    pub fn anticipate(&self, operands: &[&Tedd]) -> Outcome<()> {
+        let mut sizes = operands.iter().filter(|operand| !operand.is_simple()).map(|operand| u64::from(operand.paths()));
+        match sizes.next().zip(sizes.max()) {
+            Some((first, second)) => self.spend((first * second / 4).min(1 << 22)),
+            None => Ok(()),
+        }
+    }
+
     /// Records the work of having computed a diagram.
     pub fn spend_on(&self, tedd: &Tedd) -> Outcome<()> {
         const SOLVER_FACTOR: u64 = 8;
+        if self.allowance.get() == u64::MAX {
+ return Ok(());
+ }
         // Counting nodes takes a walk, and where paths are few they are as good a measure.
         let size = if tedd.paths() < 1 << 20 { tedd.paths().into() } else { tedd.nodes().count() as u64 };
         let first_leaf = std::iter::successors(Some(tedd), |node| Some(&node.test()?.edges[0].child)).last();

@@ -21,7 +21,7 @@ const MANY_STEPS: usize = 12_000_000;
 /// The work, about half a second's, that unrolling goes on for once the annotations have had their say.
 const PATIENCE: u64 = 150_000;
 /// The usual price of a unit of work.
-const PRICE: u64 = 16;
+const PRICE: u64 = 64;
 
 /// Receives what the strategies find.
 pub(super) trait Listener: Sync {

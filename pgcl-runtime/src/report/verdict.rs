@@ -90,14 +90,14 @@ pub struct Reason(pub(crate) String);
 /// Counts of the work done. With several threads they vary a little from run to run.
 ///
 /// ```
-/// let stats = pgcl::pgcl! { nat x; x := 2 * x; ensures wp(x) >= x; }.verify()?.stats();
+/// let stats = pgcl::pgcl! { nat x; x := x - 1; ensures wp(x) <= x; }.verify()?.stats();
 /// assert!(stats.nodes > 0 && stats.solver_calls == 0);
 /// # Ok::<(), pgcl::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stats {
-    /// The nodes made, including those freed since. A run of tests on one form is one node.
+    /// The inner nodes made, including those freed since. A run of tests on one form is one node.
     pub nodes: u64,
     /// The questions put to the SMT solver.
     pub solver_calls: u64,

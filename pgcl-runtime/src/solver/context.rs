@@ -247,6 +247,10 @@ impl Context {
         plain.filter_map(|(factor, interval)| Some((factor.clone(), interval.as_point()?.clone().into())))
     }
 
+    pub fn formula(&self) -> Poly {
+ Poly::all(&self.atoms().into_iter().map(Poly::from).collect::<Vec<_>>())
+ }
+
     /// Atoms whose conjunction this is.
     pub fn atoms(&self) -> Vec<Atom> {
         let bounds = self.bounds.iter().map(|(x, range)| Atom { form: Form::of_factor(x.clone()), interval: range.clone() });

@@ -13,6 +13,7 @@ mod smt;
 mod witness;
 mod z3;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -26,7 +27,7 @@ use session::{Reply, Session};
 use smt::Logic;
 
 use crate::resources::{Budget, Outcome};
-use crate::term::{Atom, Factor, Poly, State, Support};
+use crate::term::{Atom, Factor, Poly, State, Support, Var};
 
 /// The SMT solver that decides what the built-in deciders cannot.
 ///
@@ -95,7 +96,7 @@ impl Solver {
         }
         let atoms = context.atoms();
         let admitted = self.guesses && witness::guess(context, &atoms).is_some()
-            || !matches!(self.ask(&[], &atoms, &[], Effort::Quick)?, Reply::Unsat);
+            || !matches!(self.ask(&[], &flattened(context, atoms), &[], Effort::Quick)?, Reply::Unsat);
         self.admitted.lock().insert(context.clone(), admitted);
         Ok(admitted)
     }
@@ -151,6 +152,24 @@ impl Solver {
         self.idle.lock().push(session);
         Ok(reply)
     }
+}
+
+/// Weaker atoms, in which each product of a high degree is a variable of its own with the product's
+/// range. On such products Z3 takes no notice of its limit on steps.
+fn flattened(context: &Context, atoms: Vec<Atom>) -> Vec<Atom> {
+    const FIRST_STAND_IN: u32 = 3 << 30;
+    let is_steep = |factor: &&Factor| factor.powers().iter().map(|(_, exponent)| exponent).sum::<u32>() > 3;
+    let steep: BTreeSet<&Factor> = atoms.iter().flat_map(|atom| atom.form.poly().factors()).filter(is_steep).collect();
+    let stand_ins: BTreeMap<&Factor, Poly> = steep.into_iter().zip(FIRST_STAND_IN..).map(|(f, id)| (f, Var::new(id, f.sort()).into())).collect();
+    if stand_ins.is_empty() {
+        return atoms;
+    }
+    let flat = |poly: &Poly| {
+        let replaced = poly.terms().iter().filter_map(|(factor, coefficient)| Some((coefficient, stand_ins.get(factor)?)));
+        &poly.retaining(|factor| !stand_ins.contains_key(factor)) + &Poly::combination(replaced)
+    };
+    let ranges = stand_ins.iter().map(|(factor, stand_in)| Atom::new(stand_in, &context.range_of_factor(factor)));
+    ranges.chain(atoms.iter().map(|atom| Atom::new(&flat(atom.form.poly()), &atom.interval))).filter_map(Result::ok).collect()
 }
 
 /// The conjuncts of a formula as atoms, or `None` if one is plainly false.

@@ -59,6 +59,21 @@ impl Tedd {
         node.value()?.evaluate(state)
     }
 
+    /// Facts that hold wherever this is not 0, or `None` if it is 0 everywhere.
+    pub fn hull(&self) -> Option<Context> {
+        self.shared_hull(&mut FxHashMap::default())
+    }
+
+    fn shared_hull<'t>(&'t self, done: &mut FxHashMap<&'t Self, Option<Context>>) -> Option<Context> {
+        let Some(test) = self.test() else { return (!self.is_zero()).then(Context::default) };
+        if !done.contains_key(self) {
+            let parts = test.branches().filter_map(|(interval, child)| deeper(|| child.shared_hull(done))?.with(&test.form, &interval));
+            let hull = parts.reduce(|a, b| a.hull(&b));
+            done.insert(self, hull);
+        }
+        done[self].clone()
+    }
+
     /// A term for the same function.
     pub fn to_quantity(&self) -> Quantity {
         self.to_shared_quantity(&mut FxHashMap::default())

@@ -5,9 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, Support};
+use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, Support, hash_of};
 
-/// A diagram. Within one store, equal diagrams are the same node, so `==` compares addresses.
+/// A diagram. Within one store equal tests are the same node, so `==` takes constant time.
+///
+/// Leaves are compared by hash and value instead. Most are made once and never met again, and
+/// looking each up in a table would cost more than the arithmetic that made it.
 #[derive(Clone, Debug)]
 pub(crate) struct Tedd(pub(super) Arc<Node>);
 
@@ -72,13 +75,17 @@ impl Node {
         }
     }
 
-    /// An estimate of the memory that this node and its entry in the store take.
+    /// An estimate of the memory that this node takes, with its share of the leaves right below it.
     pub fn bytes(&self) -> usize {
         let owned = match &self.shape {
             Shape::Leaf(value) => value.finite().map_or(0, Poly::heap_bytes),
-            Shape::Test(test) => test.edges.capacity() * size_of::<Edge>() + 128,
+            Shape::Test(test) => {
+                let leaves = test.edges.iter().map(|edge| &edge.child).filter(|child| child.value().is_some());
+                let shares = leaves.map(|leaf| leaf.0.bytes() / Arc::strong_count(&leaf.0));
+                test.edges.capacity() * size_of::<Edge>() + 192 + shares.sum::<usize>()
+            }
         };
-        size_of::<Self>() + 64 + owned
+        size_of::<Self>() + 16 + owned
     }
 }
 
@@ -100,6 +107,11 @@ impl Test {
 }
 
 impl Tedd {
+    pub(super) fn of(value: Value) -> Self {
+        let hash = hash_of(&value);
+        Self(Arc::new(Node::new(Shape::Leaf(value), hash)))
+    }
+
     pub fn test(&self) -> Option<&Test> {
         match &self.0.shape {
             Shape::Test(test) => Some(test),
@@ -179,7 +191,7 @@ impl Tedd {
 
 impl PartialEq for Tedd {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.0, &other.0) || self.0.hash == other.0.hash && self.value().is_some() && self.value() == other.value()
     }
 }
 

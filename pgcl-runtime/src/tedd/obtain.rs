@@ -1,13 +1,14 @@
 //! Making inner nodes, so that every diagram is reduced and ordered.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::node::Shape;
 use super::store::Key;
 use super::{Edge, Store, Tedd, Test, Value, deeper, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::term::{Cut, Form, Interval, Poly};
+use crate::term::{Cut, Form, Interval, Poly, Rational, Univariate};
 
 /// Diagrams with fewer paths than this are not worth a second thread.
 const SEQUENTIAL_PATHS: u32 = 200;
@@ -25,7 +26,7 @@ impl Store {
         });
         if let [.., _, last] = &mut edges[..] {
             last.upto = None;
-            return self.intern(Shape::Test(Test { form: form.clone(), edges }));
+            return self.intern(Test { form: form.clone(), edges });
         }
         edges.swap_remove(0).child
     }
@@ -77,13 +78,21 @@ impl Store {
         paths: u32,
         child: impl Fn(usize) -> Outcome<Tedd> + Sync,
     ) -> Outcome<Tedd> {
-        let Some((form, scale)) = Form::of(poly) else {
-            let value = Cut::below(poly.constant().clone());
-            return child(cuts.take_while(|&cut| *cut <= value).count());
+        let cuts: SmallVec<[&Cut; 8]> = cuts.collect();
+        let position_of = |value: Rational| {
+            let value = Cut::below(value);
+            cuts.partition_point(|&cut| *cut <= value)
         };
+        let Some((form, scale)) = Form::of(poly) else { return child(position_of(poly.constant().clone())) };
+        if let Some(curve) = Univariate::of(poly)
+            && let Some(values) = curve.unsettled_range(&cuts)
+        {
+            let edges = values.map(|x| Ok(Edge { upto: Some(Cut::above(x.into())), child: child(position_of(curve.at(x)))? }));
+            return self.select(&Form::of_factor(curve.variable.clone()), edges.collect::<Outcome<_>>()?);
+        }
         let (inverse, range) = (scale.inverse(), context.range_of(&form));
         let offset = -&(poly.constant() * &inverse);
-        let mut highs: Vec<_> = cuts.map(|cut| Some(form.normal_cut(cut.mapped(&inverse, &offset)))).collect();
+        let mut highs: Vec<_> = cuts.iter().map(|cut| Some(form.normal_cut(cut.mapped(&inverse, &offset)))).collect();
         let last = highs.len();
         if scale.is_negative() {
             highs.reverse();

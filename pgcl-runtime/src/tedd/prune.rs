@@ -6,7 +6,6 @@ use super::apply::Op;
 use super::{Store, Tedd};
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::term::Substitution;
 
 /// A diagram with no more paths than this is not worth starting a solver for.
 const FEW_PATHS: u32 = 12;
@@ -28,13 +27,12 @@ impl Store {
 
     /// The pruned diagram, if there is a shorter way to it than asking about each branch.
     pub(super) fn prune_without_solver(&self, tedd: &Tedd, context: &Context) -> Outcome<Option<Tedd>> {
-        if tedd.is_affine() {
-            let is_decidable = self.settings.fast_paths && tedd.is_simple() && context.is_exact();
+        if tedd.is_affine() && tedd.is_simple() {
+            let is_decidable = self.settings.fast_paths && context.is_exact();
             return is_decidable.then(|| self.apply(&Op::Restrict, &[tedd], context)).transpose();
         }
-        // A variable with one value turns `a[i]` into a cell, and a product into something linear.
-        let pins = Substitution::equating(context.pins().filter(|(factor, _)| factor.overlaps(tedd.support())));
-        let pinned = self.substitute(&Arc::new(pins), tedd)?;
+        // With a variable fewer, `a[i]` may become a cell, a product linear, and a sum a difference.
+        let pinned = self.substitute(&Arc::new(context.definitions()?), tedd)?;
         (pinned != *tedd).then(|| self.apply(&Op::Prune, &[&pinned], context)).transpose()
     }
 }

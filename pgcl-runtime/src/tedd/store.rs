@@ -1,7 +1,7 @@
 //! The tables behind the diagrams of one verification: unique nodes, and results of operations.
 //!
 //! Nodes are reference-counted and the unique table holds them weakly, so a diagram lives exactly
-//! as long as something uses it. Only the cache keeps garbage, and collecting is clearing it.
+//! as long as something uses it. Only the cache keeps garbage, and collecting is emptying it.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
@@ -20,6 +20,11 @@ use crate::term::{Factor, Poly, Substitution, Var, hash_of};
 const SHARDS: usize = 64;
 /// Less garbage than this is not worth losing the cache for.
 const LEAST_GARBAGE: usize = 24 << 20;
+
+/// More paths than any diagram has nodes.
+const HEAVILY_SHARED: u32 = 1 << 26;
+/// An entry of the cache, with its context and the slack in its table.
+const ENTRY_BYTES: usize = 2 * size_of::<Entry>();
 
 /// Switches for measuring what each technique is worth.
 #[derive(Clone, Copy, Debug)]
@@ -49,11 +54,20 @@ pub(super) enum Key {
     Average(Var, Box<[Poly; 3]>, Tedd),
 }
 
+struct Entry {
+    hash: u64,
+    key: Key,
+    result: Tedd,
+    /// Whether it outlives the next collection. The next round of a loop reuses most results on a
+    /// diagram that shares heavily, and computing them all again would call for another collection.
+    is_spared: bool,
+}
+
 #[derive(Default)]
 #[repr(align(128))]
 struct Shard {
     nodes: HashTable<(u64, Weak<Node>)>,
-    cache: HashTable<(u64, Key, Tedd)>,
+    cache: HashTable<Entry>,
     created: u64,
     /// Bytes that the budget has not been told of, so that threads seldom write to its counter.
     uncharged: usize,
@@ -80,20 +94,20 @@ impl Store {
     }
 
     pub fn leaf(&self, poly: impl Into<Poly>) -> Tedd {
-        self.intern(Shape::Leaf(Value::Finite(poly.into())))
+        Tedd::of(Value::Finite(poly.into()))
     }
 
     /// A leaf for the result of arithmetic, unless that has grown out of bounds.
     pub(super) fn computed(&self, poly: Poly) -> Outcome<Tedd> {
-        poly.check_size()?;
-        if poly.heap_bytes() > 4096 {
+        if poly.heap_bytes() > 4096 || !poly.is_affine() {
+            poly.check_size()?;
             self.budget.check()?;
         }
         Ok(self.leaf(poly))
     }
 
     pub fn infinity(&self) -> Tedd {
-        self.intern(Shape::Leaf(Value::Infinity))
+        Tedd::of(Value::Infinity)
     }
 
     fn shard(&self, hash: u64) -> &Mutex<Shard> {
@@ -101,7 +115,8 @@ impl Store {
         &self.shards[(hash >> 40) as usize % SHARDS]
     }
 
-    pub(super) fn intern(&self, shape: Shape) -> Tedd {
+    pub(super) fn intern(&self, test: Test) -> Tedd {
+        let shape = Shape::Test(test);
         let hash = hash_of(&shape);
         let shard = &mut *self.shard(hash).lock();
         let mut same_hash = shard.nodes.iter_hash(hash).filter(|entry| entry.0 == hash);
@@ -121,14 +136,15 @@ impl Store {
 
     pub(super) fn cached(&self, key: Key, compute: impl FnOnce(&Key) -> Outcome<Tedd>) -> Outcome<Tedd> {
         let hash = hash_of(&key);
-        if let Some(entry) = self.shard(hash).lock().cache.find(hash, |entry| entry.0 == hash && entry.1 == key) {
-            return Ok(entry.2.clone());
+        if let Some(entry) = self.shard(hash).lock().cache.find(hash, |entry| entry.hash == hash && entry.key == key) {
+            return Ok(entry.result.clone());
         }
         self.budget.check()?;
         let result = deeper(|| compute(&key))?;
         let shard = &mut *self.shard(hash).lock();
-        shard.cache.insert_unique(hash, (hash, key, result.clone()), |entry| entry.0);
-        self.charge(shard, 3 * size_of::<Key>());
+        let is_spared = result.paths() >= HEAVILY_SHARED || matches!(&key, Key::Substitute(_, tedd) if tedd.paths() >= HEAVILY_SHARED);
+        shard.cache.insert_unique(hash, Entry { hash, key, result: result.clone(), is_spared }, |entry| entry.hash);
+        self.charge(shard, ENTRY_BYTES);
         Ok(result)
     }
 
@@ -149,12 +165,15 @@ impl Store {
         }
         self.peak.fetch_max(charged, Relaxed);
         self.solver.forget();
-        self.workers.map(&self.shards, |shard| Ok(shard.lock().cache.clear()))?;
+        self.workers.map(&self.shards, |shard| {
+ shard.lock().cache.retain(|entry| std::mem::take(&mut entry.is_spared));
+ Ok(())
+ })?;
         let sizes = self.workers.map(&self.shards, |shard| {
             let (shard, mut bytes) = (&mut *shard.lock(), 0);
             shard.nodes.retain(|entry| entry.1.upgrade().map(|node| bytes += node.bytes()).is_some());
             shard.uncharged = 0;
-            Ok(bytes)
+            Ok(bytes + shard.cache.len() * ENTRY_BYTES)
         })?;
         let live = sizes.into_iter().sum();
         self.live.store(live, Relaxed);

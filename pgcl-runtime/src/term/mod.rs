@@ -12,6 +12,7 @@ mod quantity;
 mod rational;
 mod rewrite;
 mod support;
+mod univariate;
 mod wide;
 
 pub(crate) use atom::{Atom, Form};
@@ -22,6 +23,7 @@ pub(crate) use quantity::Quantity;
 pub(crate) use rational::Rational;
 pub(crate) use rewrite::{State, Substitution};
 pub(crate) use support::Support;
+pub(crate) use univariate::Univariate;
 
 /// A hash that depends on structure alone, so it is the same in every run.
 pub(crate) fn hash_of(value: &impl std::hash::Hash) -> u64 {

@@ -159,7 +159,10 @@ impl Rational {
                 small = &small + &(a * b);
             } else {
                 let product = a.wide().times(&b.wide());
-                wide = Some(wide.map_or_else(|| product.clone(), |sum| sum.plus(&product)));
+                wide = Some(match wide {
+ None => product,
+ Some(sum) => sum.plus(&product),
+ });
             }
         }
         match wide {

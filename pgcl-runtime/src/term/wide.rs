@@ -4,6 +4,7 @@
 //! probabilities, so each fraction remembers a word that all their primes divide, and one
 //! remainder by that word nearly always shows that a result is in lowest terms already.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
@@ -25,7 +26,7 @@ impl Wide {
     pub fn new(numerator: IBig, denominator: UBig) -> Self {
         let twos = denominator.trailing_zeros().unwrap_or(0);
         let odd = denominator >> twos;
-        Self { numerator, primes: u64::try_from(&odd).ok().map(without_small_squares), odd, twos }
+        Self { numerator, primes: u64::try_from(&odd).ok().map(without_small_squares).filter(fits), odd, twos }
     }
 
     pub fn denominator(&self) -> UBig {
@@ -54,16 +55,19 @@ impl Wide {
     }
 
     /// The sum, not yet in lowest terms.
-    pub fn plus(&self, other: &Self) -> Self {
+    pub fn plus<'a>(&'a self, other: &'a Self) -> Self {
         let twos = self.twos.max(other.twos);
-        let scaled = |part: &Self, by: &UBig| (&part.numerator * by) << (twos - part.twos);
-        let (numerator, odd) = if self.odd == other.odd {
-            let shifted = |part: &Self| &part.numerator << (twos - part.twos);
-            (shifted(self) + shifted(other), self.odd.clone())
-        } else {
-            let (mine, theirs) = cofactors(&self.odd, &other.odd);
-            (scaled(self, &theirs) + scaled(other, &mine), &self.odd * theirs)
+        let (mine, theirs) = cofactors(&self.odd, &other.odd);
+        let scaled = |part: &'a Self, by: &UBig| match (by.is_one(), twos - part.twos) {
+            (true, 0) => Cow::Borrowed(&part.numerator),
+            (true, shift) => Cow::Owned(&part.numerator << shift),
+            (false, shift) => Cow::Owned((&part.numerator * by) << shift),
         };
+        let numerator = match (scaled(self, &theirs), scaled(other, &mine)) {
+            (Cow::Owned(owned), other) | (other, Cow::Owned(owned)) => owned + &*other,
+            (first, second) => &*first + &*second,
+        };
+        let odd = &self.odd * theirs;
         Self { numerator, odd, twos, primes: merge(self.primes, other.primes) }
     }
 
@@ -89,7 +93,7 @@ impl Wide {
             for _ in 0..8 {
                 let common = match primes {
                     1 => 1,
-                    _ => gcd(primes, (&self.numerator % i128::from(primes)).unsigned_abs() as u64),
+                    _ => gcd(primes, (&self.numerator % primes as i64).unsigned_abs()),
                 };
                 let common = if common == 1 { 1 } else { gcd(common, &self.odd % common) };
                 if common == 1 {
@@ -104,6 +108,9 @@ impl Wide {
     }
 
     pub fn compare(&self, other: &Self) -> Ordering {
+        if (self.twos, &self.odd) == (other.twos, &other.odd) {
+            return self.numerator.cmp(&other.numerator);
+        }
         let twos = self.twos.min(other.twos);
         ((&self.numerator * &other.odd) << (other.twos - twos)).cmp(&((&other.numerator * &self.odd) << (self.twos - twos)))
     }
@@ -111,6 +118,9 @@ impl Wide {
 
 /// Both numbers, divided by their gcd.
 fn cofactors(a: &UBig, b: &UBig) -> (UBig, UBig) {
+    if a == b {
+ return (UBig::ONE, UBig::ONE);
+ }
     if a.is_one() || b.is_one() {
         return (a.clone(), b.clone());
     }
@@ -135,9 +145,13 @@ fn without_small_squares(mut odd: u64) -> u64 {
     odd
 }
 
+fn fits(primes: &u64) -> bool {
+ i64::try_from(*primes).is_ok()
+}
+
 fn merge(a: Option<u64>, b: Option<u64>) -> Option<u64> {
     let (a, b) = a.zip(b)?;
-    if a == b { Some(a) } else { (a / gcd(a, b)).checked_mul(b) }
+    if a == b { Some(a) } else { (a / gcd(a, b)).checked_mul(b).filter(fits) }
 }
 
 pub(super) fn gcd(a: u64, b: u64) -> u64 {

@@ -62,8 +62,7 @@ impl<'a> Pass<'a> {
         (self.approach, self.sides, self.is_settled) = (approach, Sides::BOTH, true);
         self.values = vec![None; self.graph.steps.len()];
         self.obstacles.clear();
-        let mut readers = vec![0_u32; self.graph.steps.len()];
-        self.graph.steps.iter().flat_map(|step| &step.next).chain([&self.graph.entry]).for_each(|&id| readers[id as usize] += 1);
+        let mut readers = self.graph.readers();
         for item in schedule {
             let done = match item {
                 Item::Step(id) => {
@@ -94,6 +93,7 @@ impl<'a> Pass<'a> {
     pub(super) fn step(&self, id: Id) -> Outcome<Tedd> {
         let step = &self.graph[id];
         let next: SmallVec<[&Tedd; 4]> = step.next.iter().map(|&next| self.value(next)).collect();
+        self.turn.anticipate(&next)?;
         transform(self.store, &step.action, self.graph.choice, &next)
     }
 

@@ -203,10 +203,12 @@ impl Sweep<'_> {
     fn compute(&mut self, id: Id) -> Outcome<Tedd> {
         let System { store, graph, turn, .. } = self.system;
         let next = graph[id].next.iter().map(|&next| self.value(next)).collect::<Outcome<Vec<_>>>()?;
+        let next: Vec<&Tedd> = next.iter().collect();
+        turn.anticipate(&next)?;
         let value = match &*graph[id].action {
-            Action::Cost(amount) => store.combine(&[(self.terms.cost.clone(), &store.lift_quantity(amount)?), (Rational::ONE, &next[0])])?,
-            Action::Choose => self.choose(id, &next[0], &next[1])?,
-            action => transform(store, action, graph.choice, &next.iter().collect::<Vec<_>>())?,
+            Action::Cost(amount) => store.combine(&[(self.terms.cost.clone(), &store.lift_quantity(amount)?), (Rational::ONE, next[0])])?,
+            Action::Choose => self.choose(id, next[0], next[1])?,
+            action => transform(store, action, graph.choice, &next)?,
         };
         store.collect()?;
         turn.spend_on(&value).map(|()| value)
