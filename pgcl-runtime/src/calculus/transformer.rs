@@ -6,22 +6,22 @@ use crate::solver::Context;
 use crate::tedd::{Extremum, Store, Tedd};
 use crate::term::{Poly, Rational};
 
-/// The pre-expectation of a step, given those of its successors.
-pub(crate) fn transform(store: &Store, action: &Action, choice: Extremum, next: &[&Tedd]) -> Outcome<Tedd> {
-    let anywhere = Context::default();
-    let pre = match action {
+/// The pre-expectation of a step, given those of its successors, in the states that satisfy `known`.
+pub(crate) fn transform(store: &Store, action: &Action, choice: Extremum, next: &[&Tedd], known: &Context) -> Outcome<Tedd> {
+    // The operations prune simple tests as they go. Others may need the solver.
+    let trimmed = |tedd: Tedd| if tedd.is_simple() && store.settings.fast_paths && known.is_empty() { Ok(tedd) } else { store.trim(&tedd, known) };
+    let lift = |term: &Poly| store.lift(term.clone()).and_then(trimmed);
+    trimmed(match action {
         Action::Finish(worth) => store.lift_quantity(worth)?,
         Action::Assign(substitution) => store.substitute(substitution, next[0])?,
         Action::Cost(amount) => store.add(&store.lift_quantity(amount)?, next[0])?,
-        Action::Branch(condition) => store.ite(&store.lift(condition.clone())?, next[0], next[1])?,
+        Action::Branch(condition) => store.ite(&lift(condition)?, next[0], next[1])?,
         Action::Random(weights) => expected(store, weights, next)?,
         Action::Uniform(sample) => store.average(next[0], sample.var, &sample.range, sample.longest)?,
-        Action::Choose => store.extremum(choice, next[0], next[1], &anywhere)?,
+        Action::Choose => store.extremum(choice, next[0], next[1], known)?,
         Action::Head(site) => return store.trim(next[0], &site.facts),
         Action::Overrun(_) => unreachable!("a graph in which a loop overruns is never evaluated"),
-    };
-    // Only where diagrams are merged do tests meet that the cheap deciders cannot tell apart.
-    if next.len() > 1 && !(pre.is_simple() && store.settings.fast_paths) { store.trim(&pre, &anywhere) } else { Ok(pre) }
+    })
 }
 
 fn expected(store: &Store, weights: &[Poly], next: &[&Tedd]) -> Outcome<Tedd> {

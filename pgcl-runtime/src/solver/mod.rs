@@ -13,7 +13,6 @@ mod smt;
 mod witness;
 mod z3;
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -27,7 +26,7 @@ use session::{Reply, Session};
 use smt::Logic;
 
 use crate::resources::{Budget, Outcome};
-use crate::term::{Atom, Factor, Poly, State, Support, Var};
+use crate::term::{Atom, Factor, Poly, State, Support};
 
 /// The SMT solver that decides what the built-in deciders cannot.
 ///
@@ -96,7 +95,7 @@ impl Solver {
         }
         let atoms = context.atoms();
         let admitted = self.guesses && witness::guess(context, &atoms).is_some()
-            || !matches!(self.ask(&[], &flattened(context, atoms), &[], Effort::Quick)?, Reply::Unsat);
+            || !matches!(self.ask(&[], &atoms, &[], Effort::Quick)?, Reply::Unsat);
         self.admitted.lock().insert(context.clone(), admitted);
         Ok(admitted)
     }
@@ -141,35 +140,29 @@ impl Solver {
     }
 
     fn ask(&self, axioms: &[Atom], atoms: &[Atom], wanted: &[Factor], effort: Effort) -> Outcome<Reply> {
+        let atoms: Vec<&Atom> = axioms.iter().chain(atoms).collect();
+        // On products of a high degree Z3 takes no notice of its limit on steps, and often it is enough
+        // to know their signs.
+        if atoms.iter().any(|atom| atom.form.poly().any(Factor::is_steep)) {
+            match self.ask_in(Logic::WithoutSteepProducts, &atoms, &[], effort)? {
+                Reply::Unsat => return Ok(Reply::Unsat),
+                _ if effort == Effort::Quick => return Ok(Reply::Unknown),
+                _ => {}
+            }
+        }
+        self.ask_in(Logic::of(&atoms), &atoms, wanted, effort)
+    }
+
+    fn ask_in(&self, logic: Logic, atoms: &[&Atom], wanted: &[Factor], effort: Effort) -> Outcome<Reply> {
         self.budget.check()?;
         self.calls.fetch_add(1, Relaxed);
-        let atoms: Vec<&Atom> = axioms.iter().chain(atoms).collect();
-        let logic = Logic::of(&atoms);
         let idle = self.idle.lock().pop();
         let mut session = idle.map_or_else(|| Session::start(self.kind, &self.budget), Ok)?;
         // A session that was stopped is in no known state, so it is dropped here.
-        let reply = session.ask(logic, &atoms, wanted, effort, &self.budget)?;
+        let reply = session.ask(logic, atoms, wanted, effort, &self.budget)?;
         self.idle.lock().push(session);
         Ok(reply)
     }
-}
-
-/// Weaker atoms, in which each product of a high degree is a variable of its own with the product's
-/// range. On such products Z3 takes no notice of its limit on steps.
-fn flattened(context: &Context, atoms: Vec<Atom>) -> Vec<Atom> {
-    const FIRST_STAND_IN: u32 = 3 << 30;
-    let is_steep = |factor: &&Factor| factor.powers().iter().map(|(_, exponent)| exponent).sum::<u32>() > 3;
-    let steep: BTreeSet<&Factor> = atoms.iter().flat_map(|atom| atom.form.poly().factors()).filter(is_steep).collect();
-    let stand_ins: BTreeMap<&Factor, Poly> = steep.into_iter().zip(FIRST_STAND_IN..).map(|(f, id)| (f, Var::new(id, f.sort()).into())).collect();
-    if stand_ins.is_empty() {
-        return atoms;
-    }
-    let flat = |poly: &Poly| {
-        let replaced = poly.terms().iter().filter_map(|(factor, coefficient)| Some((coefficient, stand_ins.get(factor)?)));
-        &poly.retaining(|factor| !stand_ins.contains_key(factor)) + &Poly::combination(replaced)
-    };
-    let ranges = stand_ins.iter().map(|(factor, stand_in)| Atom::new(stand_in, &context.range_of_factor(factor)));
-    ranges.chain(atoms.iter().map(|atom| Atom::new(&flat(atom.form.poly()), &atom.interval))).filter_map(Result::ok).collect()
 }
 
 /// The conjuncts of a formula as atoms, or `None` if one is plainly false.

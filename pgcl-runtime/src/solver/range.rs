@@ -85,8 +85,8 @@ impl Context {
             },
             Kind::Ite([condition, then, otherwise]) => {
                 let case = |taken, branch| Some(self.assuming(condition, taken)?.range(branch));
-                // Assuming a condition walks it, so that is done only where conditions do not nest.
-                let is_flat = condition.factors().all(|factor| !factor.kind().is_some_and(has_nested_cases));
+                // Assuming a condition walks it again, which must not happen at every level of a large one.
+                let is_flat = condition.size() <= 16 && then.size() + otherwise.size() <= 64;
                 match (self.range(condition).as_point(), is_flat) {
                     (Some(truth), _) => self.range(if truth.is_zero() { otherwise } else { then }),
                     (None, true) => (case(true, then).into_iter().chain(case(false, otherwise)))
@@ -97,10 +97,6 @@ impl Context {
             }
         }
     }
-}
-
-fn has_nested_cases(kind: &Kind) -> bool {
-    kind.factors().any(Factor::splits)
 }
 
 fn power(base: &Interval, exponent: u32) -> Interval {

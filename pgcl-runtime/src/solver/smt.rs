@@ -46,6 +46,8 @@ pub(super) enum Logic {
     LinearIntegers,
     LinearReals,
     General,
+    /// Each [steep](Factor::is_steep) product is an unknown function of its bases, so only `unsat` counts.
+    WithoutSteepProducts,
 }
 
 impl Logic {
@@ -67,8 +69,8 @@ impl Logic {
 }
 
 /// The atom, with what the sorts say of the symbols in it.
-pub(super) fn encode(atom: &Atom) -> Smt {
-    let mut encoder = Encoder::default();
+pub(super) fn encode(atom: &Atom, logic: Logic) -> Smt {
+    let mut encoder = Encoder { hides_steep: logic == Logic::WithoutSteepProducts, ..Encoder::default() };
     let formula = encoder.within(atom.form.poly(), &atom.interval);
     encoder.sorts.push(formula);
     Smt::Operation(Op::And, encoder.sorts)
@@ -83,6 +85,7 @@ struct Encoder {
     /// The ranges of the symbols met outside quantifiers.
     sorts: Vec<Smt>,
     bound: Vec<Var>,
+    hides_steep: bool,
 }
 
 fn op<const N: usize>(op: Op, operands: [Smt; N]) -> Smt {
@@ -180,6 +183,12 @@ impl Encoder {
         };
         match kind {
             Kind::Apply(function, arguments) => self.unknown(factor, *function, arguments),
+            Kind::Product(powers) if self.hides_steep && factor.is_steep() => {
+                let exponents: String = powers.iter().map(|(_, exponent)| format!("_{exponent}")).collect();
+                let function = Symbol { name: format!("product{exponents}{}", factor.sort()), is_real, takes_reals: is_real };
+                let bases = powers.iter().map(|(base, _)| self.factor_as(base, is_real)).collect();
+                self.of_sort(factor, Smt::Symbol(function, bases))
+            }
             Kind::Product(powers) => {
                 let copies = powers.iter().map(|(base, times)| vec![self.factor_as(base, is_real); *times as usize]);
                 Smt::Operation(Op::Multiply, copies.flatten().collect())
@@ -210,13 +219,17 @@ impl Encoder {
         }
     }
 
-    /// Outside a quantifier the range of the sort is asserted. Under one, the value is clamped into
-    /// it, which says the same of every entry without another quantifier.
     fn unknown(&mut self, factor: &Factor, var: Var, arguments: &[Poly]) -> Smt {
         let encoded = arguments.iter().map(|argument| self.term(argument, var.takes_reals)).collect();
-        let (value, is_real) = (Smt::Symbol(symbol(var), encoded), !var.sort.is_integral());
-        let is_of_sort = bounded(&value, is_real, &Interval::of_sort(var.sort));
-        if var.sort.is_signed() {
+        self.of_sort(factor, Smt::Symbol(symbol(var), encoded))
+    }
+
+    /// Outside a quantifier the range of the sort is asserted. Under one, the value is clamped into
+    /// it, which says the same of every entry without another quantifier.
+    fn of_sort(&mut self, factor: &Factor, value: Smt) -> Smt {
+        let is_real = !factor.sort().is_integral();
+        let is_of_sort = bounded(&value, is_real, &Interval::of_sort(factor.sort()));
+        if factor.sort().is_signed() {
             value
         } else if self.bound.iter().any(|&bound| factor.overlaps(&Support::of(bound))) {
             op(Op::Ite, [is_of_sort, value, Smt::Number(Rational::ZERO, is_real)])

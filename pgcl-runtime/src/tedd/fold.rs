@@ -4,9 +4,9 @@
 
 use std::sync::Arc;
 
-use super::{Store, Tedd};
+use super::{Store, Tedd, Test};
 use crate::resources::Outcome;
-use crate::term::{Factor, Kind, Poly, Substitution};
+use crate::term::{Factor, Kind, Poly, Quantity, Substitution};
 
 /// A diagram is folded once it is a full tree over at least this many forms.
 const LEAST_FORMS: usize = 7;
@@ -15,7 +15,16 @@ impl Store {
     /// The same function, as one leaf if it is a sum of many terms that each depend on one form.
     pub fn fold(&self, tedd: &Tedd) -> Outcome<Tedd> {
         let paths = tedd.paths();
-        if !self.settings.fast_paths || paths >> LEAST_FORMS == 0 || paths > 1 << 16 {
+        if !self.settings.fast_paths || paths > 1 << 16 {
+            return Ok(tedd.clone());
+        }
+        // Tests on steep polynomials are hardly ever pruned, so their combinations would multiply.
+        let is_steep = |test: &Test| test.form.poly().any(Factor::is_steep);
+        if !tedd.is_affine() && paths < 256 && tedd.nodes().filter_map(Tedd::test).any(is_steep) {
+            let Quantity { infinite, finite } = tedd.to_quantity();
+return self.lift_quantity(&Quantity { infinite, finite: finite.folded() });
+        }
+        if paths >> LEAST_FORMS == 0 {
             return Ok(tedd.clone());
         }
         let (mut node, mut parts, mut forms) = (tedd, Vec::new(), 0);

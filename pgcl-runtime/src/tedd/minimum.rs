@@ -6,7 +6,7 @@ use super::apply::Op;
 use super::{Store, Tedd, Value};
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::term::{Cut, Interval, Poly, Rational};
+use crate::term::{Cut, Interval, Kind, Poly, Rational};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Extremum {
@@ -47,7 +47,14 @@ impl Store {
     }
 
     pub(super) fn decide_order(&self, op: &Op, left: &Tedd, right: &Tedd, context: &Context) -> Outcome<Tedd> {
-        let difference = left.poly().zip(right.poly()).map(|(left, right)| left - right).expect("infinity is in plain order");
+        let (a, b) = left.poly().zip(right.poly()).expect("infinity is in plain order");
+        let difference = a - b;
+        // A test on folded terms would hold both of them once more.
+        if let Op::Extremum(extremum) = op
+            && difference.factors().any(|factor| matches!(factor.kind(), Some(Kind::Folded(_))) && factor.any(&mut |inner| inner.is_steep()))
+        {
+            return self.computed(extremum.of(a.lesser_of(b), a.greater_of(b)).folded());
+        }
         let [less, equal, greater] = [Ordering::Less, Ordering::Equal, Ordering::Greater].map(|order| self.in_order(op, left, right, order));
         // At a tie either leaf is the extremum, and the one whose side can be reached saves a test.
         let never_less = || Interval::from(Cut::below(Rational::ZERO)).includes(&context.range(&difference));

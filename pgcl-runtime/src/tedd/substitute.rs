@@ -14,6 +14,13 @@ impl Store {
         if !substitution.domain().overlaps(tedd.support()) {
             return Ok(tedd.clone());
         }
+        // Deciding the cases of the value once, on top, is far cheaper than again at every node.
+        if let [(target, value)] = substitution.assignments()
+            && value.splits()
+        {
+            let with = |value: &Poly| Arc::new(Substitution::assigning(target.clone(), value.clone()));
+            return self.bind_finite(&self.lift(value.clone())?, |value| self.substitute(&with(value), tedd));
+        }
         match (tedd.test(), tedd.poly()) {
             (Some(test), _) => self.cached(Key::Substitute(substitution.clone(), tedd.clone()), |_| {
                 self.substitute_test(substitution, test, tedd.paths())

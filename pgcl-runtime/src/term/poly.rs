@@ -237,6 +237,11 @@ impl Poly {
 }
 
 impl Factor {
+    /// Whether this is a product of so high a degree that solvers founder on it.
+    pub fn is_steep(&self) -> bool {
+ matches!(self.kind(), Some(Kind::Product(powers)) if powers.iter().map(|power| power.1).sum::<u32>() > 3)
+ }
+
     /// This as a product of factors that are not products.
     pub fn powers(&self) -> Vec<(Self, u32)> {
         match self.kind() {

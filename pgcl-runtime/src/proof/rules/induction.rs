@@ -60,12 +60,14 @@ impl Pass<'_> {
                         let failing = store.multiply(&assumed, &store.compare(&image, Relation::Greater, &capped)?)?;
                         focus = site.facts_from(&failing.hull().unwrap_or(focus), &store.budget)?;
                         assumed = store.multiply(&assumed, &store.lift(focus.formula())?)?;
+                        self.known = focus.filtered(|factor| !factor.overlaps(&site.written));
                     }
-                    self.values[head as usize] = Some(capped);
+                    self.values[head as usize] = Some(store.trim(&capped, &focus)?);
                 }
                 Entailment::Unknown => return Err(Hindrance::Undecided.at(site.place)),
             }
         }
+        self.known = Context::default();
         Ok(Sides::UPPER)
     }
 }

@@ -12,6 +12,7 @@ use crate::proof::estimate::Attempt;
 use crate::proof::race::Turn;
 use crate::proof::{Estimate, Finding, Hindrance, Method, Obstacle, Sides};
 use crate::resources::Outcome;
+use crate::solver::Context;
 use crate::tedd::{Store, Tedd};
 
 /// How often a loop without a closed form is iterated while another loop is being proved.
@@ -44,6 +45,8 @@ pub(crate) struct Pass<'a> {
     /// The sides of all that has been computed so far.
     pub(super) sides: Sides,
     pub(super) is_settled: bool,
+    /// What may be assumed at every step for now.
+    pub(super) known: Context,
     findings: BTreeMap<u32, Finding>,
     /// Where the iteration of the outermost cycles stood when the last pass ended.
     pub(super) iterates: FxHashMap<Id, Tedd>,
@@ -53,9 +56,9 @@ pub(crate) struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     pub fn new(store: &'a Store, graph: &'a Graph, turn: &'a Turn) -> Self {
-        let (values, findings, iterates, obstacles) = Default::default();
+        let (values, known, findings, iterates, obstacles) = Default::default();
         let (approach, sides) = (Approach::Iterate(1), Sides::BOTH);
-        Self { store, graph, turn, approach, values, sides, is_settled: true, findings, iterates, obstacles }
+        Self { store, graph, turn, approach, values, sides, is_settled: true, known, findings, iterates, obstacles }
     }
 
     pub fn run(&mut self, schedule: &[Item], approach: Approach) -> Attempt<Estimate> {
@@ -94,7 +97,7 @@ impl<'a> Pass<'a> {
         let step = &self.graph[id];
         let next: SmallVec<[&Tedd; 4]> = step.next.iter().map(|&next| self.value(next)).collect();
         self.turn.anticipate(&next)?;
-        transform(self.store, &step.action, self.graph.choice, &next)
+        transform(self.store, &step.action, self.graph.choice, &next, &self.known)
     }
 
     /// Evaluates the items of a cycle once, and hands what each head would become to `at_head`.

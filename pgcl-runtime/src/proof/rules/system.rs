@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::calculus::{Action, Graph, Id, Site, transform};
 use crate::proof::race::Turn;
 use crate::resources::Outcome;
-use crate::solver::Effort;
+use crate::solver::{Context, Effort};
 use crate::tedd::{Extremum, Store, Tedd, deeper};
 use crate::term::{Factor, Poly, Rational};
 
@@ -208,7 +208,7 @@ impl Sweep<'_> {
         let value = match &*graph[id].action {
             Action::Cost(amount) => store.combine(&[(self.terms.cost.clone(), &store.lift_quantity(amount)?), (Rational::ONE, next[0])])?,
             Action::Choose => self.choose(id, next[0], next[1])?,
-            action => transform(store, action, graph.choice, &next)?,
+            action => transform(store, action, graph.choice, &next, &Context::default())?,
         };
         store.collect()?;
         turn.spend_on(&value).map(|()| value)
@@ -217,7 +217,7 @@ impl Sweep<'_> {
     fn choose(&self, id: Id, left: &Tedd, right: &Tedd) -> Outcome<Tedd> {
         let (store, half) = (self.system.store, Rational::from(2).inverse());
         let undecided = || match self.terms.tie {
-            Some(extremum) => transform(store, &Action::Choose, extremum, &[left, right]),
+            Some(extremum) => transform(store, &Action::Choose, extremum, &[left, right], &Context::default()),
             None => store.combine(&[(half.clone(), left), (half.clone(), right)]),
         };
         let Some(policy) = self.terms.policy.get(&id) else { return undecided() };
@@ -226,7 +226,7 @@ impl Sweep<'_> {
             _ if weight.is_zero() => Ok(right.clone()),
             _ => undecided(),
         })?;
-        store.trim(&chosen, &Default::default())
+        store.trim(&chosen, &Context::default())
     }
 
     /// The policy that takes the strictly better side under these values, and otherwise follows `old`.
@@ -238,7 +238,7 @@ impl Sweep<'_> {
             let otherwise = old.get(&id).cloned().unwrap_or_else(|| store.leaf(Rational::from(2).inverse()));
             let otherwise = store.ite(&store.compare(&right, is_better, &left)?, &store.leaf(0), &otherwise)?;
             let policy = store.ite(&store.compare(&left, is_better, &right)?, &store.leaf(1), &otherwise)?;
-            Ok((id, store.trim(&policy, &Default::default())?))
+            Ok((id, store.trim(&policy, &Context::default())?))
         };
         system.choices().map(decide).collect()
     }
