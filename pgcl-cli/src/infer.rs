@@ -21,8 +21,13 @@ pub fn run(arguments: &Infer, load: impl Fn(&Path) -> Result<Model, Error>, outp
     let (file, names) = (arguments.file.display(), files::query_names(&model, true));
     let name = match (&arguments.name, &names[..]) {
         (Some(name), _) | (None, [name]) => name,
-        (None, []) => return output.refuse(&format!("{file} asks for no distribution; add `query distribution(x);` or pass --of x")),
-        (None, _) => return output.refuse(&format!("{file} asks for `{}`; choose one with --name", names.join("` and `"))),
+        (None, []) => {
+            return output
+                .refuse(&format!("{file} asks for no distribution; add `query distribution(x);` or pass --of x"));
+        }
+        (None, _) => {
+            return output.refuse(&format!("{file} asks for `{}`; choose one with --name", names.join("` and `")));
+        }
     };
     match model.distribution(name) {
         Ok(distribution) => {
@@ -35,7 +40,9 @@ pub fn run(arguments: &Infer, load: impl Fn(&Path) -> Result<Model, Error>, outp
 
 fn show(distribution: &Distribution, output: &mut Output) {
     if output.is_json() {
-        let rows = distribution.iter().map(|(value, probability)| json!({"value": value.to_string(), "probability": probability.to_string()}));
+        let rows = distribution
+            .iter()
+            .map(|(value, probability)| json!({"value": value.to_string(), "probability": probability.to_string()}));
         output.set("distribution", rows.collect());
         output.set("divergence", distribution.divergence().to_string().into());
     } else if output.is_terminal() {
@@ -47,8 +54,10 @@ fn show(distribution: &Distribution, output: &mut Output) {
 
 /// The table with decimals and bars. Floating point only draws here.
 fn chart(distribution: &Distribution) -> Vec<String> {
-    let never = Some(("never ends".to_owned(), distribution.divergence())).filter(|(_, probability)| !probability.is_zero());
-    let rows: Vec<(String, &BigRational)> = distribution.iter().map(|(value, p)| (value.to_string(), p)).chain(never).collect();
+    let never =
+        Some(("never ends".to_owned(), distribution.divergence())).filter(|(_, probability)| !probability.is_zero());
+    let rows: Vec<(String, &BigRational)> =
+        distribution.iter().map(|(value, p)| (value.to_string(), p)).chain(never).collect();
     let decimal = |probability: &BigRational| probability.to_f64().unwrap_or(0.0);
     let highest = rows.iter().map(|(_, probability)| decimal(probability)).fold(f64::MIN_POSITIVE, f64::max);
     let width = rows.iter().map(|(value, _)| value.chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN);

@@ -105,7 +105,9 @@ impl Output {
         self.push("stats", counts);
         if !self.is_json() {
             let mebibytes = peak_bytes.div_ceil(1 << 20);
-            let line = format!("{nodes} nodes, {solver_calls} solver calls, {iterations} iterations, {mebibytes} MiB of diagrams");
+            let line = format!(
+                "{nodes} nodes, {solver_calls} solver calls, {iterations} iterations, {mebibytes} MiB of diagrams"
+            );
             let _ = writeln!(std::io::stderr(), "{subject}: {line}");
         }
     }
@@ -126,7 +128,12 @@ impl Output {
 
 /// Colours the heading that a line starts with. The stream drops colours where they are not wanted.
 fn coloured(line: &str) -> String {
-    let colours = [("verified:", AnsiColor::Green), ("refuted:", AnsiColor::Red), ("error:", AnsiColor::Red), ("unknown:", AnsiColor::Yellow)];
+    let colours = [
+        ("verified:", AnsiColor::Green),
+        ("refuted:", AnsiColor::Red),
+        ("error:", AnsiColor::Red),
+        ("unknown:", AnsiColor::Yellow),
+    ];
     let painted = colours.into_iter().find_map(|(heading, colour)| {
         let style = Style::new().bold().fg_color(Some(colour.into()));
         Some(format!("{style}{heading}{style:#}{}", line.strip_prefix(heading)?))

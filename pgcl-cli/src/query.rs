@@ -17,7 +17,8 @@ pub fn run(arguments: &Query, load: impl Fn(&Path) -> Result<Model, Error>, outp
     };
     let (file, names) = (arguments.file.display().to_string(), files::query_names(&model, false));
     if names.is_empty() {
-        return output.refuse(&format!("{file} has no query for an expectation; add `query wp(x);` or pass --query 'wp(x)'"));
+        return output
+            .refuse(&format!("{file} has no query for an expectation; add `query wp(x);` or pass --query 'wp(x)'"));
     }
     let mut answers = Vec::new();
     for name in &names {
@@ -66,10 +67,13 @@ impl<'a> Answer<'a> {
         }
         output.push("results", result);
 
-        let (shown, title) = (remainder.as_ref().unwrap_or(expectation), has_title.then(|| name.to_string()).into_iter());
+        let (shown, title) =
+            (remainder.as_ref().unwrap_or(expectation), has_title.then(|| name.to_string()).into_iter());
         match (arguments.format, value) {
             _ if output.is_json() => {}
-            (Format::Text, Some(value)) => output.paragraph(title.chain([expectation.precision().to_string(), value.to_string()])),
+            (Format::Text, Some(value)) => {
+                output.paragraph(title.chain([expectation.precision().to_string(), value.to_string()]))
+            }
             (Format::Text, None) => output.paragraph(title.chain([shown.to_string()])),
             (Format::Cases, _) => {
                 let cases = shown.cases().map(|case| format!("{}: {}", case.condition, case.value));

@@ -33,7 +33,11 @@ fn record(file: &str, report: &Report, output: &mut Output) {
             }
             Verdict::Refuted(state) => {
                 result["verdict"] = "refuted".into();
-                result["counterexample"] = state.iter().map(|(name, value)| (name.into(), value.to_string().into())).collect::<Map<_, _>>().into();
+                result["counterexample"] = state
+                    .iter()
+                    .map(|(name, value)| (name.into(), value.to_string().into()))
+                    .collect::<Map<_, _>>()
+                    .into();
                 Status::Refuted
             }
             Verdict::Unknown(reason) => {

@@ -5,8 +5,8 @@
 
 pub mod ast;
 mod cursor;
-pub mod dice;
 mod diagnostic;
+pub mod dice;
 mod file;
 mod lexer;
 pub mod limits;

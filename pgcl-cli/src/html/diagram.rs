@@ -14,7 +14,9 @@ const GAP: usize = 16;
 
 pub fn draw(Outline(nodes): &Outline) -> String {
     if nodes.len() > MOST_NODES {
-        return format!("<p>The diagram has more than {MOST_NODES} nodes. <code>--format dot</code> gives it whole.</p>");
+        return format!(
+            "<p>The diagram has more than {MOST_NODES} nodes. <code>--format dot</code> gives it whole.</p>"
+        );
     }
     let labels: Vec<String> = nodes.iter().map(|node| shortened(&node.text)).collect();
     let widths: Vec<usize> = (nodes.iter().zip(&labels))
@@ -47,11 +49,22 @@ pub fn draw(Outline(nodes): &Outline) -> String {
             // An edge that skips a layer bows out, so that it does not seem to end in a node there.
             let bow = if to_y - y > ROW { half as isize + 2 * GAP as isize } else { 0 };
             let via = ((x + to_x) / 2) as isize + if class == "solid" { -bow } else { bow } * 2;
-            let _ = write!(edges, r#"<path class="{class}" d="M{x} {y}Q{via} {} {to_x} {}"/>"#, (y + to_y) / 2, to_y - HALF_HEIGHT);
+            let _ = write!(
+                edges,
+                r#"<path class="{class}" d="M{x} {y}Q{via} {} {to_x} {}"/>"#,
+                (y + to_y) / 2,
+                to_y - HALF_HEIGHT
+            );
         }
         let shape = match node.children {
             Some(_) => format!(r#"<ellipse cx="{x}" cy="{y}" rx="{half}" ry="{HALF_HEIGHT}"/>"#),
-            None => format!(r#"<rect x="{}" y="{}" width="{}" height="{}"/>"#, x - half, y - HALF_HEIGHT, 2 * half, 2 * HALF_HEIGHT),
+            None => format!(
+                r#"<rect x="{}" y="{}" width="{}" height="{}"/>"#,
+                x - half,
+                y - HALF_HEIGHT,
+                2 * half,
+                2 * HALF_HEIGHT
+            ),
         };
         let (whole, label) = (escaped(&node.text), escaped(&labels[index]));
         let _ = writeln!(shapes, r#"<g><title>{whole}</title>{shape}<text x="{x}" y="{y}">{label}</text></g>"#);

@@ -33,7 +33,10 @@ fn section(name: &str, expectation: &Expectation, state: &str) -> String {
 
 fn cases(expectation: &Expectation) -> String {
     let mut cases = expectation.cases();
-    let rows = cases.by_ref().take(MOST_CASES).map(|case| format!("<tr><td>{}<td>{}\n", escaped(&case.condition), escaped(&case.value)));
+    let rows = cases
+        .by_ref()
+        .take(MOST_CASES)
+        .map(|case| format!("<tr><td>{}<td>{}\n", escaped(&case.condition), escaped(&case.value)));
     let table = format!("<table>\n<tr><th>Where<th>Value\n{}</table>", rows.collect::<String>());
     if cases.next().is_some() { format!("{table}<p>Only the first {MOST_CASES} cases are shown.</p>") } else { table }
 }

@@ -37,9 +37,14 @@ impl Expectation {
             let mut missing: Vec<_> = rest.variables().map(|declaration| format!("`{}`", declaration.name)).collect();
             missing.dedup();
             match rest.0.value.poly() {
-                Some(poly) if *poly == UNDEFINED.into() => Error::invalid("the observations have probability 0 in this state"),
+                Some(poly) if *poly == UNDEFINED.into() => {
+                    Error::invalid("the observations have probability 0 in this state")
+                }
                 _ if missing.is_empty() => Error::unknown("the solver could not decide a quantifier in this state"),
-                _ => Error::invalid(format!("the value also depends on {}; give what it reads as in `x = 3, a[0] = 1`", missing.join(", "))),
+                _ => Error::invalid(format!(
+                    "the value also depends on {}; give what it reads as in `x = 3, a[0] = 1`",
+                    missing.join(", ")
+                )),
             }
         })
     }
@@ -136,7 +141,9 @@ impl Expectation {
             let assumed = store.multiply(&domain, &is_defined)?;
             Ok(match store.entails(&assumed, &left, Relation::AtMost, &right, Effort::Unlimited)? {
                 Entailment::Holds if sides.upper => Verdict::Verified,
-                Entailment::Fails(violation) if sides.lower => Verdict::Refuted(run.explainer(false).counterexample(&store.shrink(violation)?.state)),
+                Entailment::Fails(violation) if sides.lower => {
+                    Verdict::Refuted(run.explainer(false).counterexample(&store.shrink(violation)?.state))
+                }
                 Entailment::Unknown => unknown("the solver could not decide the comparison"),
                 _ => unknown("the operands are only bounds, and from the wrong side to settle the comparison"),
             })
@@ -149,10 +156,15 @@ impl Expectation {
         declared.filter(|declaration| !matches!(declaration.role, Role::Bound))
     }
 
-    fn pointwise(&self, other: &Self, operation: impl Fn(&Store, &Tedd, &Tedd) -> Outcome<Tedd>) -> Result<Self, Error> {
+    fn pointwise(
+        &self,
+        other: &Self,
+        operation: impl Fn(&Store, &Tedd, &Tedd) -> Outcome<Tedd>,
+    ) -> Result<Self, Error> {
         let precision = (Sides::from(self.precision()).and(other.precision().into()).precision())
             .ok_or_else(|| Error::invalid("a lower bound and an upper bound combine to a bound on neither side"))?;
-        let scope = [self, other].map(|operand| &operand.0.scope).into_iter().max_by_key(|scope| scope.declarations.len());
+        let scope =
+            [self, other].map(|operand| &operand.0.scope).into_iter().max_by_key(|scope| scope.declarations.len());
         self.beside(other, |run, store, Operands { left, right, domain, is_defined }| {
             let value = store.ite(&is_defined, &operation(store, &left, &right)?, &store.leaf(UNDEFINED))?;
             self.derived(run, store, scope.unwrap_or(&self.0.scope).clone(), precision, &value, domain)
@@ -171,7 +183,8 @@ impl Expectation {
             let store = run.store(&program);
             let [left, right] = [self, other].map(|operand| Operands::of(&store, &operand.0));
             let (left, right) = (left?, right?);
-            let (domain, is_defined) = (store.multiply(&left.domain, &right.domain)?, store.multiply(&left.is_defined, &right.is_defined)?);
+            let (domain, is_defined) =
+                (store.multiply(&left.domain, &right.domain)?, store.multiply(&left.is_defined, &right.is_defined)?);
             Ok(work(&run, &store, Operands { left: left.left, right: right.left, domain, is_defined })?)
         })
     }
@@ -185,7 +198,8 @@ impl Expectation {
             let mut run = Run::new(&scope, &self.0.options)?;
             let (substitution, program) = substitution(&mut run, &bindings, is_state)?;
             let store = run.store(&program);
-            let [value, domain] = [&self.0.value, &self.0.domain].map(|tedd| store.substitute(&substitution, &store.import(tedd)?));
+            let [value, domain] =
+                [&self.0.value, &self.0.domain].map(|tedd| store.substitute(&substitution, &store.import(tedd)?));
             let domain = domain?;
             if store.entails(&store.leaf(1), &domain, Relation::AtMost, &store.leaf(0), Effort::Quick)?.holds() {
                 return Err(Error::invalid(format!("`{text}` is ruled out by the model's `requires`")));
@@ -194,10 +208,26 @@ impl Expectation {
         })
     }
 
-    fn derived(&self, run: &Run<'_>, store: &Store, scope: Arc<Deep<ast::Model>>, precision: Precision, value: &Tedd, domain: Tedd) -> Outcome<Self> {
+    fn derived(
+        &self,
+        run: &Run<'_>,
+        store: &Store,
+        scope: Arc<Deep<ast::Model>>,
+        precision: Precision,
+        value: &Tedd,
+        domain: Tedd,
+    ) -> Outcome<Self> {
         let value = store.tidy(value, &domain)?;
         let (outline, stats) = (Outline::new(&value, &scope), run.stats.plus(store.tally()));
-        Ok(Self(Arc::new(Deep::new(Function { scope, options: self.0.options.clone(), precision, value, domain, outline, stats }))))
+        Ok(Self(Arc::new(Deep::new(Function {
+            scope,
+            options: self.0.options.clone(),
+            precision,
+            value,
+            domain,
+            outline,
+            stats,
+        }))))
     }
 }
 
@@ -227,21 +257,33 @@ fn skeleton(model: &ast::Model) -> ast::Model {
 fn have_same_signature(first: &ast::Model, second: &ast::Model) -> bool {
     let signature = |model: &ast::Model| {
         let stateful = model.declarations.iter().enumerate().filter_map(|(id, declaration)| match &declaration.role {
-            role @ (Role::Variable | Role::Array | Role::Function(_)) => Some((id, declaration.name.clone(), declaration.sort, format!("{role:?}"))),
+            role @ (Role::Variable | Role::Array | Role::Function(_)) => {
+                Some((id, declaration.name.clone(), declaration.sort, format!("{role:?}")))
+            }
             _ => None,
         });
-        (stateful.collect::<Vec<_>>(), model.axioms.iter().map(|axiom| model.sources.excerpt(axiom.place)).collect::<Vec<_>>())
+        (
+            stateful.collect::<Vec<_>>(),
+            model.axioms.iter().map(|axiom| model.sources.excerpt(axiom.place)).collect::<Vec<_>>(),
+        )
     };
     signature(first) == signature(second)
 }
 
-fn substitution(run: &mut Run<'_>, bindings: &[(ast::Expr, ast::Expr)], is_state: bool) -> Result<(Arc<Substitution>, Program), Error> {
+fn substitution(
+    run: &mut Run<'_>,
+    bindings: &[(ast::Expr, ast::Expr)],
+    is_state: bool,
+) -> Result<(Arc<Substitution>, Program), Error> {
     let lowered = run.prepare(|lowerer| {
         let mut values: Vec<(Factor, Poly)> = Vec::new();
         for (target, value) in bindings {
             let (key, term) = (lowerer.initial_term(target)?, lowerer.initial_term(value)?);
             let is_ground = |key: &&Factor| key.kind().is_none_or(|kind| kind.factors().next().is_none());
-            let key = key.as_factor().filter(is_ground).ok_or_else(|| Diagnostic::new(target.place, "an index here must be a constant"))?;
+            let key = key
+                .as_factor()
+                .filter(is_ground)
+                .ok_or_else(|| Diagnostic::new(target.place, "an index here must be a constant"))?;
             if values.iter().any(|(known, _)| known == key) {
                 return Err(Diagnostic::new(target.place, "this is given a value twice").into());
             }

@@ -9,17 +9,25 @@ use super::run::{Run, Unprepared};
 use super::{Model, Options};
 use crate::calculus::{Failure, Goal, Lowerer};
 use crate::proof::{Conclusion, Hindrance, Inference, Obstacle, Trouble, compute, infer, prove};
-use crate::report::{Distribution, Error, Expectation, Function, Outline, Report, Stats, UNDEFINED, Value, solver_failure};
+use crate::report::{
+    Distribution, Error, Expectation, Function, Outline, Report, Stats, UNDEFINED, Value, solver_failure,
+};
 use crate::resources::Deep;
 use crate::term::{Poly, Rational, Var};
 
 pub(super) fn verify(model: &Model) -> Result<Report, Error> {
     let mut run = Run::new(&model.tree, &model.options)?;
-    let (claims, program) = match run.prepare(|lowerer| model.tree.claims.iter().map(|claim| lowerer.claim(claim)).collect::<Result<Vec<_>, _>>()) {
+    let (claims, program) = match run
+        .prepare(|lowerer| model.tree.claims.iter().map(|claim| lowerer.claim(claim)).collect::<Result<Vec<_>, _>>())
+    {
         Ok(prepared) => prepared,
         Err(Unprepared::Invalid(error)) => return Err(error),
         Err(Unprepared::Stopped(stop)) => {
-            let entries = model.tree.claims.iter().map(|claim| run.explainer(false).stopped_entry(&claim.name, claim.place, stop.clone()));
+            let entries = model
+                .tree
+                .claims
+                .iter()
+                .map(|claim| run.explainer(false).stopped_entry(&claim.name, claim.place, stop.clone()));
             return Ok(Report { entries: entries.collect(), stats: run.stats });
         }
     };
@@ -30,7 +38,10 @@ pub(super) fn verify(model: &Model) -> Result<Report, Error> {
             Conclusion::Unknown(doubt) => solver_failure(&doubt.obstacles).map_or(Ok(Conclusion::Unknown(doubt)), Err),
             conclusion => Ok(conclusion),
         };
-        (entry.map(|conclusion| run.explainer(claim.parts[0].goal.complemented).entry(claim, conclusion)), store.tally())
+        (
+            entry.map(|conclusion| run.explainer(claim.parts[0].goal.complemented).entry(claim, conclusion)),
+            store.tally(),
+        )
     });
     let stats = results.iter().fold(run.stats, |stats, (_, tally)| stats.plus(*tally));
     Ok(Report { entries: results.into_iter().map(|(entry, _)| entry).collect::<Result<_, _>>()?, stats })
@@ -43,7 +54,9 @@ pub(super) fn expectation(model: &Model, query: &Query, measure: &Measure) -> Re
         Ok((lowerer.goal(measure, Some(&query.name))?, measure.calculus == Calculus::Cwp && lowerer.observes()))
     })?;
     let store = run.store(&program);
-    let unanswered = |obstacles: Vec<Obstacle>| run.explainer(goal.complemented).unanswered(&query.name, query.place, obstacles, None);
+    let unanswered = |obstacles: Vec<Obstacle>| {
+        run.explainer(goal.complemented).unanswered(&query.name, query.place, obstacles, None)
+    };
     let stopped = |stop| unanswered(vec![Obstacle::from(stop)]);
 
     let estimate = compute(&store, &program, &goal, true).map_err(unanswered)?;
@@ -57,25 +70,44 @@ pub(super) fn expectation(model: &Model, query: &Query, measure: &Measure) -> Re
         };
         (value, sides) = (divide().map_err(stopped)?, sides.and(evidence.sides.flipped()));
     }
-    let precision = sides.precision().ok_or_else(|| unanswered(vec![Obstacle { place: None, hindrance: Hindrance::OppositeBounds }]))?;
+    let precision = sides
+        .precision()
+        .ok_or_else(|| unanswered(vec![Obstacle { place: None, hindrance: Hindrance::OppositeBounds }]))?;
     let domain = store.lift(program.requires.clone()).map_err(stopped)?;
     let value = store.tidy(&value, &domain).map_err(stopped)?;
     if value == store.leaf(UNDEFINED) {
         return Err(impossible_evidence(&model.tree, query));
     }
     let (outline, stats) = (Outline::new(&value, &model.tree), run.stats.plus(store.tally()));
-    let function = Function { scope: model.tree.clone(), options: model.options.clone(), precision, value, domain, outline, stats };
+    let function = Function {
+        scope: model.tree.clone(),
+        options: model.options.clone(),
+        precision,
+        value,
+        domain,
+        outline,
+        stats,
+    };
     Ok(Expectation(Arc::new(Deep::new(function))))
 }
 
 fn impossible_evidence(tree: &ast::Model, query: &Query) -> Error {
-    let error = Diagnostic::new(query.place, "the observations have probability 0, so nothing can be conditioned on this evidence");
+    let error = Diagnostic::new(
+        query.place,
+        "the observations have probability 0, so nothing can be conditioned on this evidence",
+    );
     Error::at(&error, &tree.sources)
 }
 
-pub(super) fn distribution(tree: &ast::Model, options: &Options, query: &Query, shape: &Shape) -> Result<Distribution, Error> {
+pub(super) fn distribution(
+    tree: &ast::Model,
+    options: &Options,
+    query: &Query,
+    shape: &Shape,
+) -> Result<Distribution, Error> {
     let (Inference { outcomes, divergence }, stats) = inference(&mut Run::new(tree, options)?, query, shape)?;
-    let outcomes = outcomes.into_iter().map(|(scalars, probability)| (assemble(shape, &mut scalars.iter()), probability));
+    let outcomes =
+        outcomes.into_iter().map(|(scalars, probability)| (assemble(shape, &mut scalars.iter()), probability));
     Ok(Distribution::new(outcomes, &divergence, stats))
 }
 
@@ -88,8 +120,12 @@ pub(super) fn dice_distribution(model: &Model, program: &dice::Program) -> Resul
         let (query, [fault, shape]) = dice::query_of(&tree);
         let both = Shape::Tuple(vec![fault.clone(), shape.clone()]);
         let (Inference { outcomes, divergence }, stats) = inference(&mut Run::new(&tree, &options)?, query, &both)?;
-        let Some(code) = outcomes.iter().filter_map(|(scalars, _)| scalars[0].to_integer::<u32>()).filter(|&code| code != 0).max() else {
-            let outcomes = outcomes.into_iter().map(|(scalars, probability)| (assemble(shape, &mut scalars[1..].iter()), probability));
+        let Some(code) =
+            outcomes.iter().filter_map(|(scalars, _)| scalars[0].to_integer::<u32>()).filter(|&code| code != 0).max()
+        else {
+            let outcomes = outcomes
+                .into_iter()
+                .map(|(scalars, probability)| (assemble(shape, &mut scalars[1..].iter()), probability));
             return Ok(Distribution::new(outcomes, &divergence, stats));
         };
         let lowered = program.after_fault(code, &mut depth).and_then(|()| program.lower(&tree.sources, depth));
@@ -108,13 +144,15 @@ fn inference(run: &mut Run<'_>, query: &Query, shape: &Shape) -> Result<(Inferen
         lower_shape(lowerer, shape, &mut outputs).map(|()| (outputs, lowerer.observes()))
     })?;
     let (store, tree) = (run.store(&program), run.model);
-    let refuse = |message: String, help: &str| Error::at(&Diagnostic::new(query.place, message).help(help), &tree.sources);
+    let refuse =
+        |message: String, help: &str| Error::at(&Diagnostic::new(query.place, message).help(help), &tree.sources);
     let bound_it = "if the values are unbounded, ask for the distribution of `min(e, 20)` instead of `e`";
     match infer(&store, &program, &outputs, observes) {
         Ok(inference) => Ok((inference, run.stats.plus(store.tally()))),
         Err(Trouble::ImpossibleEvidence) => Err(impossible_evidence(tree, query)),
         Err(Trouble::Unbounded(place)) => {
-            let reason = place.map(|place| format!(": the loop at {} gives new ones without end", tree.sources.locate(place)));
+            let reason =
+                place.map(|place| format!(": the loop at {} gives new ones without end", tree.sources.locate(place)));
             Err(refuse(format!("the values seem to be unbounded{}", reason.unwrap_or_default()), bound_it))
         }
         Err(Trouble::InitialState(id)) => {
@@ -122,7 +160,9 @@ fn inference(run: &mut Run<'_>, query: &Query, shape: &Shape) -> Result<(Inferen
             let help = format!("assign `{name}` at the start, or fix it with `requires`");
             Err(refuse(format!("the distribution depends on the initial state, through `{name}`"), &help))
         }
-        Err(Trouble::Obstacles(obstacles)) => Err(run.explainer(false).unanswered(&query.name, query.place, obstacles, Some(bound_it))),
+        Err(Trouble::Obstacles(obstacles)) => {
+            Err(run.explainer(false).unanswered(&query.name, query.place, obstacles, Some(bound_it)))
+        }
     }
 }
 

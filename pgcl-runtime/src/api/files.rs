@@ -10,9 +10,9 @@ use pgcl_syntax::{Diagnostic, with_deep_stack};
 
 use super::{Model, Options};
 use crate::report::{Error, Expectation, Notation};
+pub use crate::report::{Outline, OutlineNode};
 use crate::term::{Factor, Poly};
 pub use pgcl_syntax::Sort;
-pub use crate::report::{Outline, OutlineNode};
 
 /// Reads a file, with other values for some of its constants.
 pub fn load(path: &Path, constants: &[(String, String)]) -> Result<Model, Error> {
@@ -44,7 +44,9 @@ fn replace<T>(
         return Ok(model);
     }
     if model.dice.is_some() {
-        return Err(Error::invalid("a Dice program has one question, the distribution of its result; run `pgcl infer` on it without `--of`"));
+        return Err(Error::invalid(
+            "a Dice program has one question, the distribution of its result; run `pgcl infer` on it without `--of`",
+        ));
     }
     with_deep_stack(|| {
         let mut tree = ast::Model::clone(&model.tree);
@@ -96,7 +98,8 @@ pub fn axes(expectation: &Expectation) -> Vec<Axis> {
         }
     });
     let axis = |factor: Factor| {
-        let declaration = function.scope.declarations.get(factor.root()?.id as usize).filter(|d| !matches!(d.role, Role::Bound))?;
+        let declaration =
+            function.scope.declarations.get(factor.root()?.id as usize).filter(|d| !matches!(d.role, Role::Bound))?;
         let tests = function.value.nodes().chain(function.domain.nodes()).filter_map(|node| node.test());
         let edges = tests.filter(|test| test.form.poly().as_factor() == Some(&factor)).flat_map(|test| &test.edges);
         let marks: Vec<i64> = edges.filter_map(|edge| edge.upto.as_ref()?.at.floor().to_integer()).collect();

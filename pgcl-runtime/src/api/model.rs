@@ -59,16 +59,22 @@ impl Model {
         match (path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dice")), constants.first()) {
             (false, _) => Self::read(&name, &text, constants),
             (true, None) => Self::read_dice(&name, &text),
-            (true, Some((constant, _))) => Err(Error::invalid(format!("{name} is a Dice program, so it has no constant `{constant}`"))),
+            (true, Some((constant, _))) => {
+                Err(Error::invalid(format!("{name} is a Dice program, so it has no constant `{constant}`")))
+            }
         }
     }
 
     fn read(name: &str, text: &str, constants: &[(String, String)]) -> Result<Self, Error> {
         let mut sources = Sources::default();
         let text = sources.add(name, 1, text);
-        let place = |(constant, value): &(String, String)| (constant.clone(), sources.add(&format!("--const {constant}"), 1, value));
+        let place = |(constant, value): &(String, String)| {
+            (constant.clone(), sources.add(&format!("--const {constant}"), 1, value))
+        };
         let constants: Vec<_> = constants.iter().map(place).collect();
-        parse_model(&sources, text, Origin::File(&constants)).map(Self::new).map_err(|error| Error::at(&error, &sources))
+        parse_model(&sources, text, Origin::File(&constants))
+            .map(Self::new)
+            .map_err(|error| Error::at(&error, &sources))
     }
 
     /// Reads a program in the Dice language. Its one query is named `result`.
@@ -119,7 +125,9 @@ impl Model {
     pub fn verify(&self) -> Result<Report, Error> {
         if self.tree.claims.is_empty() {
             let name = self.tree.sources.parts().next().map_or("", |(name, ..)| name);
-            return Err(Error::invalid(format!("the model in {name} has no claim; add one such as `ensures wp(x) <= 1;`")));
+            return Err(Error::invalid(format!(
+                "the model in {name} has no claim; add one such as `ensures wp(x) <= 1;`"
+            )));
         }
         with_deep_stack(|| answer::verify(self))
     }
@@ -155,7 +163,10 @@ impl Model {
     #[track_caller]
     fn assert_all(&self, wanted: &str, is_wanted: fn(&Verdict) -> bool) {
         match self.verify() {
-            Ok(report) => assert!(report.verdicts().all(|(_, verdict)| is_wanted(verdict)), "not every claim is {wanted}\n\n{report}\n"),
+            Ok(report) => assert!(
+                report.verdicts().all(|(_, verdict)| is_wanted(verdict)),
+                "not every claim is {wanted}\n\n{report}\n"
+            ),
             Err(error) => panic!("the model cannot be verified\n\nerror: {error}\n"),
         }
     }
@@ -175,8 +186,12 @@ impl Model {
     /// ```
     pub fn query(&self, name: &str) -> Result<Expectation, Error> {
         match self.find(name)? {
-            query @ Query { subject: Subject::Expectation(measure), .. } => with_deep_stack(|| answer::expectation(self, query, measure)),
-            _ => Err(Error::invalid(format!("`{name}` asks for a distribution; use `Model::distribution` or `pgcl infer`"))),
+            query @ Query { subject: Subject::Expectation(measure), .. } => {
+                with_deep_stack(|| answer::expectation(self, query, measure))
+            }
+            _ => Err(Error::invalid(format!(
+                "`{name}` asks for a distribution; use `Model::distribution` or `pgcl infer`"
+            ))),
         }
     }
 
@@ -205,7 +220,11 @@ impl Model {
     fn find(&self, name: &str) -> Result<&Query, Error> {
         self.tree.queries.iter().find(|query| query.name == name).ok_or_else(|| {
             let known: Vec<_> = self.tree.queries.iter().map(|query| format!("`{}`", query.name)).collect();
-            let advice = if known.is_empty() { format!("add `query {name}: …;`") } else { format!("it has {}", known.join(", ")) };
+            let advice = if known.is_empty() {
+                format!("add `query {name}: …;`")
+            } else {
+                format!("it has {}", known.join(", "))
+            };
             Error::invalid(format!("the model has no query named `{name}`; {advice}"))
         })
     }

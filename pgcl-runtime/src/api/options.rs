@@ -97,7 +97,8 @@ impl Options {
 
     pub(super) fn resolved_time_limit(&self) -> Result<Duration, Error> {
         let parse = |text: &str| Duration::try_from_secs_f64(text.parse().ok()?).ok().filter(|limit| !limit.is_zero());
-        setting(self.time_limit, "PGCL_TIMEOUT", "a positive number of seconds", parse).map(|limit| limit.unwrap_or(Duration::from_secs(60)))
+        setting(self.time_limit, "PGCL_TIMEOUT", "a positive number of seconds", parse)
+            .map(|limit| limit.unwrap_or(Duration::from_secs(60)))
     }
 
     pub(super) fn resolved_threads(&self) -> Result<usize, Error> {
@@ -107,7 +108,12 @@ impl Options {
 }
 
 /// The value that was given, or else that of an environment variable.
-fn setting<T>(given: Option<T>, variable: &str, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>, Error> {
+fn setting<T>(
+    given: Option<T>,
+    variable: &str,
+    expected: &str,
+    parse: impl Fn(&str) -> Option<T>,
+) -> Result<Option<T>, Error> {
     match std::env::var_os(variable).filter(|text| given.is_none() && !text.is_empty()) {
         None => Ok(given),
         Some(text) => (text.to_str().and_then(|text| parse(text.trim())).map(Some))

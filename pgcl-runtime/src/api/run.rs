@@ -63,9 +63,13 @@ impl<'a> Run<'a> {
 
     /// Lowers and checks the model with the goals that `lower_goals` makes. The time that this
     /// takes is missing from each claim's.
-    pub fn prepare<T>(&mut self, lower_goals: impl FnOnce(&mut Lowerer<'_>) -> Result<T, Failure>) -> Result<(T, Program), Unprepared> {
+    pub fn prepare<T>(
+        &mut self,
+        lower_goals: impl FnOnce(&mut Lowerer<'_>) -> Result<T, Failure>,
+    ) -> Result<(T, Program), Unprepared> {
         let (start, budget) = (Instant::now(), self.budget());
-        let lowered = Lowerer::new(self.model, &budget).and_then(|mut lowerer| Ok((lower_goals(&mut lowerer)?, lowerer.finish()?)));
+        let lowered = Lowerer::new(self.model, &budget)
+            .and_then(|mut lowerer| Ok((lower_goals(&mut lowerer)?, lowerer.finish()?)));
         let (goals, program) = lowered.map_err(|failure| match failure {
             Failure::Invalid(diagnostic) => self.refuse(&diagnostic),
             Failure::Stopped(stop) => stop.into(),
@@ -79,7 +83,9 @@ impl<'a> Run<'a> {
             if let Some(last) = items.last()
                 && matches!(solver.solve_formula(&formula, Effort::Quick)?, Answer::Impossible)
             {
-                return Err(self.refuse(&Diagnostic::new(last.place, complaint).note("note", "every claim would hold, for no good reason")));
+                return Err(self.refuse(
+                    &Diagnostic::new(last.place, complaint).note("note", "every claim would hold, for no good reason"),
+                ));
             }
         }
         if let Some(undefined) = check_defined(&program, &solver, &budget)? {

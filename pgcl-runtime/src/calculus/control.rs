@@ -75,7 +75,9 @@ impl Control {
 
 fn targets(action: &Action) -> Vec<Var> {
     match action {
-        Action::Assign(substitution) => substitution.assignments().iter().filter_map(|(target, _)| target.root()).collect(),
+        Action::Assign(substitution) => {
+            substitution.assignments().iter().filter_map(|(target, _)| target.root()).collect()
+        }
         Action::Uniform(sample) => vec![sample.var],
         _ => Vec::new(),
     }
@@ -92,7 +94,8 @@ fn steering(graph: &Graph) -> (BTreeSet<u32>, BTreeSet<u32>) {
             Action::Branch(condition) => guards.extend(ids(condition)),
             Action::Random(_) | Action::Uniform(_) => essential.extend(terms.iter().copied().flat_map(ids)),
             Action::Assign(substitution) => {
-                let indices = substitution.assignments().iter().filter_map(|(target, _)| target.kind()).flat_map(Kind::operands);
+                let indices =
+                    substitution.assignments().iter().filter_map(|(target, _)| target.kind()).flat_map(Kind::operands);
                 essential.extend(indices.flat_map(ids));
             }
             _ => {}
@@ -110,7 +113,9 @@ fn steering(graph: &Graph) -> (BTreeSet<u32>, BTreeSet<u32>) {
         match &*step.action {
             Action::Assign(substitution) => {
                 for (target, value) in substitution.assignments() {
-                    flows.extend(target.root().into_iter().flat_map(|root| ids(value).into_iter().map(move |id| (root.id, id))));
+                    flows.extend(
+                        target.root().into_iter().flat_map(|root| ids(value).into_iter().map(move |id| (root.id, id))),
+                    );
                 }
             }
             Action::Uniform(sample) => flows.extend(sample.range.iter().flat_map(ids).map(|id| (sample.var.id, id))),
@@ -119,7 +124,8 @@ fn steering(graph: &Graph) -> (BTreeSet<u32>, BTreeSet<u32>) {
     }
     let mut open: Vec<u32> = guards.union(&essential).copied().collect();
     while let Some(target) = open.pop() {
-        let sources = flows.range((target, 0)..=(target, u32::MAX)).map(|flow| flow.1).filter(|&source| source != target);
+        let sources =
+            flows.range((target, 0)..=(target, u32::MAX)).map(|flow| flow.1).filter(|&source| source != target);
         open.extend(sources.filter(|&source| essential.insert(source)));
     }
     (&guards | &essential, essential)

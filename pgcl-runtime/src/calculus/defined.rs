@@ -24,7 +24,8 @@ pub(crate) fn check_defined(program: &Program, solver: &Solver, budget: &Budget)
     if !Command::all(&program.body).any(is_open) {
         return Ok(None);
     }
-    let mut run = Run { solver, budget, fresh: program.fresh, memory: Memory::default(), facts: Vec::new(), undefined: None };
+    let mut run =
+        Run { solver, budget, fresh: program.fresh, memory: Memory::default(), facts: Vec::new(), undefined: None };
     program.requires.conjuncts().into_iter().for_each(|formula| run.assume(&Poly::one(), formula));
     run.block(&program.body, &Poly::one())?;
     Ok(run.undefined)
@@ -40,7 +41,10 @@ struct Memory {
 
 #[derive(Clone)]
 enum Write {
-    Entry { index: Poly, value: Poly },
+    Entry {
+        index: Poly,
+        value: Poly,
+    },
     /// Every entry becomes that of this ghost array.
     Whole(Var),
 }

@@ -148,7 +148,12 @@ impl Lowerer<'_> {
     }
 
     /// Calls `copy` once for each value of a counter.
-    pub(super) fn unroll(&mut self, counter: Name, [low, high]: &[Expr; 2], mut copy: impl FnMut(&mut Self) -> Lowered<()>) -> Lowered<()> {
+    pub(super) fn unroll(
+        &mut self,
+        counter: Name,
+        [low, high]: &[Expr; 2],
+        mut copy: impl FnMut(&mut Self) -> Lowered<()>,
+    ) -> Lowered<()> {
         let (place, start) = (low.place.to(high.place), self.term(low)?);
         let length = (&self.term(high)? - &start).positive_part();
         let count = self.count(&length, place)?;
@@ -181,7 +186,13 @@ impl Lowerer<'_> {
     pub(super) fn require(&mut self, holds: Poly, value: &Poly, place: Place, complaint: &str) {
         let holds = if holds.is_one() { holds } else { Poly::all(&self.guards).not().or(&holds) };
         if !holds.is_one() {
-            self.pending.push(Obligation { holds, value: value.clone(), place, complaint: complaint.into(), open: false });
+            self.pending.push(Obligation {
+                holds,
+                value: value.clone(),
+                place,
+                complaint: complaint.into(),
+                open: false,
+            });
         }
     }
 

@@ -128,7 +128,10 @@ fn assigned(facts: &Context, target: &Factor, range: &Interval) -> Facts {
     let mut facts = facts.filtered(|factor| !factor.overlaps(&written));
     let is_short = |end: &Cut| end.at.heap_bits() <= LONGEST_END;
     if target.is_plain() && facts.bounds().len() < MOST_BOUNDS {
-        facts.bound(target, &Interval { low: range.low.clone().filter(is_short), high: range.high.clone().filter(is_short) })?;
+        facts.bound(
+            target,
+            &Interval { low: range.low.clone().filter(is_short), high: range.high.clone().filter(is_short) },
+        )?;
     }
     Some(facts)
 }
@@ -160,7 +163,10 @@ fn thresholds(inner: &Loop, stable: &Context, written: &Support) -> BTreeMap<Fac
             for factor in atom.form.poly().factors().filter(|factor| factor.overlaps(written)) {
                 let range = facts.range_of_factor(factor);
                 let near = |end: Cut| [-1, 0, 1].map(|step| &end.at + &Rational::from(step));
-                thresholds.entry(factor.clone()).or_default().extend(range.low.into_iter().chain(range.high).flat_map(near));
+                thresholds
+                    .entry(factor.clone())
+                    .or_default()
+                    .extend(range.low.into_iter().chain(range.high).flat_map(near));
             }
         });
     }
@@ -173,11 +179,15 @@ fn widened(old: &Context, new: &Context, thresholds: &BTreeMap<Factor, BTreeSet<
     for (factor, range) in old.hull(new).bounds() {
         let (before, stops) = (old.range_of_factor(factor), thresholds.get(factor));
         let low = match &range.low {
-            Some(end) if range.low != before.low => stops.and_then(|s| s.range(..=&end.at).next_back()).cloned().map(Cut::below),
+            Some(end) if range.low != before.low => {
+                stops.and_then(|s| s.range(..=&end.at).next_back()).cloned().map(Cut::below)
+            }
             same => same.clone(),
         };
         let high = match &range.high {
-            Some(end) if range.high != before.high => stops.and_then(|s| s.range(&end.at..).next()).cloned().map(Cut::above),
+            Some(end) if range.high != before.high => {
+                stops.and_then(|s| s.range(&end.at..).next()).cloned().map(Cut::above)
+            }
             same => same.clone(),
         };
         widened.bound(factor, &Interval { low, high });

@@ -7,8 +7,8 @@ use pgcl_syntax::ast::Relation;
 use pgcl_syntax::{Place, Sort};
 use smallvec::SmallVec;
 
-use super::{Goal, facts};
 use super::program::{Annotation, Command, HintRule, Loop, Program, Uniform};
+use super::{Goal, facts};
 use crate::resources::{Budget, Outcome};
 use crate::solver::Context;
 use crate::tedd::Extremum;
@@ -73,7 +73,10 @@ pub(crate) enum Rule {
     Fixpoint,
     Unroll(u64),
     /// An invariant with its limit on k, a subinvariant with its witness, or both.
-    Hinted { upper: Option<(Quantity, Option<u64>)>, lower: Option<(Quantity, Poly)> },
+    Hinted {
+        upper: Option<(Quantity, Option<u64>)>,
+        lower: Option<(Quantity, Poly)>,
+    },
 }
 
 impl Site {
@@ -120,8 +123,10 @@ impl Graph {
     /// The graph in which each `@unroll` loop that passes `counts` has a counter of its passes.
     pub(super) fn counting(program: &Program, goal: &Goal, counts: &dyn Fn(Place) -> bool) -> Outcome<Self> {
         let written = Command::written(&program.body);
-        let lasting: Vec<_> = program.requires.conjuncts().into_iter().filter(|c| !c.overlaps(&written)).cloned().collect();
-        Builder { steps: Vec::new(), goal, counts, lasting: Poly::all(&lasting), depth: 0, fresh: program.fresh }.build(&program.body)
+        let lasting: Vec<_> =
+            program.requires.conjuncts().into_iter().filter(|c| !c.overlaps(&written)).cloned().collect();
+        Builder { steps: Vec::new(), goal, counts, lasting: Poly::all(&lasting), depth: 0, fresh: program.fresh }
+            .build(&program.body)
     }
 
     /// The graph of some commands on their own.
@@ -205,7 +210,8 @@ impl Builder<'_> {
     }
 
     fn command(&mut self, command: &Command, next: Id) -> Outcome<Id> {
-        let mut starts = |blocks: Vec<&[Command]>| blocks.iter().map(|block| self.block(block, next)).collect::<Outcome<Vec<_>>>();
+        let mut starts =
+            |blocks: Vec<&[Command]>| blocks.iter().map(|block| self.block(block, next)).collect::<Outcome<Vec<_>>>();
         let (action, successors) = match command {
             Command::Check(_) => return Ok(next),
             Command::Tick => (Action::Cost(Poly::one().into()), vec![next]),
@@ -236,14 +242,23 @@ impl Builder<'_> {
             rule => (rule, None),
         };
         let (facts, written) = (Arc::new(inner.facts.clone()), Arc::new(Command::written(&inner.body)));
-        let site = Site { place: inner.place, depth: self.depth, rule, facts, lasting: self.lasting.clone(), written, source: Arc::new(inner.clone()) };
+        let site = Site {
+            place: inner.place,
+            depth: self.depth,
+            rule,
+            facts,
+            lasting: self.lasting.clone(),
+            written,
+            source: Arc::new(inner.clone()),
+        };
         self.depth += 1;
         let head = self.add(Action::Head(site), []);
         let body = self.block(&inner.body, head)?;
         let test = self.add(Action::Branch(inner.guard.clone()), [body, exit]);
         let mut start = self.block(&inner.head, test)?;
         if let Some((counter, passes)) = &counter {
-            let count = self.add(assignment(Factor::Var(*counter), Poly::from(*counter).shifted(&Rational::ONE)), [start]);
+            let count =
+                self.add(assignment(Factor::Var(*counter), Poly::from(*counter).shifted(&Rational::ONE)), [start]);
             let overrun = self.add(Action::Overrun(inner.place), []);
             start = self.add(Action::Branch(Poly::from(*counter).compare(Relation::Less, passes)), [count, overrun]);
         }
@@ -259,7 +274,9 @@ impl Builder<'_> {
             Annotation::Hints(hints) => hints,
         };
         let (mut upper, mut lower) = (None, None);
-        for hint in hints.iter().filter(|hint| self.goal.uses(hint.label.as_deref(), hints.iter().map(|h| h.label.as_deref()))) {
+        for hint in
+            hints.iter().filter(|hint| self.goal.uses(hint.label.as_deref(), hints.iter().map(|h| h.label.as_deref())))
+        {
             let bound = self.goal.oriented(&hint.bound);
             match &hint.rule {
                 HintRule::Induction { deepest } => upper = Some((bound, *deepest)),

@@ -42,8 +42,8 @@ impl Known {
     }
 
     pub fn len(&self) -> usize {
- self.0.len()
- }
+        self.0.len()
+    }
 
     pub fn mask(&self, control: &Control) -> Mask {
         self.entries().fold(0, |mask, ((id, _), _)| mask | control.bit(id))
@@ -105,7 +105,8 @@ impl Known {
     /// A term that equals `poly` and reads nothing stale.
     fn term(&self, poly: &Poly, control: &Control) -> Outcome<Poly> {
         let term = self.put_in(poly)?;
-        let may_alias = |factor: &Factor| matches!(factor.kind(), Some(Kind::Apply(array, _)) if control.bit(array.id) != 0);
+        let may_alias =
+            |factor: &Factor| matches!(factor.kind(), Some(Kind::Apply(array, _)) if control.bit(array.id) != 0);
         if term.any(may_alias) { Substitution::new(self.values(control, !0)).apply(poly) } else { Ok(term) }
     }
 
@@ -143,7 +144,8 @@ impl Known {
             })),
             Action::Head(site @ Site { rule: Rule::Hinted { upper, lower }, .. }) => {
                 let upper = upper.as_ref().map(|(bound, deepest)| Ok((bound.map(term)?, *deepest))).transpose()?;
-                let lower = lower.as_ref().map(|(bound, witness)| Ok((bound.map(term)?, term(witness)?))).transpose()?;
+                let lower =
+                    lower.as_ref().map(|(bound, witness)| Ok((bound.map(term)?, term(witness)?))).transpose()?;
                 Action::Head(site.with_rule(Rule::Hinted { upper, lower }))
             }
             Action::Choose | Action::Head(_) | Action::Overrun(_) => return Ok(action.clone()),

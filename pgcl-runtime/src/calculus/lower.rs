@@ -84,9 +84,12 @@ impl<'a> Lowerer<'a> {
             && self.observes()
             && let Some(choice) = self.nondeterministic_choice()
         {
-            return Err(Diagnostic::new(choice, "conditioning is not defined for a model with both `[]` and `observe`")
-                .help("ask for `wp` and `wlp` apart, or give this choice a probability")
-                .into());
+            return Err(Diagnostic::new(
+                choice,
+                "conditioning is not defined for a model with both `[]` and `observe`",
+            )
+            .help("ask for `wp` and `wlp` apart, or give this choice a probability")
+            .into());
         }
         let post = self.quantity(&measure.post)?;
         let goal = Goal::new(measure.calculus, post.clone(), label.map(str::to_owned));
@@ -121,9 +124,8 @@ impl<'a> Lowerer<'a> {
     /// The program, with the checks that the goals need.
     pub fn finish(mut self) -> Lowered<Program> {
         let statements = self.block(&self.model.body)?;
-        let [requires, axioms] = [&self.model.requires, &self.model.axioms].map(|formulas| {
-            formulas.iter().map(|formula| self.initial_term(formula)).collect::<Lowered<Vec<_>>>()
-        });
+        let [requires, axioms] = [&self.model.requires, &self.model.axioms]
+            .map(|formulas| formulas.iter().map(|formula| self.initial_term(formula)).collect::<Lowered<Vec<_>>>());
         let (requires, axioms) = (Poly::all(&requires?), Poly::all(&axioms?));
         let mut body: Vec<_> = [self.before, statements, self.after].into_iter().flatten().collect();
         facts::annotate(&mut body, &requires, self.budget)?;
@@ -183,7 +185,9 @@ impl<'a> Lowerer<'a> {
             StmtKind::If(arms, otherwise) => return self.conditional(arms, otherwise, block),
             StmtKind::While(annotation, guard, body) => self.while_loop(annotation, guard, body, statement.place)?,
             StmtKind::For(counter, range, body) => {
-                self.unroll(*counter, range, |lowerer| body.iter().try_for_each(|inner| lowerer.statement(inner, block)))?;
+                self.unroll(*counter, range, |lowerer| {
+                    body.iter().try_for_each(|inner| lowerer.statement(inner, block))
+                })?;
                 block.extend(checks(&mut self.pending));
                 return Ok(());
             }
@@ -197,7 +201,11 @@ impl<'a> Lowerer<'a> {
         for (guard, then) in arms {
             self.depth += 1;
             if self.depth > DEEPEST {
-                return Err(Diagnostic::new(guard.place, format!("this passes the limit of {DEEPEST} nested `if` arms")).into());
+                return Err(Diagnostic::new(
+                    guard.place,
+                    format!("this passes the limit of {DEEPEST} nested `if` arms"),
+                )
+                .into());
             }
             let (condition, mut head) = (self.term(guard)?, Vec::new());
             self.step(&mut head);
@@ -231,10 +239,14 @@ impl<'a> Lowerer<'a> {
         let commands = match sampler {
             Sampler::Flip(probability) => {
                 let probability = self.probability(probability)?;
-                vec![Command::Random(vec![(probability.clone(), assign(Poly::one())), (probability.not(), assign(Poly::zero()))])]
+                vec![Command::Random(vec![
+                    (probability.clone(), assign(Poly::one())),
+                    (probability.not(), assign(Poly::zero())),
+                ])]
             }
             Sampler::Weighted(pairs) => {
-                let branches = pairs.iter().map(|(weight, value)| Ok((self.probability(weight)?, assign(self.term(value)?))));
+                let branches =
+                    pairs.iter().map(|(weight, value)| Ok((self.probability(weight)?, assign(self.term(value)?))));
                 let branches = branches.collect::<Lowered<Vec<_>>>()?;
                 let total = Poly::sum(branches.iter().map(|(weight, _)| weight));
                 let place = pairs[0].0.place.to(pairs[pairs.len() - 1].1.place);
@@ -260,7 +272,13 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn while_loop(&mut self, annotation: &ast::Annotation, guard: &Expr, body: &[Stmt], place: Place) -> Lowered<Command> {
+    fn while_loop(
+        &mut self,
+        annotation: &ast::Annotation,
+        guard: &Expr,
+        body: &[Stmt],
+        place: Place,
+    ) -> Lowered<Command> {
         let annotation = match annotation {
             ast::Annotation::Fixpoint => Annotation::Fixpoint,
             ast::Annotation::Unroll(depth) => Annotation::Unroll(self.depth_limit(depth)?),
@@ -278,7 +296,9 @@ impl<'a> Lowerer<'a> {
     /// `None` if no goal uses the hint.
     fn hint(&mut self, hint: &ast::Hint, all: &[ast::Hint]) -> Lowered<Option<Hint>> {
         let uses = |goal: &&Goal| goal.uses(hint.label.as_deref(), all.iter().map(|other| other.label.as_deref()));
-        let Some(is_liberal) = self.goals.iter().filter(uses).map(|goal| goal.complemented).max() else { return Ok(None) };
+        let Some(is_liberal) = self.goals.iter().filter(uses).map(|goal| goal.complemented).max() else {
+            return Ok(None);
+        };
         let bound = self.quantity(&hint.bound)?;
         self.require_expectation(&bound, is_liberal, hint.bound.place, "this invariant");
         let rule = match &hint.rule {

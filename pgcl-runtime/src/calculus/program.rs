@@ -113,7 +113,9 @@ impl Command {
     /// The terms that this command itself evaluates.
     pub fn terms(&self) -> Vec<&Poly> {
         match self {
-            Self::Assign(target, value) => target.kind().map_or(&[][..], Kind::operands).iter().chain([value]).collect(),
+            Self::Assign(target, value) => {
+                target.kind().map_or(&[][..], Kind::operands).iter().chain([value]).collect()
+            }
             Self::Uniform(uniform) => uniform.range.iter().collect(),
             Self::Random(branches) => branches.iter().map(|(weight, _)| weight).collect(),
             Self::If(condition, _) | Self::Observe(condition) => vec![condition],

@@ -25,6 +25,8 @@ use crate::term::{Factor, Poly, Rational, Substitution};
 const WIDEST_SAMPLE: i64 = 4096;
 /// A graph may pass this many steps only if few variables vary, since diagrams share better then.
 const MOST_STEPS_WITH_MANY_VARIABLES: usize = 1 << 18;
+/// A longer range is no better than an infinite one.
+const WIDEST_RANGE: u64 = 1 << 21;
 /// An estimate of the memory for one step while the graph is built and evaluated.
 const STEP_BYTES: usize = 160;
 
@@ -64,7 +66,8 @@ pub(crate) fn specialise(
         let most_steps = most_steps + 2 * source.steps.len();
         let (steps, copies, open) = Default::default();
         let joins = source.readers().into_iter().map(|readers| readers > 1).collect();
-        let mut copier = Copier { source: &source, control: &control, joins, followed, most_steps, steps, copies, open };
+        let mut copier =
+            Copier { source: &source, control: &control, joins, followed, most_steps, steps, copies, open };
         match copier.run(&start, budget, spend)? {
             Attempt::Done(entry) => {
                 let graph = Graph { steps: copier.steps, entry, choice: source.choice, is_plain: false };
@@ -104,8 +107,8 @@ impl Copier<'_> {
     fn run(&mut self, start: &Context, budget: &Budget, spend: &dyn Fn(u64) -> Outcome<()>) -> Outcome<Attempt> {
         let mut known = Known::default();
         for (factor, value) in start.pins() {
- self.learn(&mut known, &factor, &value);
-}
+            self.learn(&mut known, &factor, &value);
+        }
         let entry = self.copy_of(self.source.entry, known)?;
         let (mut made, mut next_review) = (0_usize, 512);
         while let Some((copy, original, known)) = self.open.pop() {
@@ -153,7 +156,8 @@ impl Copier<'_> {
                 Action::Assign(substitution) => {
                     let mut after = known.clone();
                     let is_known = |(target, value): &(Factor, Poly)| {
-                        target.is_plain() && known.evaluate(value).is_some_and(|value| self.learn(&mut after, target, &value.into()))
+                        target.is_plain()
+                            && known.evaluate(value).is_some_and(|value| self.learn(&mut after, target, &value.into()))
                     };
                     if !substitution.assignments().iter().all(is_known) {
                         break;
@@ -185,13 +189,22 @@ impl Copier<'_> {
         if must_forget != 0 {
             let values = known.extract(self.control, must_forget);
             let action = Arc::new(Action::Assign(Arc::new(Substitution::new(values))));
-            return Ok(Step { action, next: [self.copy_of(original, known)?].into_iter().collect(), repeats: *repeats });
+            return Ok(Step {
+                action,
+                next: [self.copy_of(original, known)?].into_iter().collect(),
+                repeats: *repeats,
+            });
         }
         let mut action = known.specialise(action, self.control)?;
         let mut successors = SmallVec::new();
         match &*action {
             Action::Assign(substitution) => {
-                let rest: Vec<_> = substitution.assignments().iter().filter(|(t, value)| !self.learn(&mut known, t, value)).cloned().collect();
+                let rest: Vec<_> = substitution
+                    .assignments()
+                    .iter()
+                    .filter(|(t, value)| !self.learn(&mut known, t, value))
+                    .cloned()
+                    .collect();
                 if rest.len() < substitution.assignments().len() {
                     action = Arc::new(Action::Assign(Arc::new(Substitution::new(rest))));
                 }
@@ -209,14 +222,16 @@ impl Copier<'_> {
             },
             Action::Random(weights) if weights.iter().any(Poly::is_zero) => {
                 let possible: Vec<_> = weights.iter().zip(next).filter(|(weight, _)| !weight.is_zero()).collect();
-                successors = possible.iter().map(|&(_, &next)| self.copy_of(next, known.clone())).collect::<Outcome<_>>()?;
+                successors =
+                    possible.iter().map(|&(_, &next)| self.copy_of(next, known.clone())).collect::<Outcome<_>>()?;
                 action = Arc::new(Action::Random(possible.into_iter().map(|(weight, _)| weight.clone()).collect()));
             }
             _ => {}
         }
         if successors.is_empty() {
             let is_unique = matches!(*action, Action::Head(_));
-            successors = next.iter().map(|&next| self.follow(next, known.clone(), is_unique)).collect::<Outcome<_>>()?;
+            successors =
+                next.iter().map(|&next| self.follow(next, known.clone(), is_unique)).collect::<Outcome<_>>()?;
         }
         Ok(Step { action, next: successors, repeats: *repeats })
     }
@@ -225,9 +240,13 @@ impl Copier<'_> {
     fn must_forget(&self, action: &Action, known: &Known) -> Outcome<Mask> {
         let unknown = match action {
             // These rules speak of the loop as a whole, so it must keep a single head.
-            Action::Head(Site { rule: Rule::Unroll(_) | Rule::Hinted { .. }, written, .. }) => self.control.mask(written),
+            Action::Head(Site { rule: Rule::Unroll(_) | Rule::Hinted { .. }, written, .. }) => {
+                self.control.mask(written)
+            }
             Action::Assign(substitution) => match substitution.assignments() {
-                [(target, _)] if !known.target(target, self.control)?.is_plain() => self.control.mask(&target.as_target()),
+                [(target, _)] if !known.target(target, self.control)?.is_plain() => {
+                    self.control.mask(&target.as_target())
+                }
                 _ => 0,
             },
             _ => 0,
@@ -253,7 +272,8 @@ impl Copier<'_> {
                 let Some(site) = self.source.site(*original) else { continue };
                 let is_bounded = *bounded.entry((*original, slot.0)).or_insert_with(|| {
                     let factor = Known::factor(slot, self.control);
-                    !factor.overlaps(&site.written) || site.facts.range_of_factor(&factor).ends().is_some()
+                    !factor.overlaps(&site.written)
+                        || site.facts.range_of_factor(&factor).width().is_some_and(|width| width < WIDEST_RANGE)
                 });
                 if !is_bounded {
                     unbounded.entry(slot.0).or_default().insert(value);
@@ -261,7 +281,8 @@ impl Copier<'_> {
             }
         }
         let most_values = self.most_steps / 64 + 32;
-        let runaway = unbounded.iter().filter(|(_, values)| values.len() > most_values.min(1 << 15)).map(|(&id, _)| id).min();
+        let runaway =
+            unbounded.iter().filter(|(_, values)| values.len() > most_values.min(1 << 15)).map(|(&id, _)| id).min();
         spans.retain(|_, span| span.0 < span.1);
         let limit = if spans.len() > 4 { self.most_steps.min(MOST_STEPS_WITH_MANY_VARIABLES) } else { self.most_steps };
         let widest = spans.iter().map(|(&(id, cell), span)| (cell.is_some(), span.1.abs_diff(span.0), id)).max();

@@ -7,12 +7,27 @@ use crate::tedd::{Extremum, Store, Tedd};
 use crate::term::{Poly, Rational};
 
 /// The pre-expectation of a step, given those of its successors, in the states that satisfy `known`.
-pub(crate) fn transform(store: &Store, action: &Action, choice: Extremum, next: &[&Tedd], known: &Context) -> Outcome<Tedd> {
+pub(crate) fn transform(
+    store: &Store,
+    action: &Action,
+    choice: Extremum,
+    next: &[&Tedd],
+    known: &Context,
+) -> Outcome<Tedd> {
     // The operations prune simple tests as they go. Others may need the solver.
-    let trimmed = |tedd: Tedd| if tedd.is_simple() && store.settings.fast_paths && known.is_empty() { Ok(tedd) } else { store.trim(&tedd, known) };
+    let trimmed = |tedd: Tedd| {
+        if tedd.is_simple() && store.settings.fast_paths && known.is_empty() {
+            Ok(tedd)
+        } else {
+            store.trim(&tedd, known)
+        }
+    };
     let lift = |term: &Poly| store.lift(term.clone()).and_then(trimmed);
     trimmed(match action {
         Action::Finish(worth) => store.lift_quantity(worth)?,
+        Action::Assign(substitution) if known.is_empty() && !substitution.splits() => {
+            return store.substitute(substitution, next[0]);
+        }
         Action::Assign(substitution) => store.substitute(substitution, next[0])?,
         Action::Cost(amount) => store.add(&store.lift_quantity(amount)?, next[0])?,
         Action::Branch(condition) => store.ite(&lift(condition)?, next[0], next[1])?,

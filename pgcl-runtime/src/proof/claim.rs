@@ -56,7 +56,8 @@ fn hear(store: &Store, program: &Program, claim: &Comparison, case: &mut Case) -
         case.open.extend(halves(part.relation).map(|relation| (index, relation)));
     }
     let judge = Judge { store, claim, requires, bounds, case: Mutex::new(case) };
-    let inquiries = claim.parts.iter().map(|part| Inquiry::new(store, program, &part.goal)).collect::<Outcome<Vec<_>>>()?;
+    let inquiries =
+        claim.parts.iter().map(|part| Inquiry::new(store, program, &part.goal)).collect::<Outcome<Vec<_>>>()?;
     let ears: Vec<_> = (0..claim.parts.len()).map(|part| Ear { judge: &judge, part }).collect();
     let targets: Vec<_> = (claim.parts.iter())
         .map(|part| {
@@ -149,7 +150,9 @@ impl Judge<'_> {
         let is_last_word = case.knowledge.iter().all(|knowledge| knowledge.is_exact);
         let effort = if is_last_word { Effort::Unlimited } else { Effort::Firm };
         // The evidence goes first: where it is impossible, that is the thing to say.
-        for (open, relation) in case.open.clone().into_iter().rev().filter(|&(open, _)| open == part || self.claim.is_quotient) {
+        for (open, relation) in
+            case.open.clone().into_iter().rev().filter(|&(open, _)| open == part || self.claim.is_quotient)
+        {
             for proving in [false, true] {
                 let (side, value, bound) = self.operands(case, open, relation, proving)?;
                 let is_trivial = bound.is_infinity() || bound.is_zero();
@@ -159,9 +162,15 @@ impl Judge<'_> {
                 // With exact values, the comparison that refutes is also the one that proves.
                 match (self.store.entails(&self.requires, &value, relation, &bound, effort)?, proving) {
                     (Entailment::Fails(violation), false) => return self.refute(case, open, relation, side, violation),
-                    (Entailment::Holds, _) if proving || is_last_word => self.close(case, (open, relation), estimate, part),
-                    (Entailment::Fails(violation), true) if open == 0 => case.doubt.look_at(&violation.state, &case.knowledge[0]),
-                    (Entailment::Unknown, _) => Obstacle { place: None, hindrance: Hindrance::Undecided }.join(&mut case.doubt.obstacles),
+                    (Entailment::Holds, _) if proving || is_last_word => {
+                        self.close(case, (open, relation), estimate, part)
+                    }
+                    (Entailment::Fails(violation), true) if open == 0 => {
+                        case.doubt.look_at(&violation.state, &case.knowledge[0])
+                    }
+                    (Entailment::Unknown, _) => {
+                        Obstacle { place: None, hindrance: Hindrance::Undecided }.join(&mut case.doubt.obstacles)
+                    }
                     _ => {}
                 }
                 if is_last_word {
@@ -185,11 +194,20 @@ impl Judge<'_> {
         }
     }
 
-    fn refute(&self, case: &mut Case, part: usize, relation: Relation, side: usize, violation: Box<Violation>) -> Outcome<()> {
+    fn refute(
+        &self,
+        case: &mut Case,
+        part: usize,
+        relation: Relation,
+        side: usize,
+        violation: Box<Violation>,
+    ) -> Outcome<()> {
         let Violation { state, left, right, .. } = *self.store.shrink(violation)?;
         let (value, scaled) = (left.evaluate(&state), right.evaluate(&state));
         let is_allowed = self.requires.evaluate(&state).is_none_or(|truth| truth == Value::Finite(Poly::one()));
-        if !is_allowed || value.as_ref().zip(scaled.as_ref()).is_some_and(|(value, bound)| relation.holds(value.compare(bound))) {
+        if !is_allowed
+            || value.as_ref().zip(scaled.as_ref()).is_some_and(|(value, bound)| relation.holds(value.compare(bound)))
+        {
             Obstacle { place: None, hindrance: Hindrance::Undecided }.join(&mut case.doubt.obstacles);
             return Ok(());
         }
@@ -197,11 +215,14 @@ impl Judge<'_> {
         if self.claim.is_quotient && part == 0 {
             let evidence = case.knowledge[1].bounds[1 - side].evaluate(&state);
             let divisor = evidence.as_ref().and_then(Value::finite).filter(|divisor| divisor.constant().is_positive());
-            value = value.zip(divisor).map(|(value, divisor)| value.finite().map_or(Value::Infinity, |n| Value::Finite(n.scaled(&divisor.constant().inverse()))));
+            value = value.zip(divisor).map(|(value, divisor)| {
+                value.finite().map_or(Value::Infinity, |n| Value::Finite(n.scaled(&divisor.constant().inverse())))
+            });
             (bound, is_exact) = (self.bounds[0].evaluate(&state), is_exact && case.knowledge[1].is_exact);
         }
         let sides = if is_exact { Sides::BOTH } else { [Sides::LOWER, Sides::UPPER][side] };
-        case.conclusion = Some(Conclusion::Refuted(Refutation { part, state, value: value.map(|value| (value, sides)), bound }));
+        case.conclusion =
+            Some(Conclusion::Refuted(Refutation { part, state, value: value.map(|value| (value, sides)), bound }));
         Ok(())
     }
 
@@ -212,7 +233,9 @@ impl Judge<'_> {
             Some((state, _)) => case.doubt.look_at(&state, &case.knowledge[0]),
             None => {
                 let (_, value, bound) = self.operands(case, 0, relation, true)?;
-                if let Entailment::Fails(violation) = self.store.entails(&self.requires, &value, relation, &bound, Effort::Quick)? {
+                if let Entailment::Fails(violation) =
+                    self.store.entails(&self.requires, &value, relation, &bound, Effort::Quick)?
+                {
                     case.doubt.look_at(&violation.state, &case.knowledge[0]);
                 }
             }
@@ -225,7 +248,9 @@ impl Doubt {
     fn look_at(&mut self, state: &State, knowledge: &Knowledge) {
         let [Some(lower), Some(upper)] = knowledge.bounds.each_ref().map(|bound| bound.evaluate(state)) else { return };
         self.sample = Some(match self.sample.take().filter(|(old, _)| old == state) {
-            Some((state, [low, high])) => (state, [std::cmp::max_by(low, lower, Value::compare), std::cmp::min_by(high, upper, Value::compare)]),
+            Some((state, [low, high])) => {
+                (state, [std::cmp::max_by(low, lower, Value::compare), std::cmp::min_by(high, upper, Value::compare)])
+            }
             None => (state.clone(), [lower, upper]),
         });
     }
@@ -238,7 +263,8 @@ impl Goal {
             return Ok(estimate);
         }
         // The true value is at most 1, so an infinite upper bound may be taken as 1.
-        let value = store.bind(&estimate.value, &mut |value| Ok(store.leaf(value.finite().map_or_else(Poly::zero, Poly::not))))?;
+        let value = store
+            .bind(&estimate.value, &mut |value| Ok(store.leaf(value.finite().map_or_else(Poly::zero, Poly::not))))?;
         Ok(Estimate { value, sides: estimate.sides.flipped(), ..estimate })
     }
 }

@@ -40,7 +40,12 @@ impl From<Stop> for Trouble {
 }
 
 /// `outputs` pairs each term with its ghost. The ghosts are in ascending order.
-pub(crate) fn infer(store: &Store, program: &Program, outputs: &[(Poly, Var)], observes: bool) -> Result<Inference, Trouble> {
+pub(crate) fn infer(
+    store: &Store,
+    program: &Program,
+    outputs: &[(Poly, Var)],
+    observes: bool,
+) -> Result<Inference, Trouble> {
     let ghosts: Vec<Var> = outputs.iter().map(|(_, ghost)| *ghost).collect();
     let (table, evidence) = match eliminate(store, program, outputs)? {
         Some(table) => (table, None),
@@ -86,7 +91,9 @@ fn blame_unbounded(store: &Store, program: &Program, outputs: &[(Poly, Var)], tr
 fn exactly(store: &Store, program: &Program, goal: &Goal, ghosts: &[Var]) -> Result<Tedd, Trouble> {
     let estimate = compute(store, program, goal, false).map_err(Trouble::Obstacles)?;
     if estimate.sides != Sides::BOTH {
-        return Err(Trouble::Obstacles(estimate.findings.values().map(|f| Hindrance::NotConverged.at(f.place)).collect()));
+        return Err(Trouble::Obstacles(
+            estimate.findings.values().map(|f| Hindrance::NotConverged.at(f.place)).collect(),
+        ));
     }
     let stranger = |tedd: &Tedd| tedd.support().ids().find(|&id| ghosts.iter().all(|ghost| ghost.id != id));
     if stranger(&estimate.value).is_none() {
@@ -97,9 +104,16 @@ fn exactly(store: &Store, program: &Program, goal: &Goal, ghosts: &[Var]) -> Res
 }
 
 /// Adds the points at which `table` is not 0, with the first ghosts fixed to `values`.
-fn list(store: &Store, table: &Tedd, ghosts: &[Var], values: &mut Vec<Rational>, outcomes: &mut Vec<(Vec<Rational>, Rational)>) -> Result<(), Trouble> {
+fn list(
+    store: &Store,
+    table: &Tedd,
+    ghosts: &[Var],
+    values: &mut Vec<Rational>,
+    outcomes: &mut Vec<(Vec<Rational>, Rational)>,
+) -> Result<(), Trouble> {
     let Some(&ghost) = ghosts.get(values.len()) else {
-        outcomes.extend(table.constant().filter(|weight| !weight.is_zero()).map(|weight| (values.clone(), weight.clone())));
+        outcomes
+            .extend(table.constant().filter(|weight| !weight.is_zero()).map(|weight| (values.clone(), weight.clone())));
         return Ok(());
     };
     for value in possible_values(store, table, ghost)? {
@@ -117,11 +131,16 @@ fn list(store: &Store, table: &Tedd, ghosts: &[Var], values: &mut Vec<Rational>,
 
 fn possible_values(store: &Store, table: &Tedd, ghost: Var) -> Result<BTreeSet<Rational>, Trouble> {
     let (form, mut ranges) = (Form::of_factor(Factor::Var(ghost)), Vec::new());
-    let mut visit = |context: &Context, leaf: &Tedd, _: &Tedd| Outcome::Ok(ranges.extend((!leaf.is_zero()).then(|| context.range_of(&form))));
+    let mut visit = |context: &Context, leaf: &Tedd, _: &Tedd| {
+        Outcome::Ok(ranges.extend((!leaf.is_zero()).then(|| context.range_of(&form))))
+    };
     store.cells(&store.leaf(1), table, &store.leaf(ghost), &mut visit)?;
     let mut values = BTreeSet::new();
     for range in ranges {
-        let (low, _) = range.ends().filter(|_| form.is_integral() || range.as_point().is_some()).ok_or(Trouble::Unbounded(None))?;
+        let (low, _) = range
+            .ends()
+            .filter(|_| form.is_integral() || range.as_point().is_some())
+            .ok_or(Trouble::Unbounded(None))?;
         let width = range.width().filter(|&width| width < MOST_OUTCOMES as u64).ok_or_else(too_many)?;
         values.extend((0..=width as i64).map(|step| low + &step.into()));
     }

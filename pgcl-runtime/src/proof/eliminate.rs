@@ -9,10 +9,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use pgcl_syntax::ast::Calculus;
 use rustc_hash::FxHashMap;
 
+use super::Hindrance;
 use super::order::elimination_order;
 use super::race::Turn;
 use super::rules::{Approach, Pass};
-use super::Hindrance;
 use crate::calculus::{Command, Goal, Graph, Program, ranges_after};
 use crate::resources::Outcome;
 use crate::solver::Context;
@@ -29,7 +29,9 @@ pub(super) fn eliminate(store: &Store, program: &Program, outputs: &[(Poly, Var)
         for (var, range) in node.reads.iter().filter_map(|var| ranges.get_key_value(var)) {
             before.bound(&Factor::Var(*var), range);
         }
-        let Some(after) = ranges_after(&mut [node.command.clone()], before.clone(), &store.budget)? else { return Ok(Some(store.leaf(0))) };
+        let Some(after) = ranges_after(&mut [node.command.clone()], before.clone(), &store.budget)? else {
+            return Ok(Some(store.leaf(0)));
+        };
         let Some(table) = table(store, program, node, &before, &ranges)? else { return Ok(None) };
         tables.push(table);
         ranges.extend(node.results.iter().map(|&var| (var, after.range_of_factor(&Factor::Var(var)))));
@@ -39,7 +41,9 @@ pub(super) fn eliminate(store: &Store, program: &Program, outputs: &[(Poly, Var)
     }
     let is_finite = |(var, range): (&Var, &Interval)| var.sort.is_integral() && range.width().is_some();
     let ours: BTreeSet<u32> = ranges.keys().chain(outputs.iter().map(|(_, ghost)| ghost)).map(|var| var.id).collect();
-    if !ranges.iter().all(is_finite) || !tables.iter().flat_map(|table| table.support().ids()).all(|id| ours.contains(&id)) {
+    if !ranges.iter().all(is_finite)
+        || !tables.iter().flat_map(|table| table.support().ids()).all(|id| ours.contains(&id))
+    {
         return Ok(None);
     }
     let tables = tables.iter().map(|table| spelled_out(store, table, &ranges, MOST_ROWS)).collect::<Outcome<_>>()?;
@@ -61,7 +65,8 @@ fn spelled_out(store: &Store, table: &Tedd, ranges: &BTreeMap<Var, Interval>, ro
     }
     // Once all the others are fixed, an affine test is about the last variable alone.
     let last = related.last().copied().filter(|_| may_stay);
-    let split: Vec<_> = related.iter().filter(|&&var| Some(var) != last).filter_map(|var| ranges.get_key_value(var)).collect();
+    let split: Vec<_> =
+        related.iter().filter(|&&var| Some(var) != last).filter_map(|var| ranges.get_key_value(var)).collect();
     let size = |range: &Interval| range.width().unwrap_or(u64::MAX).saturating_add(1);
     let Some(&(&var, range)) = split.first() else { return Ok(table.clone()) };
     if split.iter().map(|(_, range)| size(range)).fold(1, u64::saturating_mul) > rows {
@@ -117,11 +122,21 @@ fn network<'a>(program: &'a Program, outputs: &[(Poly, Var)]) -> Option<Vec<Node
 
 /// A multiple of the probability of a node's results given what it reads, with integer leaves, so
 /// that no fraction is ever reduced. `None` if it depends on an initial value.
-fn table(store: &Store, program: &Program, node: &Node<'_>, known: &Context, earlier: &BTreeMap<Var, Interval>) -> Outcome<Option<Tedd>> {
+fn table(
+    store: &Store,
+    program: &Program,
+    node: &Node<'_>,
+    known: &Context,
+    earlier: &BTreeMap<Var, Interval>,
+) -> Outcome<Option<Tedd>> {
     // The ghosts lie past every variable, where the results of the command are decided last.
-    let ghosts: Vec<_> = node.results.iter().zip(program.fresh..).map(|(&var, id)| (var, Var::new(id, var.sort))).collect();
+    let ghosts: Vec<_> =
+        node.results.iter().zip(program.fresh..).map(|(&var, id)| (var, Var::new(id, var.sort))).collect();
     let matches: Vec<_> = ghosts.iter().map(|&(var, ghost)| Poly::from(var).equals(&ghost.into())).collect();
-    let graph = Graph::of_block(std::slice::from_ref(node.command), &Goal::new(Calculus::Cwp, Poly::all(&matches).into(), None))?;
+    let graph = Graph::of_block(
+        std::slice::from_ref(node.command),
+        &Goal::new(Calculus::Cwp, Poly::all(&matches).into(), None),
+    )?;
     let table = match Pass::new(store, &graph, &Turn::alone(u64::MAX)).run(&graph.schedule(), Approach::Iterate(1)) {
         Ok(estimate) => store.prune(&estimate.value, known)?,
         Err(obstacle) => return if let Hindrance::Stopped(stop) = obstacle.hindrance { Err(stop) } else { Ok(None) },
@@ -138,7 +153,8 @@ fn table(store: &Store, program: &Program, node: &Node<'_>, known: &Context, ear
 
 /// The sum, over all values of the variables, of the product of the tables.
 fn sum_out(store: &Store, tables: Vec<Tedd>, ranges: &BTreeMap<Var, Interval>) -> Outcome<Tedd> {
-    let sizes: FxHashMap<u32, u64> = ranges.iter().map(|(var, range)| (var.id, range.width().unwrap_or(0).saturating_add(1))).collect();
+    let sizes: FxHashMap<u32, u64> =
+        ranges.iter().map(|(var, range)| (var.id, range.width().unwrap_or(0).saturating_add(1))).collect();
     let scopes: Vec<Vec<u32>> = tables.iter().map(|table| table.support().ids().collect()).collect();
     let order = elimination_order(&scopes, &sizes, &store.budget)?;
     let turn_of: FxHashMap<u32, usize> = order.iter().enumerate().map(|(turn, &id)| (id, turn)).collect();

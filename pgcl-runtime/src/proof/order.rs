@@ -8,12 +8,17 @@ use crate::resources::{Budget, Outcome};
 
 /// The variables of `sizes` that occur in a scope, each chosen to link the fewest pairs of values
 /// that were not linked yet (weighted minimum fill), and then to make the smallest table.
-pub(super) fn elimination_order(scopes: &[Vec<u32>], sizes: &FxHashMap<u32, u64>, budget: &Budget) -> Outcome<Vec<u32>> {
+pub(super) fn elimination_order(
+    scopes: &[Vec<u32>],
+    sizes: &FxHashMap<u32, u64>,
+    budget: &Budget,
+) -> Outcome<Vec<u32>> {
     let mut graph = Interactions { sizes, neighbours: BTreeMap::new() };
     for scope in scopes {
         graph.link(scope);
     }
-    let mut scores: FxHashMap<u32, _> = graph.neighbours.keys().filter(|id| sizes.contains_key(id)).map(|&id| (id, graph.score(id))).collect();
+    let mut scores: FxHashMap<u32, _> =
+        graph.neighbours.keys().filter(|id| sizes.contains_key(id)).map(|&id| (id, graph.score(id))).collect();
     let mut queue: BTreeSet<_> = scores.iter().map(|(&id, &score)| (score, id)).collect();
     let mut order = Vec::new();
     while let Some((_, id)) = queue.pop_first() {
@@ -55,10 +60,12 @@ impl Interactions<'_> {
         let mut near = self.neighbours.remove(&id).unwrap_or_default();
         let scope: Vec<u32> = near.iter().copied().collect();
         for &other in &scope {
- self.neighbours.entry(other).or_default().remove(&id);
-}
+            self.neighbours.entry(other).or_default().remove(&id);
+        }
         if self.link(&scope) {
-            near.extend(scope.iter().map(|other| &self.neighbours[other]).filter(|theirs| theirs.len() <= CROWD).flatten());
+            near.extend(
+                scope.iter().map(|other| &self.neighbours[other]).filter(|theirs| theirs.len() <= CROWD).flatten(),
+            );
         }
         near
     }
@@ -68,7 +75,8 @@ impl Interactions<'_> {
         if near.len() > CROWD {
             return (u64::MAX, near.len() as u64);
         }
-        let pairs = near.iter().flat_map(|a| near.range(..a).filter(|b| !self.neighbours[a].contains(b)).map(move |b| (a, b)));
+        let pairs =
+            near.iter().flat_map(|a| near.range(..a).filter(|b| !self.neighbours[a].contains(b)).map(move |b| (a, b)));
         let fill = pairs.fold(0_u64, |fill, (a, b)| fill.saturating_add(size(a).saturating_mul(size(b))));
         (fill, near.iter().map(size).fold(size(&id), u64::saturating_mul))
     }

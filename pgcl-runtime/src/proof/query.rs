@@ -26,13 +26,18 @@ pub(crate) type Computed = Result<Estimate, Vec<Obstacle>>;
 pub(crate) fn compute(store: &Store, program: &Program, goal: &Goal, accepts_iterate: bool) -> Computed {
     let answer = Answer::default();
     let estimate = collect(store, program, goal, accepts_iterate, &answer);
-    estimate.and_then(|estimate| estimate.map(|estimate| goal.for_user(store, estimate)).transpose()).map_or_else(
-        |stop| Err(vec![stop.into()]),
-        |estimate| estimate.ok_or_else(|| answer.0.into_inner().obstacles),
-    )
+    estimate
+        .and_then(|estimate| estimate.map(|estimate| goal.for_user(store, estimate)).transpose())
+        .map_or_else(|stop| Err(vec![stop.into()]), |estimate| estimate.ok_or_else(|| answer.0.into_inner().obstacles))
 }
 
-fn collect(store: &Store, program: &Program, goal: &Goal, accepts_iterate: bool, answer: &Answer) -> Outcome<Option<Estimate>> {
+fn collect(
+    store: &Store,
+    program: &Program,
+    goal: &Goal,
+    accepts_iterate: bool,
+    answer: &Answer,
+) -> Outcome<Option<Estimate>> {
     let inquiry = Inquiry::new(store, program, goal)?;
     let is_hinted = inquiry.has(|rule| matches!(rule, Rule::Hinted { .. }));
     let may_fall_back = accepts_iterate && !is_hinted && inquiry.has(|rule| matches!(rule, Rule::Auto));
@@ -61,7 +66,8 @@ fn collect(store: &Store, program: &Program, goal: &Goal, accepts_iterate: bool,
 fn meet(store: &Store, program: &Program, first: &Estimate, second: &Estimate) -> Outcome<Estimate> {
     let (upper, lower) = if first.sides.upper { (first, second) } else { (second, first) };
     let requires = store.lift(program.requires.clone())?;
-    let is_exact = lower.sides.lower && store.entails(&requires, &upper.value, Relation::AtMost, &lower.value, Effort::Firm)?.holds();
+    let is_exact = lower.sides.lower
+        && store.entails(&requires, &upper.value, Relation::AtMost, &lower.value, Effort::Firm)?.holds();
     Ok(Estimate { sides: Sides { lower: upper.sides.lower || is_exact, ..upper.sides }, ..upper.clone() })
 }
 
@@ -80,7 +86,10 @@ struct Heard {
 impl Listener for Answer {
     fn estimate(&self, estimate: Estimate) -> Outcome<()> {
         let heard = &mut *self.0.lock();
-        let uses_hints = estimate.findings.values().any(|finding| matches!(finding.method, Method::Induction { .. } | Method::Subinvariant));
+        let uses_hints = estimate
+            .findings
+            .values()
+            .any(|finding| matches!(finding.method, Method::Induction { .. } | Method::Subinvariant));
         if estimate.is_settled && uses_hints == heard.wants_hints {
             heard.is_over = !heard.wants_hints;
             heard.settled.push(estimate);

@@ -56,27 +56,25 @@ impl Turn {
         Ok(())
     }
 
-    /// Records in advance the work of merging diagrams whose tests need a solver, which can be the
-    /// product of their sizes. An operation cannot be paused, so the others must get their turns first.
+    /// Records in advance the work of a step on diagrams whose tests need a solver, which can be the
+    /// square of their size. An operation cannot be paused, so the others must get their turns first.
     pub fn anticipate(&self, operands: &[&Tedd]) -> Outcome<()> {
-        let mut sizes = operands.iter().filter(|operand| !operand.is_simple()).map(|operand| u64::from(operand.paths()));
-        match sizes.next().zip(sizes.max()) {
-            Some((first, second)) => self.spend((first * second / 4).min(1 << 22)),
-            None => Ok(()),
-        }
+        let sizes = operands.iter().filter(|operand| !operand.is_simple()).map(|operand| u64::from(operand.paths()));
+        self.spend(sizes.max().map_or(0, |size| (size * size / 8).min(1 << 22)))
     }
 
     /// Records the work of having computed a diagram.
     pub fn spend_on(&self, tedd: &Tedd) -> Outcome<()> {
-        const SOLVER_FACTOR: u64 = 8;
+        /// How much more a node costs with general tests or products.
+        const HARD: u64 = 16;
         if self.allowance.get() == u64::MAX {
- return Ok(());
- }
+            return Ok(());
+        }
         // Counting nodes takes a walk, and where paths are few they are as good a measure.
         let size = if tedd.paths() < 1 << 20 { tedd.paths().into() } else { tedd.nodes().count() as u64 };
         let first_leaf = std::iter::successors(Some(tedd), |node| Some(&node.test()?.edges[0].child)).last();
         let length = first_leaf.and_then(Tedd::poly).map_or(0, |poly| poly.heap_bytes() as u64 / 512);
-        self.spend((1 + size) * (1 + length) * if tedd.is_simple() { 1 } else { SOLVER_FACTOR })
+        self.spend((1 + size) * (1 + length) * if tedd.is_simple() && tedd.is_affine() { 1 } else { HARD })
     }
 }
 
@@ -91,7 +89,9 @@ pub(super) fn race(mut strategies: Vec<Strategy<'_>>) -> Outcome<()> {
         let mut runners: Vec<_> = strategies.into_iter().map(|strategy| Runner { strategy, thread: None }).collect();
         loop {
             runners.retain(|runner| (runner.strategy.is_needed)());
-            let Some(next) = (0..runners.len()).min_by_key(|&index| runners[index].strategy.charged) else { return Ok(()) };
+            let Some(next) = (0..runners.len()).min_by_key(|&index| runners[index].strategy.charged) else {
+                return Ok(());
+            };
             let others = runners.iter().enumerate().filter(|&(index, _)| index != next);
             let rival = others.map(|(_, runner)| runner.strategy.charged).min();
             let Strategy { charged, price, patience, .. } = runners[next].strategy;
@@ -129,7 +129,6 @@ impl<'a> Runner<'a> {
         }
         Ok(self.thread.as_ref().and_then(|(_, reports)| reports.recv().ok()))
     }
-
 }
 
 impl Drop for Runner<'_> {

@@ -70,7 +70,12 @@ impl<'a> Inquiry<'a> {
     }
 
     /// `patience` limits iteration once nothing else is left to try on a loop without annotations.
-    pub fn strategies<'s>(&'s self, listener: &'s dyn Listener, target: Option<&'s Target<'s>>, patience: u64) -> Vec<Strategy<'s>> {
+    pub fn strategies<'s>(
+        &'s self,
+        listener: &'s dyn Listener,
+        target: Option<&'s Target<'s>>,
+        patience: u64,
+    ) -> Vec<Strategy<'s>> {
         let strategy = |price: u64, wait: u64, work: Box<dyn FnOnce(&Turn) -> Attempt<()> + Send + 's>| Strategy {
             work: Box::new(move |turn| work(turn).unwrap_or_else(|obstacle| self.give_up(listener, obstacle))),
             price,
@@ -78,11 +83,13 @@ impl<'a> Inquiry<'a> {
             patience: u64::MAX,
             is_needed: Box::new(move || listener.is_curious()),
         };
-        let prove = move |upper: bool| Box::new(move |turn: &Turn| self.prove(&self.graph, upper, true, turn, listener));
+        let prove =
+            move |upper: bool| Box::new(move |turn: &Turn| self.prove(&self.graph, upper, true, turn, listener));
         let has_upper = self.has(|rule| matches!(rule, Rule::Hinted { upper: Some(_), .. }));
         let has_lower = self.has(|rule| matches!(rule, Rule::Hinted { lower: Some(_), .. }));
         let has_auto = self.has(|rule| matches!(rule, Rule::Auto));
-        let iterate = strategy(PRICE, 0, Box::new(move |turn| self.iterate(&self.graph, &self.schedule, turn, listener)));
+        let iterate =
+            strategy(PRICE, 0, Box::new(move |turn| self.iterate(&self.graph, &self.schedule, turn, listener)));
 
         let mut all = Vec::new();
         if has_upper {
@@ -103,14 +110,24 @@ impl<'a> Inquiry<'a> {
         }
         if has_auto {
             // The plain graph goes first, since what is found there can be printed as an annotation.
-            all.push(strategy(2 * PRICE, 0, Box::new(move |turn| self.prove(self.plain()?, true, true, turn, listener))));
+            all.push(strategy(
+                2 * PRICE,
+                0,
+                Box::new(move |turn| self.prove(self.plain()?, true, true, turn, listener)),
+            ));
             all.push(strategy(2 * PRICE, 8000, prove(true)));
         }
-        for (target, relation) in target.filter(|_| has_auto).into_iter().flat_map(|t| halves(t.relation).map(move |r| (t, r))) {
+        for (target, relation) in
+            target.filter(|_| has_auto).into_iter().flat_map(|t| halves(t.relation).map(move |r| (t, r)))
+        {
             if matches!(relation, Relation::AtMost | Relation::Less) {
                 all.push(strategy(PRICE, 0, Box::new(move |turn| self.guess(target, turn, listener))));
             }
-            all.push(strategy(4 * PRICE, 12_000, Box::new(move |turn| self.synthesise(target, relation, turn, listener))));
+            all.push(strategy(
+                4 * PRICE,
+                12_000,
+                Box::new(move |turn| self.synthesise(target, relation, turn, listener)),
+            ));
         }
         all
     }
@@ -130,7 +147,9 @@ impl<'a> Inquiry<'a> {
     /// Unrolls all loops together, ever further.
     fn iterate(&self, graph: &Graph, schedule: &[Item], turn: &Turn, listener: &dyn Listener) -> Attempt<()> {
         let (mut pass, mut done) = (Pass::new(self.store, graph, turn), 0_u64);
-        let is_nested = schedule.iter().any(|item| matches!(item, Item::Cycle(c) if c.items.iter().any(|i| matches!(i, Item::Cycle(_)))));
+        let is_nested = schedule
+            .iter()
+            .any(|item| matches!(item, Item::Cycle(c) if c.items.iter().any(|i| matches!(i, Item::Cycle(_)))));
         loop {
             // Inner loops start afresh in each round, so they need the whole depth.
             let rounds = 2 + if is_nested { done } else { done / 3 };
@@ -149,14 +168,23 @@ impl<'a> Inquiry<'a> {
         }
     }
 
-    fn prove(&self, graph: &Graph, upper: bool, is_annotated_by_user: bool, turn: &Turn, listener: &dyn Listener) -> Attempt<()> {
+    fn prove(
+        &self,
+        graph: &Graph,
+        upper: bool,
+        is_annotated_by_user: bool,
+        turn: &Turn,
+        listener: &dyn Listener,
+    ) -> Attempt<()> {
         let mut pass = Pass::new(self.store, graph, turn);
-        let estimate = pass.run(&graph.schedule(), Approach::Prove { upper, searcher: solve_exactly, is_annotated_by_user });
+        let estimate =
+            pass.run(&graph.schedule(), Approach::Prove { upper, searcher: solve_exactly, is_annotated_by_user });
         let is_hinted = graph.heads().any(|(_, site)| matches!(site.rule, Rule::Hinted { .. }));
         match estimate {
             Ok(estimate) => listener.estimate(estimate)?,
             // The verifier's own guesses fail in silence.
-            Err(Obstacle { hindrance, .. }) if !(is_hinted && is_annotated_by_user) && !matches!(hindrance, Hindrance::Stopped(_)) => {}
+            Err(Obstacle { hindrance, .. })
+                if !(is_hinted && is_annotated_by_user) && !matches!(hindrance, Hindrance::Stopped(_)) => {}
             Err(obstacle) => {
                 pass.obstacles.drain(..).for_each(|noticed| listener.obstacle(noticed));
                 return Err(obstacle);
@@ -169,7 +197,8 @@ impl<'a> Inquiry<'a> {
     }
 
     fn specialise_further(&self, has_auto: bool, turn: &Turn, listener: &dyn Listener) -> Attempt<()> {
-        let Specialised { graph, .. } = specialise(self.program, self.goal, MANY_STEPS, &self.store.budget, &|units| turn.spend(units))?;
+        let Specialised { graph, .. } =
+            specialise(self.program, self.goal, MANY_STEPS, &self.store.budget, &|units| turn.spend(units))?;
         if graph.steps.len() == self.graph.steps.len() {
             return Ok(());
         }
@@ -183,7 +212,8 @@ impl<'a> Inquiry<'a> {
     /// k-induction on the first loop without an annotation, with the bound as its invariant.
     fn guess(&self, target: &Target<'_>, turn: &Turn, listener: &dyn Listener) -> Attempt<()> {
         let plain = self.plain()?;
-        let first = plain.heads().filter(|(_, site)| matches!(site.rule, Rule::Auto)).min_by_key(|(_, site)| site.place.start);
+        let first =
+            plain.heads().filter(|(_, site)| matches!(site.rule, Rule::Auto)).min_by_key(|(_, site)| site.place.start);
         let guessed = plain.with_rules(|id, site| match first.is_some_and(|(first, _)| first == id) {
             true => Rule::Hinted { upper: Some((target.bound.clone(), None)), lower: None },
             false => site.rule.clone(),
@@ -194,7 +224,9 @@ impl<'a> Inquiry<'a> {
     fn synthesise(&self, target: &Target<'_>, relation: Relation, turn: &Turn, listener: &dyn Listener) -> Attempt<()> {
         let bound = self.store.lift_quantity(&target.bound)?;
         match synthesise(self.store, self.plain()?, turn, target.requires, relation, &bound)? {
-            Some(graph) => self.prove(&graph, matches!(relation, Relation::AtMost | Relation::Less), false, turn, listener),
+            Some(graph) => {
+                self.prove(&graph, matches!(relation, Relation::AtMost | Relation::Less), false, turn, listener)
+            }
             None => Ok(()),
         }
     }
@@ -202,6 +234,10 @@ impl<'a> Inquiry<'a> {
 
 /// The one-sided comparisons that make up a comparison.
 pub(super) fn halves(relation: Relation) -> impl Iterator<Item = Relation> {
-    let pair = if relation == Relation::Equal { [Some(Relation::AtMost), Some(Relation::AtLeast)] } else { [Some(relation), None] };
+    let pair = if relation == Relation::Equal {
+        [Some(Relation::AtMost), Some(Relation::AtLeast)]
+    } else {
+        [Some(relation), None]
+    };
     pair.into_iter().flatten()
 }

@@ -34,7 +34,11 @@ pub struct Distribution {
 
 impl Distribution {
     /// Equal values are merged.
-    pub(crate) fn new(outcomes: impl IntoIterator<Item = (Value, Rational)>, divergence: &Rational, stats: Stats) -> Self {
+    pub(crate) fn new(
+        outcomes: impl IntoIterator<Item = (Value, Rational)>,
+        divergence: &Rational,
+        stats: Stats,
+    ) -> Self {
         let mut merged: BTreeMap<Value, Rational> = BTreeMap::new();
         for (value, probability) in outcomes {
             let total = merged.entry(value).or_default();

@@ -111,7 +111,9 @@ impl Expectation {
                         let condition = if path.is_empty() { "true".into() } else { path.join(" && ") };
                         return Some(Case { condition, value: notation.leaf(node.value()?) });
                     };
-                    let branches = test.branches().map(|(range, child)| (path.len(), Some(notation.atom(&test.form, &range)), child));
+                    let branches = test
+                        .branches()
+                        .map(|(range, child)| (path.len(), Some(notation.atom(&test.form, &range)), child));
                     open.extend(branches.collect::<Vec<_>>().into_iter().rev());
                 }
             })

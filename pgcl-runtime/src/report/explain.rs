@@ -30,15 +30,18 @@ impl Explainer<'_> {
 
     pub fn entry(&self, claim: &Comparison, conclusion: Conclusion) -> Entry {
         let (name, place) = (claim.name.clone(), claim.place);
-        let render = |word: &str, notes: Vec<Note>| Diagnostic { message: format!("{word}: {name}"), place, notes }.render(&self.model.sources);
+        let render = |word: &str, notes: Vec<Note>| {
+            Diagnostic { message: format!("{word}: {name}"), place, notes }.render(&self.model.sources)
+        };
         let (verdict, text) = match conclusion {
             Conclusion::Verified(findings) => {
                 let lines = findings.iter().flat_map(|finding| self.finding(finding)).map(|line| format!("\n  {line}"));
                 (Verdict::Verified, format!("verified: {name}{}", lines.collect::<String>()))
             }
-            Conclusion::Refuted(refutation) => {
-                (Verdict::Refuted(self.counterexample(&refutation.state)), render("refuted", self.refutation(claim, &refutation)))
-            }
+            Conclusion::Refuted(refutation) => (
+                Verdict::Refuted(self.counterexample(&refutation.state)),
+                render("refuted", self.refutation(claim, &refutation)),
+            ),
             Conclusion::Unknown(doubt) => {
                 let notes = self.doubt(&doubt);
                 (Verdict::Unknown(Reason(plain(&notes))), render("unknown", notes))
@@ -67,24 +70,33 @@ impl Explainer<'_> {
         let mut error = Diagnostic::new(obligation.place, obligation.complaint);
         error = match example {
             Some((state, Some(value))) if state.0.is_empty() => error.note("note", format!("it is {}", brief(&value))),
-            Some((state, Some(value))) => error.note("note", format!("it is {} when {}", brief(&value), self.state(&state))),
+            Some((state, Some(value))) => {
+                error.note("note", format!("it is {} when {}", brief(&value), self.state(&state)))
+            }
             Some((state, None)) => error.note("note", format!("for instance when {}", self.state(&state))),
             None => error.note("note", "the solver could not decide whether it does"),
         };
-        Error::at(&error.help("rule that out with `requires` or a guard; a loop keeps only the ranges of what it assigns"), &self.model.sources)
+        Error::at(
+            &error.help("rule that out with `requires` or a guard; a loop keeps only the ranges of what it assigns"),
+            &self.model.sources,
+        )
     }
 
     pub fn counterexample(&self, state: &State) -> Counterexample {
         let is_declared = |id: u32| (id as usize) < self.model.declarations.len();
-        let mut entries: Vec<_> = state.0.iter().filter_map(|(factor, value)| Some((factor.root()?, factor, value))).collect();
+        let mut entries: Vec<_> =
+            state.0.iter().filter_map(|(factor, value)| Some((factor.root()?, factor, value))).collect();
         entries.retain(|(root, ..)| is_declared(root.id));
         entries.sort_by_key(|(root, ..)| root.id);
-        let entry = |(root, factor, value): (Var, _, _)| (self.notation().factor(factor), Value::of_sort(value, root.sort));
+        let entry =
+            |(root, factor, value): (Var, _, _)| (self.notation().factor(factor), Value::of_sort(value, root.sort));
         Counterexample { state: entries.into_iter().map(entry).collect() }
     }
 
     fn state(&self, state: &State) -> String {
-        Some(self.counterexample(state).to_string()).filter(|text| !text.is_empty()).unwrap_or_else(|| "any state".into())
+        Some(self.counterexample(state).to_string())
+            .filter(|text| !text.is_empty())
+            .unwrap_or_else(|| "any state".into())
     }
 
     fn refutation(&self, claim: &Comparison, Refutation { part, state, value, bound }: &Refutation) -> Vec<Note> {
@@ -95,7 +107,8 @@ impl Explainer<'_> {
         }
         notes.extend((*part > 0).then(|| ("note", "the second bound fails, which is on `wlp`".into())));
         notes.extend(value.as_ref().map(|(value, sides)| {
-            let qualifier = [(Sides::LOWER, "at least "), (Sides::UPPER, "at most ")].into_iter().find(|entry| entry.0 == *sides);
+            let qualifier =
+                [(Sides::LOWER, "at least "), (Sides::UPPER, "at most ")].into_iter().find(|entry| entry.0 == *sides);
             ("value", format!("{}{}", qualifier.map_or("", |entry| entry.1), beside(value, bound.as_ref())))
         }));
         notes.extend(bound.as_ref().map(|bound| ("bound", beside(bound, value.as_ref().map(|(value, _)| value)))));
@@ -113,15 +126,24 @@ impl Explainer<'_> {
         };
         let term = |term: &Poly| (term.size() <= LONGEST_ANNOTATION).then(|| self.notation().term(term));
         let bound = |bound: &Quantity| {
-            let bound = if self.complemented { bound.infinite.select(Poly::zero(), bound.finite.not()).into() } else { bound.clone() };
+            let bound = if self.complemented {
+                bound.infinite.select(Poly::zero(), bound.finite.not()).into()
+            } else {
+                bound.clone()
+            };
             bound.parts().iter().all(|part| part.size() <= LONGEST_ANNOTATION).then(|| self.notation().quantity(&bound))
         };
         let invariant = finding.invariant.as_ref().and_then(|(invariant, k)| match (bound(invariant)?, k) {
             (invariant, 1) => Some(format!("  @invariant({invariant})")),
             (invariant, k) => Some(format!("  @kinduction({invariant}, {k})")),
         });
-        let subinvariant = (finding.subinvariant.as_ref()).and_then(|(lower, witness)| Some(format!("  @subinvariant({}, {})", bound(lower)?, term(witness)?)));
-        [format!("{} was {how}", self.the_loop(Some(finding.place)))].into_iter().chain(invariant).chain(subinvariant).collect()
+        let subinvariant = (finding.subinvariant.as_ref())
+            .and_then(|(lower, witness)| Some(format!("  @subinvariant({}, {})", bound(lower)?, term(witness)?)));
+        [format!("{} was {how}", self.the_loop(Some(finding.place)))]
+            .into_iter()
+            .chain(invariant)
+            .chain(subinvariant)
+            .collect()
     }
 
     fn the_loop(&self, place: Option<Place>) -> String {
@@ -132,7 +154,10 @@ impl Explainer<'_> {
         // A broken annotation says more than a limit, and a limit more than a loop that went on.
         let rank = |obstacle: &Obstacle| match obstacle.hindrance {
             Hindrance::NoBound(_) => 0,
-            Hindrance::NotInductive(..) | Hindrance::NotSubinvariant(_) | Hindrance::WeakWitness | Hindrance::MissingSubinvariant => 1,
+            Hindrance::NotInductive(..)
+            | Hindrance::NotSubinvariant(_)
+            | Hindrance::WeakWitness
+            | Hindrance::MissingSubinvariant => 1,
             Hindrance::Unrolled(_) | Hindrance::OppositeBounds => 2,
             Hindrance::Stopped(_) => 3,
             Hindrance::Undecided => 4,
@@ -166,24 +191,36 @@ impl Explainer<'_> {
         let the_loop = self.the_loop(*place);
         match hindrance {
             Hindrance::Stopped(stop @ Stop::Time) => (stop.to_string(), "allow more time, or make the model smaller"),
-            Hindrance::Stopped(stop @ Stop::Memory) => (stop.to_string(), "allow more memory, or make the model smaller"),
+            Hindrance::Stopped(stop @ Stop::Memory) => {
+                (stop.to_string(), "allow more memory, or make the model smaller")
+            }
             Hindrance::Stopped(stop) => (stop.to_string(), "make the model smaller"),
             Hindrance::Undecided => {
-                let query = if place.is_some() { format!("the rule for {the_loop} holds") } else { "the value meets the bound".into() };
-                (format!("the solver could not decide whether {query}"), "avoid products and quantifiers, or try the other solver")
+                let query = if place.is_some() {
+                    format!("the rule for {the_loop} holds")
+                } else {
+                    "the value meets the bound".into()
+                };
+                (
+                    format!("the solver could not decide whether {query}"),
+                    "avoid products and quantifiers, or try the other solver",
+                )
             }
             Hindrance::NotConverged => (
                 format!("{the_loop} reached no fixed point"),
                 "give it a `@kinduction` or a `@subinvariant`, or limit the initial states with `requires`",
             ),
-            Hindrance::Unrolled(passes) => {
-                (format!("{the_loop} has not ended after `@unroll({passes})`"), "unroll further, or remove the annotation")
-            }
+            Hindrance::Unrolled(passes) => (
+                format!("{the_loop} has not ended after `@unroll({passes})`"),
+                "unroll further, or remove the annotation",
+            ),
             Hindrance::NotInductive(k, violation) => {
                 let (state, [image, invariant]) = self.violation(violation);
                 let what = if *k == 1 { "inductive".into() } else { format!("{k}-inductive") };
                 (
-                    format!("the invariant of {the_loop} is not {what}: at {state} it is {invariant}, and a pass makes it {image}"),
+                    format!(
+                        "the invariant of {the_loop} is not {what}: at {state} it is {invariant}, and a pass makes it {image}"
+                    ),
                     "mend the invariant, allow a larger k with `@kinduction`, or remove the annotation",
                 )
             }
@@ -191,14 +228,18 @@ impl Explainer<'_> {
                 let (state, [iterate, invariant]) = self.violation(violation);
                 let side = if self.complemented { "at most" } else { "at least" };
                 (
-                    format!("the invariant of {the_loop} is no bound: at {state} it is {invariant}, and the loop gives {side} {iterate}"),
+                    format!(
+                        "the invariant of {the_loop} is no bound: at {state} it is {invariant}, and the loop gives {side} {iterate}"
+                    ),
                     "mend the invariant, or remove the annotation",
                 )
             }
             Hindrance::NotSubinvariant(violation) => {
                 let (state, [bound, image]) = self.violation(violation);
                 (
-                    format!("the subinvariant of {the_loop} is none: at {state} it is {bound}, and a pass makes it {image}"),
+                    format!(
+                        "the subinvariant of {the_loop} is none: at {state} it is {bound}, and a pass makes it {image}"
+                    ),
                     "mend the subinvariant, or remove the annotation",
                 )
             }
@@ -206,9 +247,10 @@ impl Explainer<'_> {
                 format!("the witness does not show that the subinvariant of {the_loop} is a bound"),
                 "a witness must fall in each pass, by 1 or by the subinvariant, on average",
             ),
-            Hindrance::MissingSubinvariant => {
-                (format!("{the_loop} lies in a loop with a subinvariant, but has none"), "give each of the loops a `@subinvariant`")
-            }
+            Hindrance::MissingSubinvariant => (
+                format!("{the_loop} lies in a loop with a subinvariant, but has none"),
+                "give each of the loops a `@subinvariant`",
+            ),
             Hindrance::OppositeBounds => (
                 format!("{the_loop} and another one are bounded from opposite sides"),
                 "do not mix `@unroll` with invariants, unless the unrolled loop ends",

@@ -35,8 +35,10 @@ impl Notation<'_> {
     }
 
     pub fn term(self, poly: &Poly) -> String {
-        let constant = (!poly.constant().is_zero()).then(|| (poly.constant().is_negative(), poly.constant().abs().to_string()));
-        let mut parts: Vec<_> = poly.terms().iter().map(|(f, c)| (c.is_negative(), self.product(&c.abs(), f))).chain(constant).collect();
+        let constant =
+            (!poly.constant().is_zero()).then(|| (poly.constant().is_negative(), poly.constant().abs().to_string()));
+        let mut parts: Vec<_> =
+            poly.terms().iter().map(|(f, c)| (c.is_negative(), self.product(&c.abs(), f))).chain(constant).collect();
         parts.sort_by_key(|&(is_negative, _)| is_negative);
         let mut text = String::new();
         for (is_negative, part) in parts {
@@ -93,7 +95,9 @@ impl Notation<'_> {
         let Some(Role::Function(sorts)) = self.0.get(function.id as usize).map(|declaration| &declaration.role) else {
             return format!("{}[{}]", self.name(function), self.term(&arguments[0]));
         };
-        let show = |(argument, sort): (&Poly, &Sort)| if *sort == Sort::Bool { self.formula(argument) } else { self.term(argument) };
+        let show = |(argument, sort): (&Poly, &Sort)| {
+            if *sort == Sort::Bool { self.formula(argument) } else { self.term(argument) }
+        };
         format!("{}({})", self.name(function), arguments.iter().zip(sorts).map(show).collect::<Vec<_>>().join(", "))
     }
 
@@ -121,11 +125,13 @@ impl Notation<'_> {
 
     fn negation(self, formula: &Poly) -> String {
         match formula.as_factor().and_then(Factor::kind) {
-            Some(Kind::Test(atom)) => match (atom.interval.as_point(), &atom.interval.complement().collect::<Vec<_>>()[..]) {
-                (Some(point), _) => self.comparison(&atom.form, "!=", point),
-                (_, [rest]) => self.atom(&atom.form, rest),
-                _ => format!("!({})", self.formula(formula)),
-            },
+            Some(Kind::Test(atom)) => {
+                match (atom.interval.as_point(), &atom.interval.complement().collect::<Vec<_>>()[..]) {
+                    (Some(point), _) => self.comparison(&atom.form, "!=", point),
+                    (_, [rest]) => self.atom(&atom.form, rest),
+                    _ => format!("!({})", self.formula(formula)),
+                }
+            }
             Some(Kind::Ite(_)) => format!("!({})", self.formula(formula)),
             _ => format!("!{}", self.formula(formula)),
         }
@@ -149,8 +155,13 @@ impl Notation<'_> {
             true => self.comparison(form, strict, &cut.at),
             false => self.comparison(form, weak, &cut.at),
         };
-        let low = interval.low.iter().filter(|_| interval.low != natural.low).map(|low| end(low, low.above, [">=", ">"], 1));
-        let high = interval.high.iter().filter(|_| interval.high != natural.high).map(|high| end(high, !high.above, ["<=", "<"], -1));
+        let low =
+            interval.low.iter().filter(|_| interval.low != natural.low).map(|low| end(low, low.above, [">=", ">"], 1));
+        let high = interval
+            .high
+            .iter()
+            .filter(|_| interval.high != natural.high)
+            .map(|high| end(high, !high.above, ["<=", "<"], -1));
         let ends: Vec<_> = low.chain(high).collect();
         if ends.is_empty() { "true".into() } else { ends.join(" && ") }
     }

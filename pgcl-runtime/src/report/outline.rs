@@ -24,7 +24,8 @@ pub struct OutlineNode {
 
 impl Outline {
     pub(super) fn of(tedd: &Tedd, notation: Notation<'_>) -> Self {
-        let mut builder = Builder { notation, nodes: Vec::new(), unique: FxHashMap::default(), done: FxHashMap::default() };
+        let mut builder =
+            Builder { notation, nodes: Vec::new(), unique: FxHashMap::default(), done: FxHashMap::default() };
         builder.unfold(tedd);
         Self(builder.nodes)
     }
@@ -88,7 +89,9 @@ fn arms(test: &Test) -> (Vec<(Interval, &Tedd)>, &Tedd) {
     let natural = test.form.natural_range();
     let tight = |interval: Interval| interval.meet(&natural).tightened(test.form.is_integral());
     let branches: Vec<_> = test.branches().map(|(interval, child)| (tight(interval), child)).collect();
-    if let (Some(Sort::Bool), [(_, no), yes]) = (test.form.poly().as_factor().map(|factor| factor.sort()), &branches[..]) {
+    if let (Some(Sort::Bool), [(_, no), yes]) =
+        (test.form.poly().as_factor().map(|factor| factor.sort()), &branches[..])
+    {
         return (vec![yes.clone()], no);
     }
     let (mut arms, mut rest, mut is_widened) = (Vec::new(), &branches[..], false);
@@ -102,7 +105,10 @@ fn arms(test: &Test) -> (Vec<(Interval, &Tedd)>, &Tedd) {
             [(_, last)] => return (arms, last),
             [(interval, child), ..] => {
                 let is_point = interval.as_point().is_some() && !is_widened;
-                arms.push((if is_point { interval.clone() } else { Interval { low: None, ..interval.clone() } }, *child));
+                arms.push((
+                    if is_point { interval.clone() } else { Interval { low: None, ..interval.clone() } },
+                    *child,
+                ));
                 (rest, is_widened) = (&rest[1..], false);
             }
             [] => unreachable!("a test has branches"),

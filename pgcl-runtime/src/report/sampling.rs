@@ -53,7 +53,9 @@ impl Distribution {
         let mut counts: BTreeMap<&Value, i64> = self.probabilities.keys().map(|value| (value, 0)).collect();
         for number in 1..=samples {
             let value = sampler();
-            *counts.get_mut(&value).ok_or_else(|| format!("sample {number} is {value}, which the model never gives"))? += 1;
+            *counts
+                .get_mut(&value)
+                .ok_or_else(|| format!("sample {number} is {value}, which the model never gives"))? += 1;
         }
         let draws = Rational::from(i64::from(samples));
         let ending = &Rational::ONE - &(&self.divergence).into();
@@ -88,7 +90,12 @@ impl Distribution {
             self.odds, "value"
         );
         for (value, expected, count, is_off) in rows {
-            let _ = write!(text, "\n{value:width$}  {:>10}  {count:>10}{}", expected.to_string(), if is_off { "  <-" } else { "" });
+            let _ = write!(
+                text,
+                "\n{value:width$}  {:>10}  {count:>10}{}",
+                expected.to_string(),
+                if is_off { "  <-" } else { "" }
+            );
         }
         if hidden > 0 { format!("{text}\n… and {hidden} more values") } else { text }
     }

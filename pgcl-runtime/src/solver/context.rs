@@ -63,7 +63,7 @@ impl Context {
                 Err(gap) => self.others.insert(gap, Atom { form: form.clone(), interval: news }),
             }
         }
-        self.propagate()
+        self.propagate(form)
     }
 
     /// Bounds a factor, and through the gaps its neighbours.
@@ -117,16 +117,21 @@ impl Context {
         self.gaps.binary_search_by(|(from, to, _)| (from, to).cmp(&(x, y)))
     }
 
-    /// One round of bounds from the other atoms: each factor gets what the rest of its sum leaves.
-    fn propagate(&mut self) -> Option<()> {
+    /// One round of bounds from the other atoms that news of a form may affect: each factor gets
+    /// what the rest of its sum leaves.
+    fn propagate(&mut self, news: &Form) -> Option<()> {
         const LONGEST_SUM: usize = 8;
         for index in 0..self.others.len() {
-            let Atom { form, interval } = self.others[index].clone();
-            let terms = form.poly().terms();
-            if terms.len() > LONGEST_SUM {
+            let Atom { form, interval } = &self.others[index];
+            let affected =
+                if news.poly().as_factor().is_some() { form.support().overlaps(news.support()) } else { form == news };
+            if !affected || form.poly().terms().len() > LONGEST_SUM {
                 continue;
             }
-            let ranges: Vec<_> = terms.iter().map(|(f, c)| self.range_of_factor(f).mapped(&-c, &Rational::ZERO)).collect();
+            let (form, interval) = (form.clone(), interval.clone());
+            let terms = form.poly().terms();
+            let ranges: Vec<_> =
+                terms.iter().map(|(f, c)| self.range_of_factor(f).mapped(&-c, &Rational::ZERO)).collect();
             for (own, (factor, coefficient)) in terms.iter().enumerate() {
                 let rest = ranges.iter().enumerate().filter(|&(other, _)| other != own);
                 let left = rest.fold(interval.clone(), |left, (_, range)| left.plus(range));
@@ -248,12 +253,13 @@ impl Context {
     }
 
     pub fn formula(&self) -> Poly {
- Poly::all(&self.atoms().into_iter().map(Poly::from).collect::<Vec<_>>())
- }
+        Poly::all(&self.atoms().into_iter().map(Poly::from).collect::<Vec<_>>())
+    }
 
     /// Atoms whose conjunction this is.
     pub fn atoms(&self) -> Vec<Atom> {
-        let bounds = self.bounds.iter().map(|(x, range)| Atom { form: Form::of_factor(x.clone()), interval: range.clone() });
+        let bounds =
+            self.bounds.iter().map(|(x, range)| Atom { form: Form::of_factor(x.clone()), interval: range.clone() });
         let gaps = self.gaps.iter().filter_map(|(x, y, gap)| {
             Atom::new(&(&Poly::from(x.clone()) - &y.clone().into()), &Interval::up_to(gap.clone())).ok()
         });

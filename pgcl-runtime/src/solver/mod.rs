@@ -1,11 +1,13 @@
 //! Decides whether a conjunction of atoms has a solution: cheap deciders first, then an SMT solver.
 //!
-//! A [`Context`] knows intervals and difference bounds, [`guess`](witness::guess) looks for a
-//! witness point, and a [`Solver`] asks Z3 or cvc5 about what is left. Only this folder names them.
+//! A [`Context`] knows intervals and difference bounds, [`projection`] decides small linear systems,
+//! and [`witness`] guesses a point. A [`Solver`] asks Z3 or cvc5 about what is left. Only this
+//! folder names them.
 
 mod context;
 mod cvc5;
 mod equations;
+mod projection;
 mod range;
 mod session;
 mod shrink;
@@ -21,6 +23,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use context::Context;
 pub(crate) use cvc5::check_installed as check_cvc5_installed;
+use projection::Projection;
 pub(crate) use session::Effort;
 use session::{Reply, Session};
 use smt::Logic;
@@ -60,8 +63,8 @@ pub(crate) struct Solver {
     axioms: Vec<Atom>,
     /// The functions that the axioms speak of.
     theory: Support,
-    /// Whether to look for a witness before asking.
-    guesses: bool,
+    /// Whether the cheap deciders go first.
+    is_thrifty: bool,
     /// Sessions start only when they are needed, one for each thread that asks at the same time.
     idle: Mutex<Vec<Session>>,
     admitted: Mutex<FxHashMap<Context, bool>>,
@@ -69,11 +72,11 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
-    pub fn new(kind: SolverKind, budget: Arc<Budget>, axioms: &Poly, guesses: bool) -> Self {
+    pub fn new(kind: SolverKind, budget: Arc<Budget>, axioms: &Poly, is_thrifty: bool) -> Self {
         let theory = axioms.support();
         let axioms = axioms.conjuncts().into_iter().filter_map(|axiom| Atom::of_formula(axiom).ok()).collect();
         let (idle, admitted, calls) = Default::default();
-        Self { kind, budget, axioms, theory, guesses, idle, admitted, calls }
+        Self { kind, budget, axioms, theory, is_thrifty, idle, admitted, calls }
     }
 
     pub fn calls(&self) -> u64 {
@@ -87,14 +90,19 @@ impl Solver {
 
     /// False only if the context is shown to be contradictory at little cost. Axioms are left out.
     pub fn admits(&self, context: &Context) -> Outcome<bool> {
-        if self.guesses && context.is_exact() {
-            return Ok(true);
+        if self.is_thrifty {
+            match (!context.is_exact()).then(|| context.project()) {
+                None => return Ok(true),
+                Some(Projection::Impossible) => return Ok(false),
+                Some(Projection::Point(point)) if point.iter().all(|(factor, _)| factor.is_plain()) => return Ok(true),
+                Some(_) => {}
+            }
         }
         if let Some(&known) = self.admitted.lock().get(context) {
             return Ok(known);
         }
         let atoms = context.atoms();
-        let admitted = self.guesses && witness::guess(context, &atoms).is_some()
+        let admitted = self.is_thrifty && witness::guess(context, &atoms).is_some()
             || !matches!(self.ask(&[], &atoms, &[], Effort::Quick)?, Reply::Unsat);
         self.admitted.lock().insert(context.clone(), admitted);
         Ok(admitted)
@@ -108,9 +116,14 @@ impl Solver {
     /// Looks for a state in which the axioms and all the atoms hold.
     pub fn solve(&self, atoms: &[Atom], effort: Effort) -> Outcome<Answer> {
         let needs_axioms = atoms.iter().any(|atom| self.has_axioms_on(atom.form.support()));
-        if self.guesses {
+        if self.is_thrifty {
             let Some(context) = Context::of(atoms) else { return Ok(Answer::Impossible) };
-            if !needs_axioms && let Some(state) = witness::guess(&context, atoms) {
+            let projected = match (!context.is_exact()).then(|| context.project()) {
+                Some(Projection::Impossible) => return Ok(Answer::Impossible),
+                Some(Projection::Point(point)) => witness::from_point(atoms, point),
+                _ => None,
+            };
+            if !needs_axioms && let Some(state) = projected.or_else(|| witness::guess(&context, atoms)) {
                 return Ok(Answer::Witness(state));
             }
         }
@@ -144,7 +157,7 @@ impl Solver {
         // On products of a high degree Z3 takes no notice of its limit on steps, and often it is enough
         // to know their signs.
         if atoms.iter().any(|atom| atom.form.poly().any(Factor::is_steep)) {
-            match self.ask_in(Logic::WithoutSteepProducts, &atoms, &[], effort)? {
+            match self.ask_in(Logic::WithoutProducts, &atoms, &[], effort)? {
                 Reply::Unsat => return Ok(Reply::Unsat),
                 _ if effort == Effort::Quick => return Ok(Reply::Unknown),
                 _ => {}

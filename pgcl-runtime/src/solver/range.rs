@@ -62,7 +62,8 @@ impl Context {
             Kind::Quotient([dividend, divisor]) => {
                 let exact = self.range(dividend).times(&inverse(&self.range(divisor)));
                 let below_one = Interval { low: Some(Cut::above((-1).into())), high: Some(Cut::above(Rational::ZERO)) };
-                let rounding = if divisor.sort().is_signed() { below_one.hull(&below_one.negated()) } else { below_one };
+                let rounding =
+                    if divisor.sort().is_signed() { below_one.hull(&below_one.negated()) } else { below_one };
                 exact.plus(&rounding)
             }
             Kind::Remainder([dividend, divisor]) => {

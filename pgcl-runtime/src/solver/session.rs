@@ -69,7 +69,8 @@ impl Session {
         let shared = self.stack.iter().zip(atoms).take_while(|&(old, &new)| same_logic && old == new).count();
         let pop = self.stack.drain(shared..).count();
         self.stack.extend(atoms[shared..].iter().copied().cloned());
-        let push = self.stack[shared..].iter().map(|atom| encode(atom, logic)).collect();
+        let push =
+            self.stack.iter().enumerate().skip(shared).map(|(position, atom)| encode(atom, logic, position)).collect();
         let wanted = wanted.iter().map(encode_factor).collect();
         self.backend.check(Request { logic, pop, push, wanted, effort }, budget)
     }

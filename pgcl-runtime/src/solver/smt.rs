@@ -4,6 +4,7 @@
 //! functions, since a read of a write has become a decision long before.
 
 use pgcl_syntax::Sort;
+use rustc_hash::FxHashMap;
 
 use crate::term::{Atom, Cut, Factor, Interval, Kind, Poly, Rational, Support, Var};
 
@@ -46,8 +47,8 @@ pub(super) enum Logic {
     LinearIntegers,
     LinearReals,
     General,
-    /// Each [steep](Factor::is_steep) product is an unknown function of its bases, so only `unsat` counts.
-    WithoutSteepProducts,
+    /// Each product is an unknown function of its bases, so only `unsat` counts.
+    WithoutProducts,
 }
 
 impl Logic {
@@ -60,7 +61,8 @@ impl Logic {
         };
         if all(&|factor| is_linear(factor) && factor.sort().is_integral()) {
             Self::LinearIntegers
-        } else if all(&|factor| matches!(factor, Factor::Var(var) if var.sort == Sort::Real || var.sort == Sort::UReal)) {
+        } else if all(&|factor| matches!(factor, Factor::Var(var) if var.sort == Sort::Real || var.sort == Sort::UReal))
+        {
             Self::LinearReals
         } else {
             Self::General
@@ -68,12 +70,14 @@ impl Logic {
     }
 }
 
-/// The atom, with what the sorts say of the symbols in it.
-pub(super) fn encode(atom: &Atom, logic: Logic) -> Smt {
-    let mut encoder = Encoder { hides_steep: logic == Logic::WithoutSteepProducts, ..Encoder::default() };
+/// The atom, with what the sorts say of the symbols in it. `position` is its place on the solver's
+/// stack, which keeps the names made for its parts apart from those of the other atoms.
+pub(super) fn encode(atom: &Atom, logic: Logic, position: usize) -> Smt {
+    let mut encoder =
+        Encoder { hides_products: logic == Logic::WithoutProducts, position: Some(position), ..Encoder::default() };
     let formula = encoder.within(atom.form.poly(), &atom.interval);
-    encoder.sorts.push(formula);
-    Smt::Operation(Op::And, encoder.sorts)
+    encoder.givens.push(formula);
+    Smt::Operation(Op::And, encoder.givens)
 }
 
 pub(super) fn encode_factor(factor: &Factor) -> Smt {
@@ -82,10 +86,12 @@ pub(super) fn encode_factor(factor: &Factor) -> Smt {
 
 #[derive(Default)]
 struct Encoder {
-    /// The ranges of the symbols met outside quantifiers.
-    sorts: Vec<Smt>,
+    /// The ranges and definitions of the symbols met outside quantifiers.
+    givens: Vec<Smt>,
+    done: FxHashMap<Factor, Smt>,
     bound: Vec<Var>,
-    hides_steep: bool,
+    hides_products: bool,
+    position: Option<usize>,
 }
 
 fn op<const N: usize>(op: Op, operands: [Smt; N]) -> Smt {
@@ -127,7 +133,9 @@ impl Encoder {
 
     fn formula(&mut self, formula: &Poly) -> Smt {
         match formula.as_constant() {
-            None if formula.is_formula() && formula.as_factor().is_none() => op(Op::Not, [self.formula(&formula.not())]),
+            None if formula.is_formula() && formula.as_factor().is_none() => {
+                op(Op::Not, [self.formula(&formula.not())])
+            }
             _ => self.within(formula, &Interval::from(Cut::below(Rational::ONE))),
         }
     }
@@ -169,7 +177,24 @@ impl Encoder {
         if is_real && factor.sort().is_integral() { op(Op::ToReal, [value]) } else { value }
     }
 
+    /// Some operators use an operand twice, so outside quantifiers each large factor gets a name.
     fn factor(&mut self, factor: &Factor) -> Smt {
+        let Some(position) = self.position.filter(|_| self.bound.is_empty()) else { return self.spelled_out(factor) };
+        if let Some(known) = self.done.get(factor) {
+            return known.clone();
+        }
+        let mut value = self.spelled_out(factor);
+        if factor.kind().is_some_and(|kind| kind.operands().iter().any(|operand| operand.size() > 8)) {
+            let (name, is_real) =
+                (format!("t{position}_{}{}", self.done.len(), factor.sort()), !factor.sort().is_integral());
+            let name = Smt::Symbol(Symbol { name, is_real, takes_reals: false }, Vec::new());
+            self.givens.push(op(Op::Equal, [name.clone(), std::mem::replace(&mut value, name)]));
+        }
+        self.done.insert(factor.clone(), value.clone());
+        value
+    }
+
+    fn spelled_out(&mut self, factor: &Factor) -> Smt {
         let is_real = !factor.sort().is_integral();
         let zero = Smt::Number(Rational::ZERO, is_real);
         let kind = match factor {
@@ -183,9 +208,10 @@ impl Encoder {
         };
         match kind {
             Kind::Apply(function, arguments) => self.unknown(factor, *function, arguments),
-            Kind::Product(powers) if self.hides_steep && factor.is_steep() => {
+            Kind::Product(powers) if self.hides_products => {
                 let exponents: String = powers.iter().map(|(_, exponent)| format!("_{exponent}")).collect();
-                let function = Symbol { name: format!("product{exponents}{}", factor.sort()), is_real, takes_reals: is_real };
+                let function =
+                    Symbol { name: format!("product{exponents}{}", factor.sort()), is_real, takes_reals: is_real };
                 let bases = powers.iter().map(|(base, _)| self.factor_as(base, is_real)).collect();
                 self.of_sort(factor, Smt::Symbol(function, bases))
             }
@@ -234,7 +260,7 @@ impl Encoder {
         } else if self.bound.iter().any(|&bound| factor.overlaps(&Support::of(bound))) {
             op(Op::Ite, [is_of_sort, value, Smt::Number(Rational::ZERO, is_real)])
         } else {
-            self.sorts.push(is_of_sort);
+            self.givens.push(is_of_sort);
             value
         }
     }

@@ -36,11 +36,21 @@ pub(super) fn unknowns(atoms: &[Atom]) -> Vec<Factor> {
 /// A state with small values in which the atoms hold. `context` must be their conjunction.
 pub(super) fn guess(context: &Context, atoms: &[Atom]) -> Option<State> {
     let unknowns = unknowns(atoms);
-    let is_quantified = atoms.iter().any(|atom| atom.form.poly().any(|f| matches!(f.kind(), Some(Kind::Forall(..)))));
-    if is_quantified {
+    if is_quantified(atoms) {
         return None;
     }
     extend(context, atoms, &unknowns, &mut Vec::new(), &mut { RETRIES })
+}
+
+/// The state with the values of a point and 0 for the rest, if the atoms hold in it.
+pub(super) fn from_point(atoms: &[Atom], point: Vec<(Factor, Rational)>) -> Option<State> {
+    let (unknowns, point) = (unknowns(atoms), State(point.into_iter().collect()));
+    let values = unknowns.iter().map(|unknown| Some(point.0.get(unknown).cloned().unwrap_or_default()));
+    confirm(atoms, &unknowns, values.collect()).filter(|_| !is_quantified(atoms))
+}
+
+fn is_quantified(atoms: &[Atom]) -> bool {
+    atoms.iter().any(|atom| atom.form.poly().is_quantified())
 }
 
 fn extend(
@@ -91,7 +101,7 @@ pub(super) fn confirm(atoms: &[Atom], unknowns: &[Factor], values: Vec<Option<Ra
     let holds = |atom: &Atom| match state.apply(atom.form.poly()) {
         Ok(value) => match value.as_constant() {
             Some(value) => atom.interval.contains(value),
-            None => value.any(|factor| matches!(factor.kind(), Some(Kind::Forall(..)))),
+            None => value.is_quantified(),
         },
         Err(_) => false,
     };

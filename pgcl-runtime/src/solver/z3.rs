@@ -93,7 +93,7 @@ impl Incremental {
         let solver = match logic {
             Logic::LinearIntegers => Solver::new_for_logic("QF_LIA"),
             Logic::LinearReals => Solver::new_for_logic("QF_LRA"),
-            Logic::General | Logic::WithoutSteepProducts => None,
+            Logic::General | Logic::WithoutProducts => None,
         };
         Self { logic, solver: solver.unwrap_or_default(), effort: None }
     }

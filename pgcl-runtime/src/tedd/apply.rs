@@ -101,7 +101,10 @@ impl Store {
             let paths = operands.iter().fold(0_u32, |paths, operand| paths.saturating_add(operand.paths()));
             let children = self.each(&pieces, paths, |piece| self.descend(op, form, piece, context))?;
             let edges = pieces.into_iter().zip(children);
-            self.select(form, edges.filter_map(|(piece, child)| Some(Edge { upto: piece.interval.high, child: child? })).collect())
+            self.select(
+                form,
+                edges.filter_map(|(piece, child)| Some(Edge { upto: piece.interval.high, child: child? })).collect(),
+            )
         })
     }
 
@@ -175,7 +178,8 @@ impl Op {
     fn reads(&self, operands: &[&Tedd]) -> Support {
         let mut support = Support::default();
         for operand in operands {
-            let reads_leaves = matches!(self, Self::Extremum(_) | Self::Compare(_)) || *self == Self::Prune && !operand.is_affine();
+            let reads_leaves =
+                matches!(self, Self::Extremum(_) | Self::Compare(_)) || *self == Self::Prune && !operand.is_affine();
             support.extend(if reads_leaves { operand.support() } else { operand.tested() });
         }
         support

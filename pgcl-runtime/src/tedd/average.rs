@@ -40,7 +40,11 @@ impl Store {
         let dependence = dependence(tedd, var);
         let is_few = length.as_constant().is_some() && longest.is_some_and(|n| n <= FEW_VALUES);
         match longest {
-            Some(longest) if dependence == Dependence::Opaque || !self.settings.fast_paths || dependence == Dependence::Relative && is_few => {
+            Some(longest)
+                if dependence == Dependence::Opaque
+                    || !self.settings.fast_paths
+                    || dependence == Dependence::Relative && is_few =>
+            {
                 self.enumerate(tedd, var, low, &length, longest)
             }
             None if dependence == Dependence::Opaque => Err(Stop::TooLarge(format!(
@@ -102,7 +106,8 @@ impl Store {
         let parts = test.branches().map(|(interval, child)| {
             let Interval { low: first, high: last } = interval.mapped(&sign, &Rational::ZERO).tightened(true);
             let low = first.map_or_else(|| low.clone(), |first| low.greater_of(&origin.shifted(&first.at)));
-            let high = last.map_or_else(|| high.clone(), |last| high.lesser_of(&origin.shifted(&(&last.at + &Rational::ONE))));
+            let high =
+                last.map_or_else(|| high.clone(), |last| high.lesser_of(&origin.shifted(&(&last.at + &Rational::ONE))));
             self.share_between(child, var, &low, &high, whole)
         });
         self.trim(&self.sum(&parts.collect::<Outcome<Vec<_>>>()?)?, &Context::default())
@@ -120,7 +125,8 @@ fn dependence(tedd: &Tedd, var: Var) -> Dependence {
     let of_node = |node: &Tedd| match (node.test(), node.poly()) {
         (Some(test), _) if test.form.support().contains(var) => {
             let poly = test.form.poly();
-            let is_unit = poly.coefficient(&itself).abs().is_one() && poly.factors().filter(|f| mentions(f)).count() == 1;
+            let is_unit =
+                poly.coefficient(&itself).abs().is_one() && poly.factors().filter(|f| mentions(f)).count() == 1;
             match poly.terms().len() {
                 _ if !is_unit || !test.form.is_integral() => Dependence::Opaque,
                 1 => Dependence::Alone,

@@ -67,7 +67,9 @@ impl Tedd {
     fn shared_hull<'t>(&'t self, done: &mut FxHashMap<&'t Self, Option<Context>>) -> Option<Context> {
         let Some(test) = self.test() else { return (!self.is_zero()).then(Context::default) };
         if !done.contains_key(self) {
-            let parts = test.branches().filter_map(|(interval, child)| deeper(|| child.shared_hull(done))?.with(&test.form, &interval));
+            let parts = test
+                .branches()
+                .filter_map(|(interval, child)| deeper(|| child.shared_hull(done))?.with(&test.form, &interval));
             let hull = parts.reduce(|a, b| a.hull(&b));
             done.insert(self, hull);
         }
@@ -80,7 +82,9 @@ impl Tedd {
     }
 
     fn to_shared_quantity<'t>(&'t self, done: &mut FxHashMap<&'t Self, Quantity>) -> Quantity {
-        let Some(test) = self.test() else { return self.poly().cloned().map_or_else(Quantity::infinity, Quantity::from) };
+        let Some(test) = self.test() else {
+            return self.poly().cloned().map_or_else(Quantity::infinity, Quantity::from);
+        };
         if !done.contains_key(self) {
             let quantity = deeper(|| decision(&test.form, &test.edges, done));
             done.insert(self, quantity);

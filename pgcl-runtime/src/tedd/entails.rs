@@ -37,7 +37,14 @@ impl Entailment {
 
 impl Store {
     /// Whether `left relation right` in every state where the Boolean diagram `assumed` holds.
-    pub fn entails(&self, assumed: &Tedd, left: &Tedd, relation: Relation, right: &Tedd, effort: Effort) -> Outcome<Entailment> {
+    pub fn entails(
+        &self,
+        assumed: &Tedd,
+        left: &Tedd,
+        relation: Relation,
+        right: &Tedd,
+        effort: Effort,
+    ) -> Outcome<Entailment> {
         if effort == Effort::Unlimited {
             // One hard path must not hide an easy violation on another.
             match self.entails(assumed, left, relation, right, Effort::Firm)? {
@@ -55,8 +62,21 @@ impl Store {
     }
 
     /// [`Self::entails`] for the states that also satisfy a context.
-    pub(super) fn entails_under(&self, context: &Context, operands: [&Tedd; 3], relation: Relation, effort: Effort) -> Outcome<Entailment> {
-        let mut search = Search { store: self, relation, effort, path: context.atoms(), cleared: FxHashSet::default(), doubt: false };
+    pub(super) fn entails_under(
+        &self,
+        context: &Context,
+        operands: [&Tedd; 3],
+        relation: Relation,
+        effort: Effort,
+    ) -> Outcome<Entailment> {
+        let mut search = Search {
+            store: self,
+            relation,
+            effort,
+            path: context.atoms(),
+            cleared: FxHashSet::default(),
+            doubt: false,
+        };
         Ok(match search.walk(operands, context)? {
             Found::Violation(violation) => Entailment::Fails(violation),
             _ if search.doubt => Entailment::Unknown,
@@ -125,7 +145,12 @@ impl<'a> Search<'a> {
         Ok(result)
     }
 
-    fn assuming(&mut self, atom: Atom, context: &Context, then: impl FnOnce(&mut Self, &Context) -> Outcome<Found>) -> Outcome<Found> {
+    fn assuming(
+        &mut self,
+        atom: Atom,
+        context: &Context,
+        then: impl FnOnce(&mut Self, &Context) -> Outcome<Found>,
+    ) -> Outcome<Found> {
         let Some(context) = context.with(&atom.form, &atom.interval) else { return Ok(Found::Nothing) };
         self.path.push(atom);
         let found = then(self, &context);

@@ -22,7 +22,7 @@ impl Store {
         let is_steep = |test: &Test| test.form.poly().any(Factor::is_steep);
         if !tedd.is_affine() && paths < 256 && tedd.nodes().filter_map(Tedd::test).any(is_steep) {
             let Quantity { infinite, finite } = tedd.to_quantity();
-return self.lift_quantity(&Quantity { infinite, finite: finite.folded() });
+            return self.lift_quantity(&Quantity { infinite, finite: finite.folded() });
         }
         if paths >> LEAST_FORMS == 0 {
             return Ok(tedd.clone());
@@ -60,7 +60,8 @@ fn offset(base: &Tedd, shifted: &Tedd) -> Option<Poly> {
     if first.form != second.form || first.edges.len() != second.edges.len() {
         return None;
     }
-    let mut steps = first.edges.iter().zip(&second.edges).map(|(a, b)| (a.upto == b.upto).then(|| offset(&a.child, &b.child))?);
+    let mut steps =
+        first.edges.iter().zip(&second.edges).map(|(a, b)| (a.upto == b.upto).then(|| offset(&a.child, &b.child))?);
     let step = steps.next()??;
     steps.all(|other| other.as_ref() == Some(&step)).then_some(step)
 }

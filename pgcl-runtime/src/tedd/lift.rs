@@ -67,6 +67,9 @@ impl Store {
     fn bit(&self, factor: &Factor) -> Outcome<Tedd> {
         debug_assert_eq!(factor.sort(), Sort::Bool);
         let edges = [(Some(Cut::above(Rational::ZERO)), 0), (None, 1)];
-        self.select(&Form::of_factor(factor.clone()), edges.map(|(upto, value)| Edge { upto, child: self.leaf(value) }).into())
+        self.select(
+            &Form::of_factor(factor.clone()),
+            edges.map(|(upto, value)| Edge { upto, child: self.leaf(value) }).into(),
+        )
     }
 }

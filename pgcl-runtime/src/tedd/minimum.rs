@@ -51,11 +51,14 @@ impl Store {
         let difference = a - b;
         // A test on folded terms would hold both of them once more.
         if let Op::Extremum(extremum) = op
-            && difference.factors().any(|factor| matches!(factor.kind(), Some(Kind::Folded(_))) && factor.any(&mut |inner| inner.is_steep()))
+            && difference.factors().any(|factor| {
+                matches!(factor.kind(), Some(Kind::Folded(_))) && factor.any(&mut |inner| inner.is_steep())
+            })
         {
             return self.computed(extremum.of(a.lesser_of(b), a.greater_of(b)).folded());
         }
-        let [less, equal, greater] = [Ordering::Less, Ordering::Equal, Ordering::Greater].map(|order| self.in_order(op, left, right, order));
+        let [less, equal, greater] =
+            [Ordering::Less, Ordering::Equal, Ordering::Greater].map(|order| self.in_order(op, left, right, order));
         // At a tie either leaf is the extremum, and the one whose side can be reached saves a test.
         let never_less = || Interval::from(Cut::below(Rational::ZERO)).includes(&context.range(&difference));
         let equal = if matches!(op, Op::Extremum(_)) && never_less() { &greater } else { &equal };

@@ -57,7 +57,8 @@ impl Node {
     pub fn new(shape: Shape, hash: u64) -> Self {
         match &shape {
             Shape::Leaf(value) => {
-                let (support, affine) = value.finite().map_or((Support::default(), true), |p| (p.support(), p.is_affine()));
+                let (support, affine) =
+                    value.finite().map_or((Support::default(), true), |p| (p.support(), p.is_affine()));
                 Self { shape, hash, support, tested: Support::default(), paths: 1, simple: true, affine }
             }
             Shape::Test(Test { form, edges }) => {
@@ -191,7 +192,8 @@ impl Tedd {
 
 impl PartialEq for Tedd {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || self.0.hash == other.0.hash && self.value().is_some() && self.value() == other.value()
+        Arc::ptr_eq(&self.0, &other.0)
+            || self.0.hash == other.0.hash && self.value().is_some() && self.value() == other.value()
     }
 }
 

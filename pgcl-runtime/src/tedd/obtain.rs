@@ -87,7 +87,8 @@ impl Store {
         if let Some(curve) = Univariate::of(poly)
             && let Some(values) = curve.unsettled_range(&cuts)
         {
-            let edges = values.map(|x| Ok(Edge { upto: Some(Cut::above(x.into())), child: child(position_of(curve.at(x)))? }));
+            let edges =
+                values.map(|x| Ok(Edge { upto: Some(Cut::above(x.into())), child: child(position_of(curve.at(x)))? }));
             return self.select(&Form::of_factor(curve.variable.clone()), edges.collect::<Outcome<_>>()?);
         }
         let (inverse, range) = (scale.inverse(), context.range_of(&form));

@@ -142,7 +142,8 @@ impl Store {
         self.budget.check()?;
         let result = deeper(|| compute(&key))?;
         let shard = &mut *self.shard(hash).lock();
-        let is_spared = result.paths() >= HEAVILY_SHARED || matches!(&key, Key::Substitute(_, tedd) if tedd.paths() >= HEAVILY_SHARED);
+        let is_spared = result.paths() >= HEAVILY_SHARED
+            || matches!(&key, Key::Substitute(_, tedd) if tedd.paths() >= HEAVILY_SHARED);
         shard.cache.insert_unique(hash, Entry { hash, key, result: result.clone(), is_spared }, |entry| entry.hash);
         self.charge(shard, ENTRY_BYTES);
         Ok(result)
@@ -166,9 +167,9 @@ impl Store {
         self.peak.fetch_max(charged, Relaxed);
         self.solver.forget();
         self.workers.map(&self.shards, |shard| {
- shard.lock().cache.retain(|entry| std::mem::take(&mut entry.is_spared));
- Ok(())
- })?;
+            shard.lock().cache.retain(|entry| std::mem::take(&mut entry.is_spared));
+            Ok(())
+        })?;
         let sizes = self.workers.map(&self.shards, |shard| {
             let (shard, mut bytes) = (&mut *shard.lock(), 0);
             shard.nodes.retain(|entry| entry.1.upgrade().map(|node| bytes += node.bytes()).is_some());

@@ -80,7 +80,8 @@ impl Tidier<'_> {
             let (care, original) = (piece.children[0], piece.children[1]);
             let interval = piece.interval.meet(&range).tightened(form.is_integral());
             // Two points are as well two constants as a line, so that is settled one way.
-            let is_pair = is_variable(form) && interval.width() == Some(1) && form.support().overlaps(original.support());
+            let is_pair =
+                is_variable(form) && interval.width() == Some(1) && form.support().overlaps(original.support());
             let intervals = match interval.ends().filter(|_| is_pair) {
                 Some((first, second)) => vec![Interval::point(first.clone()), Interval::point(second.clone())],
                 None => vec![interval],
@@ -95,7 +96,8 @@ impl Tidier<'_> {
             }
         }
         let runs = self.merge(form, parts)?;
-        let edge = |run: Run| Edge { upto: run.parts.last().and_then(|part| part.interval.high.clone()), child: run.child };
+        let edge =
+            |run: Run| Edge { upto: run.parts.last().and_then(|part| part.interval.high.clone()), child: run.child };
         (!runs.is_empty()).then(|| self.store.select(form, runs.into_iter().map(edge).collect())).transpose()
     }
 

@@ -24,6 +24,7 @@ pub(crate) use rational::Rational;
 pub(crate) use rewrite::{State, Substitution};
 pub(crate) use support::Support;
 pub(crate) use univariate::Univariate;
+pub(crate) use wide::gcd;
 
 /// A hash that depends on structure alone, so it is the same in every run.
 pub(crate) fn hash_of(value: &impl std::hash::Hash) -> u64 {

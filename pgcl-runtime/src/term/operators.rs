@@ -53,7 +53,9 @@ impl Poly {
         };
         // Modulo m, an inner `x % m` is as good as `x`.
         let unwrapped = self.terms().iter().map(|(factor, coefficient)| match factor.kind() {
-            Some(Kind::Remainder([inner, same])) if same == divisor && coefficient.is_integer() => inner.scaled(coefficient),
+            Some(Kind::Remainder([inner, same])) if same == divisor && coefficient.is_integer() => {
+                inner.scaled(coefficient)
+            }
             _ => Self::from(factor.clone()).scaled(coefficient),
         });
         let dividend = Self::sum(&unwrapped.collect::<Vec<_>>()).shifted(self.constant());

@@ -102,7 +102,9 @@ impl Poly {
         let is_bit = |value: &Rational| value.is_zero() || value.is_one();
         match &self.terms[..] {
             [] => is_bit(&self.constant),
-            [(factor, step)] => factor.sort() == Sort::Bool && is_bit(&self.constant) && is_bit(&(&self.constant + step)),
+            [(factor, step)] => {
+                factor.sort() == Sort::Bool && is_bit(&self.constant) && is_bit(&(&self.constant + step))
+            }
             _ => false,
         }
     }
@@ -135,6 +137,10 @@ impl Poly {
     /// Whether a factor at any depth passes `test`.
     pub fn any(&self, mut test: impl FnMut(&Factor) -> bool) -> bool {
         self.factors().any(|factor| factor.any(&mut test))
+    }
+
+    pub fn is_quantified(&self) -> bool {
+        self.any(|factor| matches!(factor.kind(), Some(Kind::Forall(..))))
     }
 
     /// Calls `visit` on the factors at every depth.
@@ -180,7 +186,10 @@ impl Poly {
 
     /// The constant, and the terms whose factors pass `keep`.
     pub fn retaining(&self, keep: impl Fn(&Factor) -> bool) -> Self {
-        Self { terms: self.terms.iter().filter(|(factor, _)| keep(factor)).cloned().collect(), constant: self.constant.clone() }
+        Self {
+            terms: self.terms.iter().filter(|(factor, _)| keep(factor)).cloned().collect(),
+            constant: self.constant.clone(),
+        }
     }
 
     pub fn shifted(&self, offset: &Rational) -> Self {
@@ -239,8 +248,8 @@ impl Poly {
 impl Factor {
     /// Whether this is a product of so high a degree that solvers founder on it.
     pub fn is_steep(&self) -> bool {
- matches!(self.kind(), Some(Kind::Product(powers)) if powers.iter().map(|power| power.1).sum::<u32>() > 3)
- }
+        matches!(self.kind(), Some(Kind::Product(powers)) if powers.iter().map(|power| power.1).sum::<u32>() > 3)
+    }
 
     /// This as a product of factors that are not products.
     pub fn powers(&self) -> Vec<(Self, u32)> {

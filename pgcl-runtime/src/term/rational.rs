@@ -93,6 +93,11 @@ impl Rational {
         self.small().filter(|&(_, denominator)| denominator == 1).and_then(|(value, _)| T::try_from(value).ok())
     }
 
+    /// The numerator and denominator, if the value is inline.
+    pub fn to_words(&self) -> Option<(i64, i64)> {
+        self.small().map(|(numerator, denominator)| (numerator, denominator as i64))
+    }
+
     /// The size of the longer part; 0 for an inline value.
     pub fn heap_bits(&self) -> usize {
         match &self.0 {
@@ -129,7 +134,9 @@ impl Rational {
     pub fn inverse(&self) -> Self {
         match &self.0 {
             Repr::Small(0, _) => Self::ZERO,
-            Repr::Small(n, d) => Self::from_words(i128::from(n.signum()) * i128::from(d.get()), n.unsigned_abs().into()),
+            Repr::Small(n, d) => {
+                Self::from_words(i128::from(n.signum()) * i128::from(d.get()), n.unsigned_abs().into())
+            }
             Repr::Wide(wide) => {
                 Self::from_wide(Wide::new(wide.numerator.sign() * wide.denominator(), (&wide.numerator).unsigned_abs()))
             }
@@ -160,9 +167,9 @@ impl Rational {
             } else {
                 let product = a.wide().times(&b.wide());
                 wide = Some(match wide {
- None => product,
- Some(sum) => sum.plus(&product),
- });
+                    None => product,
+                    Some(sum) => sum.plus(&product),
+                });
             }
         }
         match wide {
@@ -184,7 +191,8 @@ impl Add for &Rational {
             (Some((a, p)), Some((b, q))) => {
                 let shared = gcd(p, q);
                 let sum = i128::from(a) * i128::from(q / shared) + i128::from(b) * i128::from(p / shared);
-                let common = if shared == 1 { 1 } else { gcd((sum.unsigned_abs() % u128::from(shared)) as u64, shared) };
+                let common =
+                    if shared == 1 { 1 } else { gcd((sum.unsigned_abs() % u128::from(shared)) as u64, shared) };
                 Rational::from_words(sum / i128::from(common), u128::from(p / shared) * u128::from(q / common))
             }
             _ if self.is_integer() || other.is_integer() => Rational::from_wide(self.wide().plus(&other.wide())),

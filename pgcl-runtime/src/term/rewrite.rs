@@ -160,6 +160,11 @@ impl Substitution {
         &self.values
     }
 
+    /// Whether putting this in can add case distinctions.
+    pub fn splits(&self) -> bool {
+        self.values.iter().any(|(target, value)| !matches!(target, Factor::Var(_)) || value.splits())
+    }
+
     pub fn apply(&self, poly: &Poly) -> Outcome<Poly> {
         poly.rewrite(&|factor| self.replacement(factor))
     }
@@ -200,9 +205,8 @@ impl State {
 
     /// The value of `poly` with 0 for whatever this state leaves open. A quantifier has none.
     pub fn evaluate_padded(&self, poly: &Poly) -> Option<Rational> {
-        let is_quantified = poly.any(|factor| matches!(factor.kind(), Some(Kind::Forall(..))));
         let value = |factor: &Factor| factor.root().map(|_| self.0.get(factor).cloned().unwrap_or_default().into());
-        poly.rewrite(&value).ok().filter(|_| !is_quantified)?.as_constant().cloned()
+        poly.rewrite(&value).ok().filter(|_| !poly.is_quantified())?.as_constant().cloned()
     }
 
     /// The value of `poly`, if this state fixes it.

@@ -52,8 +52,13 @@ impl Univariate {
                 shifted[index - 1] = &shifted[index - 1] + &(&shifted[index] * &start.into());
             }
         }
-        let slopes = shifted.iter().enumerate().skip(1).map(|(power, c)| if direction < 0 && power % 2 == 1 { -c } else { c.clone() });
-        let (rises, falls) = slopes.fold((true, true), |(rises, falls), slope| (rises && !slope.is_negative(), falls && !slope.is_positive()));
+        let slopes = shifted
+            .iter()
+            .enumerate()
+            .skip(1)
+            .map(|(power, c)| if direction < 0 && power % 2 == 1 { -c } else { c.clone() });
+        let (rises, falls) = slopes
+            .fold((true, true), |(rises, falls), slope| (rises && !slope.is_negative(), falls && !slope.is_positive()));
         rises && shifted[0] > cuts[1].at || falls && shifted[0] < cuts[0].at
     }
 }

@@ -112,15 +112,16 @@ impl Wide {
             return self.numerator.cmp(&other.numerator);
         }
         let twos = self.twos.min(other.twos);
-        ((&self.numerator * &other.odd) << (other.twos - twos)).cmp(&((&other.numerator * &self.odd) << (self.twos - twos)))
+        ((&self.numerator * &other.odd) << (other.twos - twos))
+            .cmp(&((&other.numerator * &self.odd) << (self.twos - twos)))
     }
 }
 
 /// Both numbers, divided by their gcd.
 fn cofactors(a: &UBig, b: &UBig) -> (UBig, UBig) {
     if a == b {
- return (UBig::ONE, UBig::ONE);
- }
+        return (UBig::ONE, UBig::ONE);
+    }
     if a.is_one() || b.is_one() {
         return (a.clone(), b.clone());
     }
@@ -146,7 +147,7 @@ fn without_small_squares(mut odd: u64) -> u64 {
 }
 
 fn fits(primes: &u64) -> bool {
- i64::try_from(*primes).is_ok()
+    i64::try_from(*primes).is_ok()
 }
 
 fn merge(a: Option<u64>, b: Option<u64>) -> Option<u64> {
@@ -154,8 +155,14 @@ fn merge(a: Option<u64>, b: Option<u64>) -> Option<u64> {
     if a == b { Some(a) } else { (a / gcd(a, b)).checked_mul(b).filter(fits) }
 }
 
-pub(super) fn gcd(a: u64, b: u64) -> u64 {
-    if a == 1 || b == 1 { 1 } else if a == 0 { b } else { a.gcd(b) }
+pub(crate) fn gcd(a: u64, b: u64) -> u64 {
+    if a == 1 || b == 1 {
+        1
+    } else if a == 0 || b == 0 {
+        a | b
+    } else {
+        a.gcd(b)
+    }
 }
 
 impl PartialEq for Wide {

@@ -64,8 +64,9 @@ impl<'a> Checker<'a> {
         let found = match &term.kind {
             Kind::Bool(_) => Type::Bool,
             Kind::Int(width, _) => Type::Int(*width),
-            Kind::Name(name) => (self.names.get(name).cloned())
-                .ok_or_else(|| Diagnostic::new(term.place, format!("`{name}` is not defined")).help("bind it with `let`"))?,
+            Kind::Name(name) => (self.names.get(name).cloned()).ok_or_else(|| {
+                Diagnostic::new(term.place, format!("`{name}` is not defined")).help("bind it with `let`")
+            })?,
             Kind::Sample(sampler) => sampler.result(),
             Kind::Prefix(op, operand) => self.prefix(*op, operand)?,
             Kind::Chain(first, rest) => {
@@ -76,7 +77,9 @@ impl<'a> Checker<'a> {
                 left.0
             }
             Kind::Shift(operand, _) => self.integer(operand)?,
-            Kind::NthBit(parts) => parts.iter().try_for_each(|part| self.integer(part).map(drop)).map(|()| Type::Bool)?,
+            Kind::NthBit(parts) => {
+                parts.iter().try_for_each(|part| self.integer(part).map(drop)).map(|()| Type::Bool)?
+            }
             Kind::Pair(parts) => Type::Pair(Box::new([self.infer(&parts[0])?, self.infer(&parts[1])?])),
             Kind::List(entries) => Type::List(Box::new(self.common(entries.iter())?)),
             Kind::Empty(list @ Type::List(_)) => list.clone(),
@@ -86,7 +89,9 @@ impl<'a> Checker<'a> {
                 self.common(arms.iter().map(|(_, then)| then).chain([&**otherwise]))?
             }
             Kind::Let(bindings, body) => {
-                bindings.iter().try_for_each(|(name, value)| self.infer(value).map(|found| self.names.push(name, found)))?;
+                bindings
+                    .iter()
+                    .try_for_each(|(name, value)| self.infer(value).map(|found| self.names.push(name, found)))?;
                 let found = self.infer(body)?;
                 bindings.iter().for_each(|(name, _)| self.names.pop(name));
                 found
@@ -94,7 +99,8 @@ impl<'a> Checker<'a> {
             Kind::Call(name, arguments) => self.call(name, arguments, term.place)?,
             Kind::Iterate(name, start, _) => {
                 let result = self.call(name, std::slice::from_ref(start), term.place)?;
-                self.expect(start, &result).map_err(|error| error.help("an iterated function must return what it takes"))?;
+                self.expect(start, &result)
+                    .map_err(|error| error.help("an iterated function must return what it takes"))?;
                 result
             }
         };
@@ -128,7 +134,9 @@ impl<'a> Checker<'a> {
             (Infix::Cons, entry) => (Type::List(Box::new(entry.clone())), Type::List(Box::new(entry))),
             (Infix::Or | Infix::And | Infix::Iff | Infix::Xor, Type::Bool) => (Type::Bool, Type::Bool),
             (Infix::Or | Infix::And | Infix::Iff | Infix::Xor, found) => return Err(mismatch(place, "`bool`", &found)),
-            (Infix::Compare(Relation::Equal | Relation::Unequal), any) | (Infix::Compare(_), any @ Type::Int(_)) => (any, Type::Bool),
+            (Infix::Compare(Relation::Equal | Relation::Unequal), any) | (Infix::Compare(_), any @ Type::Int(_)) => {
+                (any, Type::Bool)
+            }
             (_, Type::Int(width)) => (Type::Int(width), Type::Int(width)),
             (_, found) => return Err(mismatch(place, "an integer", &found)),
         };
@@ -139,11 +147,18 @@ impl<'a> Checker<'a> {
         let unknown = || Diagnostic::new(place, format!("the function `{name}` is not defined"));
         let (function, result) = self.functions.get(name).cloned().ok_or_else(unknown)?;
         if function.parameters.len() != arguments.len() {
-            return Err(Diagnostic::new(place, format!("`{name}` takes {} arguments, found {}", function.parameters.len(), arguments.len())));
+            return Err(Diagnostic::new(
+                place,
+                format!("`{name}` takes {} arguments, found {}", function.parameters.len(), arguments.len()),
+            ));
         }
-        arguments.iter().zip(&function.parameters).try_for_each(|(argument, (_, parameter))| self.expect(argument, parameter))?;
+        arguments
+            .iter()
+            .zip(&function.parameters)
+            .try_for_each(|(argument, (_, parameter))| self.expect(argument, parameter))?;
         result.ok_or_else(|| {
-            Diagnostic::new(place, format!("`{name}` is called before its result has a type")).help(format!("write it out: `fun {name}(…): bool`"))
+            Diagnostic::new(place, format!("`{name}` is called before its result has a type"))
+                .help(format!("write it out: `fun {name}(…): bool`"))
         })
     }
 }

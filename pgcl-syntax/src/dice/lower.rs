@@ -8,7 +8,9 @@ use std::collections::HashMap;
 
 use super::tree::{Function, Infix, Kind, Prefix, Program, Sampler, Term, Type};
 use super::value::{Bindings, Value, and, boolean, compare, ite, known_truth, not, number, or};
-use crate::ast::{self, Declaration, Expr, ExprKind, Model, Name, Query, Relation, Role, Shape, Stmt, StmtKind, Subject, Target};
+use crate::ast::{
+    self, Declaration, Expr, ExprKind, Model, Name, Query, Relation, Role, Shape, Stmt, StmtKind, Subject, Target,
+};
 use crate::limits::UNROLLING;
 use crate::{Diagnostic, Place, STACK_BYTES, Sort, Sources};
 
@@ -56,12 +58,15 @@ pub(super) fn lower(program: &Program, sources: &Sources, deepest: usize) -> Res
     while let Kind::Let(_, inner) = &body.kind {
         body = inner;
     }
-    let (place, functions) = (body.place, program.functions.iter().map(|function| (function.name.as_str(), function)).collect());
+    let (place, functions) =
+        (body.place, program.functions.iter().map(|function| (function.name.as_str(), function)).collect());
     let model = Model { sources: sources.clone(), ..Model::default() };
     let (path, fault) = (boolean(true, place), number(0, place));
-    let mut lowerer = Lowerer { functions, model, names: Bindings::default(), path, fault, calls: Vec::new(), deepest, terms: 0 };
+    let mut lowerer =
+        Lowerer { functions, model, names: Bindings::default(), path, fault, calls: Vec::new(), deepest, terms: 0 };
     let result = alive(lowerer.term(&program.body).and_then(|value| lowerer.named(value)))?;
-    let shape = Shape::Tuple(vec![Shape::Scalar(lowerer.fault), result.map_or(Shape::Tuple(Vec::new()), Value::into_shape)]);
+    let shape =
+        Shape::Tuple(vec![Shape::Scalar(lowerer.fault), result.map_or(Shape::Tuple(Vec::new()), Value::into_shape)]);
     lowerer.model.queries.push(Query { name: "result".into(), place, subject: Subject::Distribution(shape) });
     Ok(lowerer.model)
 }
@@ -97,7 +102,11 @@ impl<'a> Lowerer<'a> {
     fn charge(&mut self, terms: u64, place: Place) -> Lowered<()> {
         self.terms += terms;
         if self.terms > MOST_TERMS || self.model.body.len() as u64 > UNROLLING {
-            return Err(Diagnostic::new(place, format!("with its calls inlined, the program passes the limit of {UNROLLING} steps")).into());
+            return Err(Diagnostic::new(
+                place,
+                format!("with its calls inlined, the program passes the limit of {UNROLLING} steps"),
+            )
+            .into());
         }
         Ok(())
     }
@@ -113,11 +122,13 @@ impl<'a> Lowerer<'a> {
             }
             Kind::Sample(_) => self.table(term),
             Kind::Prefix(op, operand) => self.term(operand).and_then(|operand| self.prefix(*op, operand, place)),
-            Kind::Chain(first, rest) => rest.iter().enumerate().try_fold(self.term(first)?, |left, (index, (op, right))| {
-                let left = if index > 0 { self.named(left)? } else { left };
-                let value = self.term(right)?;
-                self.infix(left, *op, value, right.place)
-            }),
+            Kind::Chain(first, rest) => {
+                rest.iter().enumerate().try_fold(self.term(first)?, |left, (index, (op, right))| {
+                    let left = if index > 0 { self.named(left)? } else { left };
+                    let value = self.term(right)?;
+                    self.infix(left, *op, value, right.place)
+                })
+            }
             Kind::Shift(operand, by) => self.term(operand).and_then(|operand| self.shift(operand, *by, place)),
             Kind::NthBit(parts) => {
                 let (index, operand) = (self.term(&parts[0])?, self.term(&parts[1])?);
@@ -128,8 +139,12 @@ impl<'a> Lowerer<'a> {
             Kind::Empty(_) => Ok(Value::List(number(0, place), Vec::new())),
             Kind::If(arms, otherwise) => self.conditional(arms, otherwise),
             Kind::Let(bindings, body) => self.bindings(bindings, body),
-            Kind::Call(name, arguments) => self.terms(arguments).and_then(|arguments| self.call(name, arguments, place)),
-            Kind::Iterate(name, start, times) => (0..*times).try_fold(self.term(start)?, |value, _| self.call(name, vec![value], place)),
+            Kind::Call(name, arguments) => {
+                self.terms(arguments).and_then(|arguments| self.call(name, arguments, place))
+            }
+            Kind::Iterate(name, start, times) => {
+                (0..*times).try_fold(self.term(start)?, |value, _| self.call(name, vec![value], place))
+            }
         }
     }
 
@@ -152,10 +167,21 @@ impl<'a> Lowerer<'a> {
 
     fn call(&mut self, name: &'a str, arguments: Vec<Value>, place: Place) -> Lowered<Value> {
         if self.calls.len() >= DEEPEST_CALL {
-            return Err(Diagnostic::new(place, format!("this recursion passes the limit of {DEEPEST_CALL} nested calls")).into());
+            return Err(Diagnostic::new(
+                place,
+                format!("this recursion passes the limit of {DEEPEST_CALL} nested calls"),
+            )
+            .into());
         }
         let path = if let ExprKind::Name(variable) = self.path.kind { Some(variable) } else { None };
-        let mut paths: Vec<_> = self.calls.iter().rev().take_while(|call| call.1.is_some()).filter(|call| call.0 == name).map(|call| call.1).collect();
+        let mut paths: Vec<_> = self
+            .calls
+            .iter()
+            .rev()
+            .take_while(|call| call.1.is_some())
+            .filter(|call| call.0 == name)
+            .map(|call| call.1)
+            .collect();
         paths.dedup();
         self.fail_if(boolean(paths.len() >= self.deepest, place), Fault::TooDeep, place)?;
 
@@ -174,7 +200,9 @@ impl<'a> Lowerer<'a> {
     fn conditional(&mut self, arms: &'a [(Term, Term)], otherwise: &'a Term) -> Lowered<Value> {
         let Some(((guard, then), rest)) = arms.split_first() else { return self.term(otherwise) };
         let condition = self.term(guard)?.into_scalar().0;
-        let later = |lowerer: &mut Self| stacker::maybe_grow(STACK_BYTES / 8, STACK_BYTES, || lowerer.conditional(rest, otherwise));
+        let later = |lowerer: &mut Self| {
+            stacker::maybe_grow(STACK_BYTES / 8, STACK_BYTES, || lowerer.conditional(rest, otherwise))
+        };
         match known_truth(&condition) {
             Some(true) => return self.term(then),
             Some(false) => return later(self),
@@ -232,7 +260,13 @@ impl<'a> Lowerer<'a> {
     fn result_of(&mut self, row: &'a Term) -> Lowered<(Name, Value)> {
         let (sort, width) = match &row.kind {
             Kind::If(_, otherwise) => return self.result_of(otherwise),
-            Kind::Sample(sampler) => if let Type::Int(width) = sampler.result() { (Sort::Nat, width) } else { (Sort::Bool, 1) },
+            Kind::Sample(sampler) => {
+                if let Type::Int(width) = sampler.result() {
+                    (Sort::Nat, width)
+                } else {
+                    (Sort::Bool, 1)
+                }
+            }
             _ => self.term(row).map(Value::into_scalar).map(|(expr, width)| (expr.sort, width))?,
         };
         let (name, expr) = self.fresh(sort, row.place);
@@ -240,7 +274,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn rows(&mut self, arms: &'a [(Term, Term)], otherwise: &'a Term, target: Name) -> Lowered<Stmt> {
-        let arms = arms.iter().map(|(guard, then)| Ok((self.term(guard)?.into_scalar().0, vec![self.row(then, target)?])));
+        let arms =
+            arms.iter().map(|(guard, then)| Ok((self.term(guard)?.into_scalar().0, vec![self.row(then, target)?])));
         let kind = StmtKind::If(arms.collect::<Lowered<_>>()?, vec![self.row(otherwise, target)?]);
         Ok(Stmt { kind, place: otherwise.place })
     }
@@ -251,13 +286,22 @@ impl<'a> Lowerer<'a> {
         let sampler = match &term.kind {
             Kind::If(arms, otherwise) => return self.rows(arms, otherwise, target),
             Kind::Sample(Sampler::Flip(probability)) => ast::Sampler::Flip(fraction(probability)),
-            Kind::Sample(Sampler::Uniform(_, [low, high])) => ast::Sampler::Uniform(number(low.clone(), place), number(high.clone(), place)),
+            Kind::Sample(Sampler::Uniform(_, [low, high])) => {
+                ast::Sampler::Uniform(number(low.clone(), place), number(high.clone(), place))
+            }
             Kind::Sample(Sampler::Discrete(_, weights)) => {
                 self.charge(weights.len() as u64, place)?;
                 let possible = weights.iter().zip(0_u32..).filter(|(weight, _)| *weight.numer() != 0.into());
-                ast::Sampler::Weighted(possible.map(|(weight, value)| (fraction(weight), number(value, place))).collect())
+                ast::Sampler::Weighted(
+                    possible.map(|(weight, value)| (fraction(weight), number(value, place))).collect(),
+                )
             }
-            _ => return Ok(Stmt { kind: StmtKind::Assign(Target(target, None), self.term(term)?.into_scalar().0), place }),
+            _ => {
+                return Ok(Stmt {
+                    kind: StmtKind::Assign(Target(target, None), self.term(term)?.into_scalar().0),
+                    place,
+                });
+            }
         };
         Ok(Stmt { kind: StmtKind::Sample(Target(target, None), sampler), place })
     }
@@ -296,7 +340,8 @@ impl<'a> Lowerer<'a> {
             Some(false) => return Ok(()),
             known => known.is_some(),
         };
-        let is_first = and(compare(self.fault.clone(), Relation::Equal, number(0, place)), and(self.path.clone(), condition));
+        let is_first =
+            and(compare(self.fault.clone(), Relation::Equal, number(0, place)), and(self.path.clone(), condition));
         self.fault = self.variable(ite(is_first, number(fault.encode(place), place), self.fault.clone()))?;
         if is_certain { Err(Abort::Dead) } else { Ok(()) }
     }

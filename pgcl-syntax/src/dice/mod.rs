@@ -42,8 +42,10 @@ impl Program {
                 *depth *= 2;
                 return Ok(());
             }
-            Fault::TooDeep => Diagnostic::new(place, format!("this recursion can pass the limit of {DEEPEST} nested calls"))
-                .help("exact inference needs bounded recursion: pass a counter, and stop when it reaches 0"),
+            Fault::TooDeep => {
+                Diagnostic::new(place, format!("this recursion can pass the limit of {DEEPEST} nested calls"))
+                    .help("exact inference needs bounded recursion: pass a counter, and stop when it reaches 0")
+            }
             Fault::EmptyList => Diagnostic::new(place, "this list may be empty").help("test its `length` first"),
             Fault::ZeroDivisor => Diagnostic::new(place, "this divisor may be zero").help("test it first"),
         })

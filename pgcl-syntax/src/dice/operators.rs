@@ -17,18 +17,28 @@ impl Lowerer<'_> {
     pub(super) fn prefix(&mut self, op: Prefix, operand: Value, place: Place) -> Lowered<Value> {
         Ok(match (op, operand) {
             (Prefix::Not, operand) => Value::truth(not(operand.into_scalar().0)),
-            (Prefix::Observe, operand) => self.observe(operand.into_scalar().0).map(|()| Value::truth(boolean(true, place)))?,
+            (Prefix::Observe, operand) => {
+                self.observe(operand.into_scalar().0).map(|()| Value::truth(boolean(true, place)))?
+            }
             (Prefix::First | Prefix::Second, Value::Pair(parts)) => parts[usize::from(op == Prefix::Second)].clone(),
             (Prefix::Length, list) => match list.into_list() {
                 (length, entries) if entries.len() >> LENGTH_WIDTH == 0 => Value::Scalar(length, LENGTH_WIDTH),
-                _ => return Err(Diagnostic::new(place, format!("this list may be too long for `length`, an `int({LENGTH_WIDTH})`")).into()),
+                _ => {
+                    return Err(Diagnostic::new(
+                        place,
+                        format!("this list may be too long for `length`, an `int({LENGTH_WIDTH})`"),
+                    )
+                    .into());
+                }
             },
             (_, list) => {
                 let (length, mut entries) = self.named(list)?.into_list();
-                let is_empty = or(boolean(entries.is_empty(), place), compare(length.clone(), Relation::Equal, number(0, place)));
+                let is_empty =
+                    or(boolean(entries.is_empty(), place), compare(length.clone(), Relation::Equal, number(0, place)));
                 self.fail_if(is_empty, Fault::EmptyList, place)?;
                 let first = entries.remove(0);
-                let rest = if entries.is_empty() { number(0, place) } else { arithmetic(length, Monus, number(1, place)) };
+                let rest =
+                    if entries.is_empty() { number(0, place) } else { arithmetic(length, Monus, number(1, place)) };
                 if op == Prefix::Head { first } else { Value::List(rest, entries) }
             }
         })
@@ -52,8 +62,13 @@ impl Lowerer<'_> {
             Infix::And => return Ok(Value::truth(and(a, b))),
             Infix::Compare(relation) => return Ok(Value::truth(compare(a, relation, b))),
             Infix::Add => wrapped(arithmetic(self.variable(a)?, Add, self.variable(b)?), modulus),
-            Infix::Subtract => wrapped(arithmetic(arithmetic(self.variable(a)?, Add, modulus.clone()), Monus, self.variable(b)?), modulus),
-            Infix::Multiply => arithmetic(arithmetic(self.variable(a)?, Multiply, self.variable(b)?), Remainder, modulus),
+            Infix::Subtract => wrapped(
+                arithmetic(arithmetic(self.variable(a)?, Add, modulus.clone()), Monus, self.variable(b)?),
+                modulus,
+            ),
+            Infix::Multiply => {
+                arithmetic(arithmetic(self.variable(a)?, Multiply, self.variable(b)?), Remainder, modulus)
+            }
             _ => {
                 let divisor = self.variable(b)?;
                 self.fail_if(compare(divisor.clone(), Relation::Equal, number(0, place)), Fault::ZeroDivisor, place)?;
@@ -78,7 +93,9 @@ impl Lowerer<'_> {
     pub(super) fn nth_bit(&mut self, index: Value, operand: Value, place: Place) -> Lowered<Value> {
         let ((index, _), (value, width)) = (self.named(index)?.into_scalar(), self.named(operand)?.into_scalar());
         if constant(&index).is_some_and(|index| *index >= width.into()) {
-            return Err(Diagnostic::new(place, format!("`int({width})` has no bit with this index")).help("bits count from 0").into());
+            return Err(Diagnostic::new(place, format!("`int({width})` has no bit with this index"))
+                .help("bits count from 0")
+                .into());
         }
         let bit = (0..width).fold(boolean(false, place), |rest, position| {
             let shifted = arithmetic(value.clone(), Quotient, power_of_two(width - 1 - position, place));

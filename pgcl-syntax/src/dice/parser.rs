@@ -55,7 +55,8 @@ pub(super) struct Parser<'a>(pub Cursor<'a>);
 impl Parser<'_> {
     fn function(&mut self) -> Parsed<Function> {
         let (name, place) = self.0.word("the name of a function")?;
-        let parameters = self.list("(", ")", |parser| Ok((parser.0.word("a name")?.0.to_owned(), parser.annotation()?)))?;
+        let parameters =
+            self.list("(", ")", |parser| Ok((parser.0.word("a name")?.0.to_owned(), parser.annotation()?)))?;
         let result = if self.0.at(":") { Some(self.annotation()?) } else { None };
         let body = self.after("{", |parser| parser.term(LOOSEST))?;
         self.0.expect("}").map(|()| Function { name: name.to_owned(), place, parameters, result, body })
@@ -115,7 +116,9 @@ impl Parser<'_> {
         }
         let (word, place, token) = (self.0.spelling(0), self.0.place(), self.0.peek(0).kind);
         let any = |parser: &mut Self| parser.term(LOOSEST);
-        let prefix = |parser: &mut Self, op, level| Ok(Kind::Prefix(op, Box::new(parser.after(word, |parser| parser.term(level))?)));
+        let prefix = |parser: &mut Self, op, level| {
+            Ok(Kind::Prefix(op, Box::new(parser.after(word, |parser| parser.term(level))?)))
+        };
         match word {
             "true" | "false" => self.after(word, |_| Ok(Kind::Bool(word == "true"))),
             "!" => prefix(self, Prefix::Not, NEGATED),
@@ -125,8 +128,10 @@ impl Parser<'_> {
             "head" => prefix(self, Prefix::Head, TIGHTEST),
             "tail" => prefix(self, Prefix::Tail, TIGHTEST),
             "length" => prefix(self, Prefix::Length, TIGHTEST),
-            "sample" => Err(Diagnostic::new(place, "`sample` is not supported: it is approximate, and inference here is exact")
-                .help("leave the word out")),
+            "sample" => {
+                Err(Diagnostic::new(place, "`sample` is not supported: it is approximate, and inference here is exact")
+                    .help("leave the word out"))
+            }
             "if" => self.conditional(),
             "let" => self.bindings(),
             "int" => self.call_of(|parser| {
@@ -135,8 +140,13 @@ impl Parser<'_> {
             }),
             "nth_bit" => self.call_of(|parser| Ok(Kind::NthBit(Box::new([any(parser)?, parser.after(",", any)?])))),
             "iterate" => self.call_of(|parser| {
-                let (function, start) = (parser.0.word("the name of a function")?.0.to_owned(), parser.after(",", any)?);
-                Ok(Kind::Iterate(function, Box::new(start), parser.after(",", |parser| parser.count(limits::UNROLLING, "`iterate`"))?))
+                let (function, start) =
+                    (parser.0.word("the name of a function")?.0.to_owned(), parser.after(",", any)?);
+                Ok(Kind::Iterate(
+                    function,
+                    Box::new(start),
+                    parser.after(",", |parser| parser.count(limits::UNROLLING, "`iterate`"))?,
+                ))
             }),
             "(" => {
                 let first = self.after("(", any)?;
@@ -144,12 +154,20 @@ impl Parser<'_> {
                 self.0.expect(")").map(|()| kind)
             }
             "[" => match self.list("[", "]", any)? {
-                entries if entries.is_empty() => self.annotation().map(Kind::Empty).map_err(|e| e.help("write `[] : list(bool)`")),
+                entries if entries.is_empty() => {
+                    self.annotation().map(Kind::Empty).map_err(|e| e.help("write `[] : list(bool)`"))
+                }
                 entries => Ok(Kind::List(entries)),
             },
-            _ if token == Token::Number => Err(self.0.expected("an expression").help(format!("a number has a width: `int(8, {word})`"))),
-            _ if token != Token::Word || matches!(word, "then" | "else" | "in" | "fun") => Err(self.0.expected("an expression")),
-            _ if self.0.spelling(1) == "(" => Ok(Kind::Call(word.to_owned(), self.after(word, |parser| parser.list("(", ")", any))?)),
+            _ if token == Token::Number => {
+                Err(self.0.expected("an expression").help(format!("a number has a width: `int(8, {word})`")))
+            }
+            _ if token != Token::Word || matches!(word, "then" | "else" | "in" | "fun") => {
+                Err(self.0.expected("an expression"))
+            }
+            _ if self.0.spelling(1) == "(" => {
+                Ok(Kind::Call(word.to_owned(), self.after(word, |parser| parser.list("(", ")", any))?))
+            }
             _ => self.after(word, |_| Ok(Kind::Name(word.to_owned()))),
         }
     }
@@ -195,7 +213,11 @@ impl Parser<'_> {
 
     fn natural(&mut self) -> Parsed<(BigInt, Place)> {
         let (place, value) = (self.0.place(), self.0.number()?);
-        if value.is_integer() { Ok((value.to_integer(), place)) } else { Err(Diagnostic::new(place, "expected a whole number")) }
+        if value.is_integer() {
+            Ok((value.to_integer(), place))
+        } else {
+            Err(Diagnostic::new(place, "expected a whole number"))
+        }
     }
 
     pub fn count(&mut self, most: u64, what: &str) -> Parsed<u64> {
@@ -217,6 +239,7 @@ impl Parser<'_> {
         if value < (BigInt::from(1) << width) + u8::from(ends_range) {
             return Ok(value);
         }
-        Err(Diagnostic::new(place, format!("{value} does not fit in `int({width})`")).help(format!("it needs {} bits", value.bits())))
+        Err(Diagnostic::new(place, format!("{value} does not fit in `int({width})`"))
+            .help(format!("it needs {} bits", value.bits())))
     }
 }

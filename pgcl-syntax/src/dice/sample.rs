@@ -23,14 +23,17 @@ impl Parser<'_> {
                 let weights = self.after("discrete", |parser| parser.list("(", ")", Self::weight))?;
                 normalised(weights, self.0.since(start))?
             }
-            "uniform" => self.call_of(|parser| {
-                let width = parser.width()?;
-                let low = parser.after(",", |parser| parser.fitting(width, false))?;
-                match parser.after(",", |parser| parser.fitting(width, true))? {
-                    high if low < high => Ok(Sampler::Uniform(width, [low, high])),
-                    _ => Err(Diagnostic::new(parser.0.since(start), "this range is empty").help("its upper end is left out")),
-                }
-            })?,
+            "uniform" => {
+                self.call_of(|parser| {
+                    let width = parser.width()?;
+                    let low = parser.after(",", |parser| parser.fitting(width, false))?;
+                    match parser.after(",", |parser| parser.fitting(width, true))? {
+                        high if low < high => Ok(Sampler::Uniform(width, [low, high])),
+                        _ => Err(Diagnostic::new(parser.0.since(start), "this range is empty")
+                            .help("its upper end is left out")),
+                    }
+                })?
+            }
             "binomial" => self.call_of(|parser| {
                 let width = parser.width()?;
                 let trials = parser.after(",", |parser| parser.count(MOST_TRIALS, "the trials of `binomial`"))?;
@@ -55,7 +58,9 @@ impl Parser<'_> {
     fn probability(&mut self) -> Parsed<BigRational> {
         match (self.0.place(), self.weight()?) {
             (_, value) if value <= BigRational::one() => Ok(value),
-            (start, value) => Err(Diagnostic::new(self.0.since(start), format!("expected a probability in [0, 1], found {value}"))),
+            (start, value) => {
+                Err(Diagnostic::new(self.0.since(start), format!("expected a probability in [0, 1], found {value}")))
+            }
         }
     }
 }
@@ -65,7 +70,10 @@ fn normalised(mut weights: Vec<BigRational>, place: Place) -> Parsed<Sampler> {
     let total: BigRational = weights.iter().sum();
     if !total.is_one() {
         if (&total - BigRational::one()).abs() > BigRational::new(1.into(), 10_000.into()) {
-            return Err(Diagnostic::new(place, format!("these weights sum to {total}, which is not within 0.0001 of 1")));
+            return Err(Diagnostic::new(
+                place,
+                format!("these weights sum to {total}, which is not within 0.0001 of 1"),
+            ));
         }
         weights.iter_mut().for_each(|weight| *weight /= &total);
     }
@@ -77,7 +85,10 @@ fn binomial(width: u32, trials: u32, success: &BigRational, place: Place) -> Par
         return Err(Diagnostic::new(place, format!("{trials} successes do not fit in `int({width})`")));
     }
     if success.denom().bits() * u64::from(trials) > CONSTANT_BITS {
-        return Err(Diagnostic::new(place, format!("these probabilities pass the limit of {CONSTANT_BITS} bits for a constant")));
+        return Err(Diagnostic::new(
+            place,
+            format!("these probabilities pass the limit of {CONSTANT_BITS} bits for a constant"),
+        ));
     }
     let (hit, miss, whole) = (success.numer(), success.denom() - success.numer(), success.denom().pow(trials));
     let mut ways = BigInt::one();

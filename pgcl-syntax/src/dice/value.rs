@@ -62,7 +62,9 @@ impl Value {
                 let [first, second] = *parts;
                 Self::Pair(Box::new([first.map(change)?, second.map(change)?]))
             }
-            Self::List(length, entries) => Self::List(change(length)?, entries.into_iter().map(|e| e.map(change)).collect::<Result<_, _>>()?),
+            Self::List(length, entries) => {
+                Self::List(change(length)?, entries.into_iter().map(|e| e.map(change)).collect::<Result<_, _>>()?)
+            }
         })
     }
 
@@ -140,9 +142,11 @@ pub(super) fn not(formula: Expr) -> Expr {
 pub(super) fn ite(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
     match known_truth(&condition) {
         Some(false) => otherwise,
-        None if constant(&then).is_none() || constant(&then) != constant(&otherwise) => {
-            Expr { place: condition.place, sort: then.sort, kind: ExprKind::Ite(Box::new([condition, then, otherwise])) }
-        }
+        None if constant(&then).is_none() || constant(&then) != constant(&otherwise) => Expr {
+            place: condition.place,
+            sort: then.sort,
+            kind: ExprKind::Ite(Box::new([condition, then, otherwise])),
+        },
         _ => then,
     }
 }

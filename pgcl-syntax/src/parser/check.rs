@@ -224,7 +224,12 @@ impl<'a> Parser<'a> {
             ("flip" | "uniform", _) => Err(Diagnostic::new(place, format!("`{word}` samples, so it is not a value"))
                 .help(format!("write `x ~= {word}(…);` as a statement of its own"))),
             _ if self.scope.find(word).is_some() => Err(Diagnostic::new(place, format!("`{word}` is not a function"))),
-            _ => Err(self.scope.undeclared(word, place, &BUILT_IN, &format!("declare it, as in `func {word}(nat): nat;`"))),
+            _ => Err(self.scope.undeclared(
+                word,
+                place,
+                &BUILT_IN,
+                &format!("declare it, as in `func {word}(nat): nat;`"),
+            )),
         }
     }
 
@@ -276,7 +281,8 @@ pub(super) fn numeric(expr: Expr) -> Parsed<Expr> {
     if expr.sort != Sort::Bool {
         return Ok(expr);
     }
-    Err(Diagnostic::new(expr.place, "expected a number, found `bool`").help("`[φ]` is 1 where `φ` holds, and 0 elsewhere"))
+    Err(Diagnostic::new(expr.place, "expected a number, found `bool`")
+        .help("`[φ]` is 1 where `φ` holds, and 0 elsewhere"))
 }
 
 fn integral(expr: Expr) -> Parsed<Expr> {

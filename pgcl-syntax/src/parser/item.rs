@@ -71,7 +71,10 @@ impl Parser<'_> {
                 model.requires.extend(self.initial_range(name, sort)?);
             }
             if self.tokens.at("=") || self.tokens.at(":=") {
-                return Err(self.tokens.expected("`;`").help(format!("assign in a statement of its own: `{word} := …;`")));
+                return Err(self
+                    .tokens
+                    .expected("`;`")
+                    .help(format!("assign in a statement of its own: `{word} := …;`")));
             }
             if !self.tokens.take(",") {
                 return Ok(());

@@ -36,7 +36,9 @@ impl Parser<'_> {
             let mut claim = parser.comparison_with(Measure { calculus, post }, None, start)?;
             match (liberal_post, &mut claim.evidence) {
                 (Some(post), Some(evidence)) => evidence[0] = post,
-                (Some(_), None) => return Err(Diagnostic::new(footer, "a pair of posts needs `cwp` and a pair of bounds")),
+                (Some(_), None) => {
+                    return Err(Diagnostic::new(footer, "a pair of posts needs `cwp` and a pair of bounds"));
+                }
                 (None, _) => {}
             }
             Ok(Some(claim))
@@ -45,7 +47,8 @@ impl Parser<'_> {
 }
 
 fn states_a_bound(comment: &str) -> bool {
-    CALCULI.iter().filter_map(|(name, _)| comment.trim_start().strip_prefix(name)).any(|rest| {
-        rest.trim_start().starts_with(['<', '>', '=', '≤', '≥'])
-    })
+    CALCULI
+        .iter()
+        .filter_map(|(name, _)| comment.trim_start().strip_prefix(name))
+        .any(|rest| rest.trim_start().starts_with(['<', '>', '=', '≤', '≥']))
 }

@@ -29,7 +29,8 @@ impl System<'_> {
         let stakes: Vec<Poly> = [Poly::one()].into_iter().chain(variables.take(4).map(Poly::from)).collect();
         for _ in 0..MOST_CHANGES {
             self.spread(&mut infinite)?;
-            let gaining = stakes.iter().find_map(|stake| self.gaining(&self.store.leaf(stake.clone()), &infinite).transpose());
+            let gaining =
+                stakes.iter().find_map(|stake| self.gaining(&self.store.leaf(stake.clone()), &infinite).transpose());
             let Some(gaining) = gaining.transpose()? else { break };
             infinite = self.each(|head| self.store.maximum(&infinite[head], &gaining[head]))?;
         }
@@ -39,26 +40,34 @@ impl System<'_> {
     fn spread(&self, infinite: &mut [Tedd]) -> Outcome<bool> {
         let store = self.store;
         let value = |_, set: &Tedd| store.multiply(set, &store.infinity());
-        self.saturate(infinite, self.actual_terms(), value, |_, set, image| store.maximum(set, &store.where_infinite(image)?))
+        self.saturate(infinite, self.actual_terms(), value, |_, set, image| {
+            store.maximum(set, &store.where_infinite(image)?)
+        })
     }
 
     /// Further states on which `G`, a stake on them and 0 elsewhere, meets both conditions.
     fn gaining(&self, stake: &Tedd, infinite: &[Tedd]) -> Outcome<Option<Vec<Tedd>>> {
         let (store, choice) = (self.store, self.graph.choice);
-        let value = |head: usize, set: &Tedd| store.ite(&infinite[head], &store.infinity(), &store.multiply(set, stake)?);
+        let value =
+            |head: usize, set: &Tedd| store.ite(&infinite[head], &store.infinity(), &store.multiply(set, stake)?);
         let share = store.combine(&[(Rational::power_of_two(64).inverse(), stake)])?;
         let is_staked = store.compare(stake, Relation::Greater, &store.leaf(0))?;
         let mut kept = self.each(|head| store.multiply(&is_staked, &store.complement(&infinite[head])?))?;
         for _ in 0..MOST_CHANGES {
             let keeping = Terms { exits: Exits::Infinite, ..Terms::linear(choice) };
-            let keeps = |_, set: &Tedd, image: &Tedd| store.multiply(set, &store.compare(image, Relation::AtLeast, stake)?);
-            if !self.saturate(&mut kept, keeping.clone(), value, keeps)? || self.all(|head| self.at_most(head, &kept[head], &store.leaf(0)))? {
+            let keeps =
+                |_, set: &Tedd, image: &Tedd| store.multiply(set, &store.compare(image, Relation::AtLeast, stake)?);
+            if !self.saturate(&mut kept, keeping.clone(), value, keeps)?
+                || self.all(|head| self.at_most(head, &kept[head], &store.leaf(0)))?
+            {
                 break;
             }
             // A maximising scheduler must gain with the same moves with which it keeps the stake.
             let mut terms = self.actual_terms();
             if choice == Extremum::Maximum {
-                terms.policy = self.sweep(self.each(|head| value(head, &kept[head]))?, keeping).greedy_policy(choice, &terms.policy)?;
+                terms.policy = self
+                    .sweep(self.each(|head| value(head, &kept[head]))?, keeping)
+                    .greedy_policy(choice, &terms.policy)?;
             }
             let mut gains = self.each(|_| Ok(store.leaf(0)))?;
             self.saturate(&mut gains, terms, value, |head, set, image| {

@@ -34,11 +34,14 @@ impl Pass<'_> {
         let may_focus = store.settings.fast_paths && component.items.iter().all(|item| matches!(item, Item::Step(_)));
         for k in 1.. {
             let mut image = invariant.clone();
-            let sides = self.round(component, |_, _, value| store.trim(&value, &focus).map(|value| image = value).map_err(Obstacle::from))?;
+            let sides = self.round(component, |_, _, value| {
+                store.trim(&value, &focus).map(|value| image = value).map_err(Obstacle::from)
+            })?;
             if !sides.upper {
                 return Err(Hindrance::OppositeBounds.at(site.place));
             }
-            let capped = store.trim(&store.extremum(Extremum::Minimum, &image, &store.trim(&invariant, &focus)?, &focus)?, &focus)?;
+            let capped = store
+                .trim(&store.extremum(Extremum::Minimum, &image, &store.trim(&invariant, &focus)?, &focus)?, &focus)?;
             super::progress("k-induction", k, &capped);
             // The image is below the invariant just if it is below the minimum of the two. That is
             // quicker to decide, since the minimum shares every part of the image that is.
@@ -54,7 +57,9 @@ impl Pass<'_> {
                     self.note(site.place, Method::Induction { k }).invariant = (!is_users).then(|| (bound.clone(), k));
                     break;
                 }
-                Entailment::Fails(violation) if is_last => return Err(Hindrance::NotInductive(k, store.shrink(violation)?).at(site.place)),
+                Entailment::Fails(violation) if is_last => {
+                    return Err(Hindrance::NotInductive(k, store.shrink(violation)?).at(site.place));
+                }
                 Entailment::Fails(_) => {
                     if may_focus && REFOCUS.contains(&k) {
                         let failing = store.multiply(&assumed, &store.compare(&image, Relation::Greater, &capped)?)?;
@@ -76,6 +81,8 @@ impl System<'_> {
     /// Whether the values are not negative and no step raises them, which makes them upper bounds.
     pub(super) fn is_inductive(&self, values: &[Tedd]) -> Outcome<bool> {
         let (mut sweep, zero) = (self.sweep(values.to_vec(), self.actual_terms()), self.store.leaf(0));
-        self.all(|head| Ok(self.at_most(head, &zero, &values[head])? && self.at_most(head, &sweep.image(head)?, &values[head])?))
+        self.all(|head| {
+            Ok(self.at_most(head, &zero, &values[head])? && self.at_most(head, &sweep.image(head)?, &values[head])?)
+        })
     }
 }

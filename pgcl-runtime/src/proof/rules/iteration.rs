@@ -15,7 +15,8 @@ impl Pass<'_> {
     pub(super) fn iterate(&mut self, component: &Component, rounds: u64, resumes: bool) -> Attempt<Sides> {
         let result = self.rounds(component, rounds, resumes, false)?;
         if resumes {
-            self.iterates.extend(component.heads.iter().filter_map(|&head| Some((head, self.values[head as usize].clone()?))));
+            self.iterates
+                .extend(component.heads.iter().filter_map(|&head| Some((head, self.values[head as usize].clone()?))));
         }
         if !result.is_stable {
             self.is_settled = false;
@@ -39,14 +40,22 @@ impl Pass<'_> {
         if let Rule::Hinted { upper: Some((invariant, _)), .. } = &site.rule {
             let (assumed, invariant) = (self.store.lift(site.assumption())?, self.store.lift_quantity(invariant)?);
             let iterate = self.value(component.heads[0]);
-            if let Entailment::Fails(violation) = self.store.entails(&assumed, iterate, Relation::AtMost, &invariant, Effort::Quick)? {
+            if let Entailment::Fails(violation) =
+                self.store.entails(&assumed, iterate, Relation::AtMost, &invariant, Effort::Quick)?
+            {
                 self.obstacles.push(Hindrance::NoBound(self.store.shrink(violation)?).at(site.place));
             }
         }
         Ok(sides)
     }
 
-    fn rounds(&mut self, component: &Component, rounds: u64, resumes: bool, only_peeks_last: bool) -> Attempt<Iterated> {
+    fn rounds(
+        &mut self,
+        component: &Component,
+        rounds: u64,
+        resumes: bool,
+        only_peeks_last: bool,
+    ) -> Attempt<Iterated> {
         let (store, site) = (self.store, self.site(component));
         let (assumed, zero) = (store.lift(site.assumption())?, store.leaf(0));
         for &head in &component.heads {

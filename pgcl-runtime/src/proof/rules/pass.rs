@@ -71,7 +71,8 @@ impl<'a> Pass<'a> {
                 Item::Step(id) => {
                     let value = self.step(*id)?;
                     self.turn.spend_on(&value)?;
-                    self.values[*id as usize] = Some(if value.test().is_some() { self.store.fold(&value)? } else { value });
+                    self.values[*id as usize] =
+                        Some(if value.test().is_some() { self.store.fold(&value)? } else { value });
                     std::slice::from_ref(id)
                 }
                 Item::Cycle(component) => {
@@ -102,7 +103,11 @@ impl<'a> Pass<'a> {
 
     /// Evaluates the items of a cycle once, and hands what each head would become to `at_head`.
     /// Returns the sides of this round alone.
-    pub(super) fn round(&mut self, component: &Component, mut at_head: impl FnMut(&mut Self, Id, Tedd) -> Attempt<()>) -> Attempt<Sides> {
+    pub(super) fn round(
+        &mut self,
+        component: &Component,
+        mut at_head: impl FnMut(&mut Self, Id, Tedd) -> Attempt<()>,
+    ) -> Attempt<Sides> {
         let before = std::mem::replace(&mut self.sides, Sides::BOTH);
         let depth = self.site(component).depth;
         for item in &component.items {
@@ -139,7 +144,9 @@ impl<'a> Pass<'a> {
             (Rule::Hinted { lower: Some(_), .. }, Approach::Prove { upper: false, .. }) => self.subinduct(component),
             (_, Approach::Prove { searcher, .. }) => self.solve(component, searcher),
         };
-        self.sides = self.sides.and(sides.map_err(|obstacle| Obstacle { place: obstacle.place.or(Some(site.place)), ..obstacle })?);
+        self.sides = self
+            .sides
+            .and(sides.map_err(|obstacle| Obstacle { place: obstacle.place.or(Some(site.place)), ..obstacle })?);
         self.sides.precision().map(drop).ok_or_else(|| Hindrance::OppositeBounds.at(site.place))
     }
 
@@ -157,7 +164,9 @@ impl<'a> Pass<'a> {
             }
             Ok(accepted.insert(solution).witnesses.is_some())
         })?;
-        let Some(Solution { values, witnesses }) = accepted else { return self.iterate(component, FALLBACK_ROUNDS, false) };
+        let Some(Solution { values, witnesses }) = accepted else {
+            return self.iterate(component, FALLBACK_ROUNDS, false);
+        };
         self.adopt(&system, &values)?;
         let is_plain = self.graph.is_plain;
         for (index, value) in values.iter().enumerate() {
@@ -165,7 +174,8 @@ impl<'a> Pass<'a> {
             if is_plain {
                 let tidy = |tedd: &Tedd| Outcome::Ok(system.store.tidy(tedd, system.assumed(index))?.to_quantity());
                 let bound = tidy(value)?;
-                finding.subinvariant = witnesses.as_ref().map(|all| tidy(&all[index]).map(|w| (bound.clone(), w.finite))).transpose()?;
+                finding.subinvariant =
+                    witnesses.as_ref().map(|all| tidy(&all[index]).map(|w| (bound.clone(), w.finite))).transpose()?;
                 finding.invariant = Some((bound, 1));
             }
         }

@@ -43,7 +43,8 @@ impl Pass<'_> {
             bounds.push(store.lift_quantity(bound)?);
             witnesses.push(store.lift(witness.clone())?);
             let is_found = matches!(self.approach, Approach::Prove { is_annotated_by_user: false, .. });
-            self.note(site.place, Method::Subinvariant).subinvariant = is_found.then(|| (bound.clone(), witness.clone()));
+            self.note(site.place, Method::Subinvariant).subinvariant =
+                is_found.then(|| (bound.clone(), witness.clone()));
         }
         system.check_subinvariant(&bounds, &witnesses)??;
         self.adopt(&system, &bounds)?;
@@ -57,16 +58,28 @@ impl System<'_> {
         let (store, mut sweep) = (self.store, self.sweep(bounds.to_vec(), self.actual_terms()));
         for head in self.heads() {
             let place = self.site(head).place;
-            match store.entails(self.assumed(head), &bounds[head], Relation::AtMost, &sweep.image(head)?, Effort::Firm)? {
+            match store.entails(
+                self.assumed(head),
+                &bounds[head],
+                Relation::AtMost,
+                &sweep.image(head)?,
+                Effort::Firm,
+            )? {
                 Entailment::Holds => {}
-                Entailment::Fails(violation) => return Ok(Err(Hindrance::NotSubinvariant(store.shrink(violation)?).at(place))),
+                Entailment::Fails(violation) => {
+                    return Ok(Err(Hindrance::NotSubinvariant(store.shrink(violation)?).at(place)));
+                }
                 Entailment::Unknown => return Ok(Err(Hindrance::Undecided.at(place))),
             }
         }
         // A minimum must hold against every scheduler. For a maximum one will do that keeps the
         // subinvariant, so among those that do, it may take the side that suits the witness.
         let choice = self.graph.choice;
-        let policy = if choice == Extremum::Maximum { sweep.greedy_policy(choice, &Default::default())? } else { Default::default() };
+        let policy = if choice == Extremum::Maximum {
+            sweep.greedy_policy(choice, &Default::default())?
+        } else {
+            Default::default()
+        };
         let terms = Terms { cost: -&some_constant(), policy, ..Terms::linear(choice.opposite()) };
         let is_shown = self.is_infinite_where(bounds)? && self.vanishes(bounds, witnesses, terms)?;
         Ok(if is_shown { Ok(()) } else { Err(Hindrance::WeakWitness.at(self.site(0).place)) })
@@ -85,7 +98,8 @@ impl System<'_> {
         let mut going = self.sweep(self.each(|_| Ok(store.leaf(1)))?, Terms::linear(Extremum::Maximum));
         self.each(|head| {
             let finite = store.ite(&store.where_infinite(&bounds[head])?, &zero, &bounds[head])?;
-            let [goes_on, is_positive] = [going.image(head)?, finite].map(|value| store.compare(&value, Relation::Greater, &zero));
+            let [goes_on, is_positive] =
+                [going.image(head)?, finite].map(|value| store.compare(&value, Relation::Greater, &zero));
             store.trim(&store.multiply(&goes_on?, &is_positive?)?, &self.site(head).facts)
         })
     }
@@ -95,14 +109,17 @@ impl System<'_> {
         let on_open = |values: &[Tedd]| self.each(|head| store.ite(&open[head], &values[head], &zero));
         let (bounds, witnesses) = (on_open(bounds)?, on_open(witnesses)?);
         let is_proper = |head: usize| {
-            Ok(self.at_most(head, &zero, &witnesses[head])? && self.relates(head, &witnesses[head], Relation::Less, &store.infinity())?)
+            Ok(self.at_most(head, &zero, &witnesses[head])?
+                && self.relates(head, &witnesses[head], Relation::Less, &store.infinity())?)
         };
         if !self.all(is_proper)? {
             return Ok(false);
         }
         let mut sweep = self.sweep(witnesses.clone(), terms);
         let next = on_open(&self.each(|head| sweep.image(head))?)?;
-        let falls_by = |amounts: &[Tedd]| self.all(|head| self.at_most(head, &store.add(&amounts[head], &next[head])?, &witnesses[head]));
+        let falls_by = |amounts: &[Tedd]| {
+            self.all(|head| self.at_most(head, &store.add(&amounts[head], &next[head])?, &witnesses[head]))
+        };
         Ok(falls_by(&open)? && self.rises_boundedly(&bounds, &open)? || falls_by(&bounds)?)
     }
 

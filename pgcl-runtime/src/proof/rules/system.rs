@@ -58,7 +58,13 @@ impl Terms {
 }
 
 impl<'a> System<'a> {
-    pub fn new(store: &'a Store, graph: &'a Graph, turn: &'a Turn, members: &[Id], value_of: impl Fn(Id) -> Tedd) -> Outcome<Self> {
+    pub fn new(
+        store: &'a Store,
+        graph: &'a Graph,
+        turn: &'a Turn,
+        members: &[Id],
+        value_of: impl Fn(Id) -> Tedd,
+    ) -> Outcome<Self> {
         let (mut heads, mut assumptions) = (Vec::new(), FxHashMap::default());
         for (id, site) in members.iter().filter_map(|&id| Some((id, graph.site(id)?))) {
             // The copies of one loop share their facts.
@@ -206,7 +212,9 @@ impl Sweep<'_> {
         let next: Vec<&Tedd> = next.iter().collect();
         turn.anticipate(&next)?;
         let value = match &*graph[id].action {
-            Action::Cost(amount) => store.combine(&[(self.terms.cost.clone(), &store.lift_quantity(amount)?), (Rational::ONE, next[0])])?,
+            Action::Cost(amount) => {
+                store.combine(&[(self.terms.cost.clone(), &store.lift_quantity(amount)?), (Rational::ONE, next[0])])?
+            }
             Action::Choose => self.choose(id, next[0], next[1])?,
             action => transform(store, action, graph.choice, &next, &Context::default())?,
         };

@@ -40,7 +40,8 @@ pub(crate) fn solve_exactly(system: &System<'_>, propose: &mut dyn FnMut(Solutio
 /// The states whose value is not 0, or all states if they cannot be told apart.
 fn positive_states(system: &System<'_>, infinite: &[Tedd]) -> Outcome<Vec<Tedd>> {
     let (store, mut positive) = (system.store, infinite.to_vec());
-    let update = |_, set: &Tedd, image: &Tedd| store.maximum(set, &store.compare(image, Relation::Greater, &store.leaf(0))?);
+    let update =
+        |_, set: &Tedd, image: &Tedd| store.maximum(set, &store.compare(image, Relation::Greater, &store.leaf(0))?);
     match system.saturate(&mut positive, system.actual_terms(), |_, set| Ok(set.clone()), update)? {
         true => Ok(positive),
         false => system.each(|_| Ok(store.leaf(1))),
@@ -95,17 +96,22 @@ fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option<Vec<Tedd>>
 fn equate(system: &System<'_>, templates: &[Tedd], images: &[Tedd]) -> Outcome<Option<State>> {
     let (mut equations, mut is_possible) = (Vec::new(), true);
     for head in system.heads() {
-        system.store.cells(system.assumed(head), &templates[head], &images[head], &mut |context, template, image| {
-            let Some((left, right)) = template.poly().zip(image.poly()) else {
-                is_possible &= template == image;
-                return Ok(());
-            };
-            let (known, own) = (context.equations()?, by_unknown(left).into_keys().flatten().collect::<Vec<_>>());
-            let mut parts = by_unknown(&(left - right));
-            parts.values_mut().try_for_each(|part| known.reduce(part).map(|reduced| *part = reduced))?;
-            equations.extend(by_monomial(&parts).into_values().map(|term| Equation { term, own: own.clone() }));
-            system.turn.spend(2 * parts.len() as u64)
-        })?;
+        system.store.cells(
+            system.assumed(head),
+            &templates[head],
+            &images[head],
+            &mut |context, template, image| {
+                let Some((left, right)) = template.poly().zip(image.poly()) else {
+                    is_possible &= template == image;
+                    return Ok(());
+                };
+                let (known, own) = (context.equations()?, by_unknown(left).into_keys().flatten().collect::<Vec<_>>());
+                let mut parts = by_unknown(&(left - right));
+                parts.values_mut().try_for_each(|part| known.reduce(part).map(|reduced| *part = reduced))?;
+                equations.extend(by_monomial(&parts).into_values().map(|term| Equation { term, own: own.clone() }));
+                system.turn.spend(2 * parts.len() as u64)
+            },
+        )?;
     }
     let spend = |units| system.store.budget.check().and_then(|()| system.turn.spend(units));
     if is_possible { linear::solve(equations, spend) } else { Ok(None) }

@@ -21,7 +21,14 @@ pub(super) struct Demands {
 
 impl Demands {
     /// Demands `larger relation smaller` within `assumed`. The relation is `>=` or `>`.
-    pub fn add(&mut self, system: &System<'_>, assumed: &Tedd, larger: &Tedd, relation: Relation, smaller: &Tedd) -> Outcome<()> {
+    pub fn add(
+        &mut self,
+        system: &System<'_>,
+        assumed: &Tedd,
+        larger: &Tedd,
+        relation: Relation,
+        smaller: &Tedd,
+    ) -> Outcome<()> {
         system.store.cells(assumed, larger, smaller, &mut |context, larger, smaller| {
             match (larger.poly(), smaller.poly()) {
                 (Some(larger), Some(smaller)) => self.open.push((context.clone(), larger - smaller, relation)),
@@ -70,9 +77,14 @@ impl Demands {
 fn certificate(context: &Context, term: &Poly, relation: Relation, multipliers: &mut u32) -> Vec<Result<Atom, bool>> {
     let mut rows = by_monomial(&by_unknown(term));
     let mut sides = context.atoms();
-    let factors: std::collections::BTreeSet<_> = sides.iter().flat_map(|atom| atom.form.poly().factors()).chain(rows.keys().flatten()).cloned().collect();
+    let factors: std::collections::BTreeSet<_> =
+        sides.iter().flat_map(|atom| atom.form.poly().factors()).chain(rows.keys().flatten()).cloned().collect();
     sides.retain(|atom| atom.form.poly().as_factor().is_none());
-    sides.extend(factors.into_iter().map(|factor| Atom { interval: context.range_of_factor(&factor), form: Form::of_factor(factor) }));
+    sides.extend(
+        factors
+            .into_iter()
+            .map(|factor| Atom { interval: context.range_of_factor(&factor), form: Form::of_factor(factor) }),
+    );
     for Atom { form, interval } in sides {
         let above = interval.low.map(|low| form.poly().shifted(&-&low.at));
         let below = interval.high.map(|high| (-form.poly()).shifted(&high.at));

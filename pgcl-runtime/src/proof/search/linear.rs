@@ -19,7 +19,10 @@ pub(super) struct Equation {
 impl Equation {
     /// Short equations go first, which keeps the others short.
     fn rank(&self) -> (bool, usize) {
-        (self.term.as_constant().is_none() && self.own.iter().all(|own| self.term.coefficient(own).is_zero()), self.term.terms().len())
+        (
+            self.term.as_constant().is_none() && self.own.iter().all(|own| self.term.coefficient(own).is_zero()),
+            self.term.terms().len(),
+        )
     }
 }
 

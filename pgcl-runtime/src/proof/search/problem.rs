@@ -22,7 +22,12 @@ impl<'a> Problem<'a> {
 
     /// The expected sum of `reward` for as long as a run stays in `open`.
     pub fn while_in(system: &'a System<'a>, open: &[Tedd], reward: &[Tedd]) -> Self {
-        Self { terms: Terms::linear(Extremum::Maximum), open: open.to_vec(), reward: reward.to_vec(), ..Self::of(system) }
+        Self {
+            terms: Terms::linear(Extremum::Maximum),
+            open: open.to_vec(),
+            reward: reward.to_vec(),
+            ..Self::of(system)
+        }
     }
 
     /// A sweep that follows a policy, and tosses a coin where that is undecided.
@@ -33,6 +38,8 @@ impl<'a> Problem<'a> {
     /// The right-hand sides.
     pub fn images(&self, sweep: &mut Sweep<'_>) -> Outcome<Vec<Tedd>> {
         let store = self.system.store;
-        self.system.each(|head| store.ite(&self.open[head], &store.add(&self.reward[head], &sweep.image(head)?)?, &self.fixed[head]))
+        self.system.each(|head| {
+            store.ite(&self.open[head], &store.add(&self.reward[head], &sweep.image(head)?)?, &self.fixed[head])
+        })
     }
 }

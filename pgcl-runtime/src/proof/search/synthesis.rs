@@ -31,13 +31,20 @@ pub(crate) fn synthesise(
     let is_upper = matches!(relation, Relation::AtMost | Relation::Less);
     let steps: Vec<Id> = (0..graph.steps.len() as Id).collect();
     let whole = System::new(store, graph, turn, &steps, |_| unreachable!("no step lies outside the whole graph"))?;
-    let Some(values) = find(&Problem::of(&whole), is_upper, Some((requires, relation, bound)))? else { return Ok(None) };
+    let Some(values) = find(&Problem::of(&whole), is_upper, Some((requires, relation, bound)))? else {
+        return Ok(None);
+    };
 
-    let tidy = |head: usize, system: &System<'_>, value: &Tedd| Outcome::Ok(store.tidy(value, system.assumed(head))?.to_quantity());
+    let tidy = |head: usize, system: &System<'_>, value: &Tedd| {
+        Outcome::Ok(store.tidy(value, system.assumed(head))?.to_quantity())
+    };
     let mut rules = FxHashMap::default();
     if is_upper {
         for (head, value) in values.iter().enumerate() {
-            rules.insert(whole.head(head), Rule::Hinted { upper: Some((tidy(head, &whole, value)?, Some(1))), lower: None });
+            rules.insert(
+                whole.head(head),
+                Rule::Hinted { upper: Some((tidy(head, &whole, value)?, Some(1))), lower: None },
+            );
         }
         return Ok(Some(graph.with_rules(|id, _| rules[&id].clone())));
     }
@@ -81,8 +88,12 @@ fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, 
                 }
             }
             match (target, is_upper) {
-                (Some((requires, relation, bound)), true) => demands.add(system, requires, bound, relation.mirrored(), &sweep.value(system.graph.entry)?)?,
-                (Some((requires, relation, bound)), false) => demands.add(system, requires, &sweep.value(system.graph.entry)?, relation, bound)?,
+                (Some((requires, relation, bound)), true) => {
+                    demands.add(system, requires, bound, relation.mirrored(), &sweep.value(system.graph.entry)?)?
+                }
+                (Some((requires, relation, bound)), false) => {
+                    demands.add(system, requires, &sweep.value(system.graph.entry)?, relation, bound)?
+                }
                 (None, _) => {}
             }
             if let Some(solution) = demands.solve(system)? {
@@ -92,7 +103,8 @@ fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, 
         // Short ranges are cut into values first. Then halving long ones alternates with following the steps.
         let splitting = Splitting { points: 16, halves: level > 0, most_regions: MOST_REGIONS };
         let has_split = level % 4 != 3 && templates.split(splitting)?;
-        let is_finer = has_split || follow_steps(&mut templates)? || templates.split(Splitting { halves: true, ..splitting })?;
+        let is_finer =
+            has_split || follow_steps(&mut templates)? || templates.split(Splitting { halves: true, ..splitting })?;
         if !is_finer || templates.regions() > MOST_REGIONS {
             break;
         }
@@ -115,5 +127,9 @@ fn policies(problem: &Problem<'_>, is_upper: bool) -> Outcome<Vec<Policy>> {
     for _ in 0..3 {
         iterate = problem.images(&mut system.sweep(iterate, problem.terms.clone()))?;
     }
-    Ok(vec![always(1), always(0), system.sweep(iterate, problem.terms.clone()).greedy_policy(best, &Policy::default())?])
+    Ok(vec![
+        always(1),
+        always(0),
+        system.sweep(iterate, problem.terms.clone()).greedy_policy(best, &Policy::default())?,
+    ])
 }

@@ -91,7 +91,9 @@ impl<'a> Templates<'a> {
         let store = self.system.store;
         self.unknowns = 0;
         self.values = self.system.each(|head| {
-            store.bind_finite(&shapes[head], |leaf| if leaf.any(is_unknown) { self.fresh_leaf() } else { Ok(store.leaf(leaf.clone())) })
+            store.bind_finite(&shapes[head], |leaf| {
+                if leaf.any(is_unknown) { self.fresh_leaf() } else { Ok(store.leaf(leaf.clone())) }
+            })
         })?;
         Ok(())
     }
@@ -103,8 +105,12 @@ impl<'a> Templates<'a> {
         let mut variables = BTreeSet::new();
         for action in system.members().iter().map(|&id| &*system.graph[id].action) {
             if matches!(action, Action::Branch(_) | Action::Random(_) | Action::Uniform(_)) {
-                let is_splittable = |factor: &Factor| factor.is_plain() && matches!(factor.sort(), Sort::Nat | Sort::Int);
-                action.terms().iter().for_each(|term| term.visit(|f| variables.extend(is_splittable(f).then(|| f.clone()))));
+                let is_splittable =
+                    |factor: &Factor| factor.is_plain() && matches!(factor.sort(), Sort::Nat | Sort::Int);
+                action
+                    .terms()
+                    .iter()
+                    .for_each(|term| term.visit(|f| variables.extend(is_splittable(f).then(|| f.clone()))));
             }
         }
         let mut has_split = false;
@@ -132,7 +138,9 @@ impl<'a> Templates<'a> {
             self.system.turn.spend(4)
         })?;
         let cuts = |range: Interval| match (range.ends(), range.width()) {
-            (Some((low, _)), Some(width)) if width < splitting.points => (0..width as i64).map(|step| low + &step.into()).collect(),
+            (Some((low, _)), Some(width)) if width < splitting.points => {
+                (0..width as i64).map(|step| low + &step.into()).collect()
+            }
             (Some((low, high)), _) if splitting.halves => vec![(&(low + high) / &2.into()).floor()],
             _ => Vec::new(),
         };
