@@ -8,7 +8,7 @@ use pgcl_syntax::ast::Relation;
 
 use super::race::race;
 use super::strategy::{Inquiry, Listener, Target, halves};
-use super::{Estimate, Finding, Hindrance, Obstacle, Sides};
+use super::{Estimate, Finding, Hindrance, Method, Obstacle, Sides};
 use crate::calculus::{Comparison, Goal, Program};
 use crate::resources::{Outcome, Stop};
 use crate::solver::Effort;
@@ -189,7 +189,14 @@ impl Judge<'_> {
     fn close(&self, case: &mut Case, comparison: (usize, Relation), estimate: &Estimate, part: usize) {
         case.open.retain(|&open| open != comparison);
         for finding in estimate.findings.values().filter(|_| part == 0) {
-            case.findings.retain(|old| (old.place, old.method) != (finding.place, finding.method));
+            // The two halves of `==` may be proved apart, yet a loop takes one annotation of each kind.
+            let is_whole =
+                matches!(finding.method, Method::Converged | Method::Solved) && estimate.sides == Sides::BOTH;
+            case.findings.retain(|old| old.place != finding.place || old.method != finding.method && !is_whole);
+            for old in case.findings.iter_mut().filter(|old| old.place == finding.place) {
+                old.invariant.take_if(|_| finding.invariant.is_some());
+                old.subinvariant.take_if(|_| finding.subinvariant.is_some());
+            }
             case.findings.push(finding.clone());
         }
     }

@@ -30,23 +30,18 @@ impl Cvc5 {
     pub fn start(budget: &Budget) -> Outcome<Self> {
         let failure = |error: std::io::Error| Stop::Solver(format!("cannot run cvc5: {error}"));
         let mut command = Command::new("cvc5");
-        command.args([
-            "--lang=smt2",
-            "--incremental",
-            "--produce-models",
-            "--global-declarations",
-            "--force-logic=ALL",
-        ]);
+        command.args(["--lang=smt2", "--incremental", "--produce-models", "--force-logic=ALL"]);
         // Should this process be killed, cvc5 still ends by itself.
         command.args(budget.time_left().map(|left| format!("--tlimit={}", left.as_millis().min(1 << 30) + 1000)));
         let mut process =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().map_err(failure)?;
         let (input, output) = (process.stdin.take().expect("it is piped"), process.stdout.take().expect("it is piped"));
         let (sender, lines) = channel();
-        let solver = Self { process, input, lines, declared: HashSet::new() };
+        let mut solver = Self { process, input, lines, declared: HashSet::new() };
         let forward =
             move || BufReader::new(output).lines().map_while(Result::ok).try_for_each(|line| sender.send(line));
         std::thread::Builder::new().name("pgcl-cvc5".into()).spawn(forward).map_err(failure)?;
+        writeln!(solver.input, "(set-option :global-declarations true)").map_err(failure)?;
         Ok(solver)
     }
 

@@ -1,0 +1,58 @@
+//! The macros in a user's code.
+
+use pgcl::{BigRational, Ratio, include_pgcl, pgcl};
+
+#[test]
+fn mistakes_are_compile_errors() {
+    trybuild::TestCases::new().compile_fail("ui-tests/*.rs");
+}
+
+#[test]
+fn rust_values_of_every_sort_are_spliced() {
+    let (on, count, offset, tree) = (true, &3_usize, -2_i8, Ratio::new(1_u8, 4));
+    let big = BigRational::new(i128::MIN.into(), 3.into());
+    let model = pgcl! {
+        /// A doc comment is a comment too.
+        const ON: bool = #on; const COUNT: nat = #count; const OFFSET: int = #offset; const SHARE: ureal = #tree;
+        const BIG: real = #big; const SUM: nat = #(1_u8 + 2);
+        ensures pr(ON && COUNT == SUM && OFFSET == -2 && SHARE == 0.25 && 3 * BIG == -2^127) == 1;
+    };
+    model.assert_verified();
+    assert_eq!(big.denom().to_string(), "3", "a spliced value is only borrowed");
+}
+
+#[test]
+#[allow(dead_code, non_camel_case_types, unused_macros)]
+fn the_users_own_names_do_not_matter() {
+    struct Box;
+    struct Vec;
+    struct String;
+    struct Some;
+    enum Option {}
+    enum Result {}
+    struct u8;
+    mod tree {}
+    mod std {}
+    macro_rules! vec {
+        () => {};
+    }
+    pgcl! { nat[] a; a[0] ~= uniform(0, 2); ensures wp(a[0]) == 1/2; }.assert_verified();
+    include_pgcl!("../../docs/die.pgcl").assert_verified();
+}
+
+#[test]
+fn a_model_may_be_written_by_another_macro() {
+    macro_rules! mean_is {
+        ($high:expr, $mean:literal, $($step:tt)*) => {
+            pgcl! { nat x; x ~= uniform(0, $high); $($step)*; ensures wp(x) == $mean; }
+        };
+    }
+    mean_is!(2 + 3, 4, x := 2 * x).assert_verified();
+}
+
+#[test]
+fn the_macro_and_the_parser_agree() {
+    let expanded = pgcl! { nat x; int y; { x := x - 2 } [0.3] { y := y - x } query q: wp(x + abs(y)); };
+    let parsed = crate::model("nat x; int y; { x := x - 2 } [0.3] { y := y - x } query q: wp(x + abs(y));");
+    assert_eq!(expanded.query("q").unwrap().to_string(), parsed.query("q").unwrap().to_string());
+}

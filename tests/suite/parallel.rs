@@ -1,0 +1,37 @@
+//! Many verifications in one process.
+
+use std::panic::catch_unwind;
+use std::thread;
+use std::time::Duration;
+
+use pgcl::{Options, Verdict, pgcl};
+
+fn verify(index: u64) {
+    let model = pgcl! {
+        const N: nat = #index;
+        nat x, y, n; bool busy;
+        requires 3 * x == 5 * y + N;
+        n := N; busy := true;
+        while busy { { busy := false } [1/2] { n := n + 1 } }
+        ensures wp(n) == N + 1;
+    };
+    let endless = pgcl! { nat x; @fixpoint while x > 0 { { x := x + 1 } [1/2] { x := x - 1 } } ensures c: wp(1) >= 1; };
+    let wrong = pgcl! { const N: nat = #index; nat x; ensures wp(x) < N; };
+    match index % 10 {
+        0 => {
+            let report = endless.with(Options::new().time_limit(Duration::from_millis(100))).verify().unwrap();
+            assert!(matches!(report.verdict("c"), Some(Verdict::Unknown(_))));
+        }
+        1 => {
+            let message = catch_unwind(|| wrong.assert_verified()).unwrap_err().downcast::<String>().unwrap();
+            assert!(message.contains(&format!("state: x = {index}\n")), "{message}");
+        }
+        _ => model.assert_verified(),
+    }
+}
+
+#[test]
+fn two_hundred_verifications_do_not_disturb_each_other() {
+    let threads: Vec<_> = (0..200).map(|index| thread::spawn(move || verify(index))).collect();
+    assert_eq!(threads.into_iter().filter_map(|thread| thread.join().ok()).count(), 200);
+}

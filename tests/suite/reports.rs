@@ -1,0 +1,85 @@
+//! What a failing test says.
+
+use std::panic::catch_unwind;
+use std::time::Duration;
+
+use insta::assert_snapshot;
+use pgcl::{BigRational, Number, Options, Verdict, pgcl};
+
+use crate::model;
+
+fn report(text: &str) -> String {
+    model(text).verify().unwrap().to_string()
+}
+
+const RETRY: &str = "while busy { { busy := false } [1/2] { n := n + 1 } }";
+
+#[test]
+fn a_refutation_gives_the_state_the_value_and_the_bound() {
+    assert_snapshot!(report(
+        "nat x, unused; int y;\nif x > 6 && y < -2 { x := 2 * x }\nensures modest: wp(x) <= x + 1;"
+    ));
+    assert_snapshot!(report(&format!("nat n; bool busy;\n@fixpoint {RETRY}\nensures wp(n) <= n + 0.9;")));
+    assert_snapshot!(report("nat x;\nobserve(x != 3);\nensures pr(x > 0) <= 1;"));
+}
+
+#[test]
+fn a_broken_annotation_is_shown_where_it_breaks() {
+    assert_snapshot!(report(&format!("nat n; bool busy;\n@invariant(n + 1) {RETRY}\nensures wp(n) <= n + 1;")));
+    assert_snapshot!(report(&format!("nat n; bool busy;\n@kinduction(n) {RETRY}\nensures wp(n) <= n + 1;")));
+    assert_snapshot!(report(&format!("nat n; bool busy;\n@unroll(4) {RETRY}\nensures wp(n) <= n + 1;")));
+}
+
+#[test]
+fn a_found_annotation_is_printed() {
+    assert_snapshot!(report(&format!("nat n; bool busy;\n{RETRY}\nensures wp(n) == n + [busy];")));
+}
+
+#[test]
+fn running_out_of_time_gives_the_loop_and_the_best_bounds() {
+    let walk = model("nat x; x := 1;\nwhile x > 0 { { x := x + 1 } [2/3] { x := x - 1 } }\nensures wp(1) >= 0.6;");
+    let report = walk.with(Options::new().time_limit(Duration::from_millis(500))).verify().unwrap().to_string();
+    for part in ["time limit", "the loop at <model>:2:1", "bounds: between 0.4", "help:"] {
+        assert!(report.contains(part), "{report}");
+    }
+}
+
+#[test]
+fn the_report_is_the_same_for_every_thread_count() {
+    let model = model(&format!(
+        "nat n; bool busy; {RETRY} ensures wp(n) <= n + 1; ensures wp(n) <= n + 0.99; ensures wp(1) == 1;"
+    ));
+    let reports = [1, 2, 8, 1].map(|threads| model.with(Options::new().threads(threads)).verify().unwrap().to_string());
+    assert!(reports.iter().all(|report| *report == reports[0]));
+}
+
+#[test]
+fn a_counterexample_can_be_put_into_the_expectation() {
+    let model =
+        pgcl! { nat[] a; nat i; ureal r; a[i] := 0; ensures c: wp(a[1] + r) <= 2 + r / 2; query q: wp(a[1] + r); };
+    let Some(Verdict::Refuted(state)) = model.verify().unwrap().verdict("c").cloned() else {
+        panic!("the claim is false")
+    };
+    assert!(
+        model.query("q").unwrap().at(&state.to_string()).unwrap() > Number::Finite(BigRational::from_integer(2.into()))
+    );
+}
+
+#[test]
+fn assertions_fail_on_anything_but_their_verdict() {
+    let message = |check: fn()| *catch_unwind(check).unwrap_err().downcast::<String>().unwrap();
+    let line = line!() + 1;
+    let refuted = message(|| pgcl! { nat x; ensures tiny: wp(x) <= 1; }.assert_verified());
+    assert!(refuted.contains(&format!("reports.rs:{line}:")) && refuted.contains("state: x = 2"), "{refuted}");
+    assert!(message(|| pgcl! { nat x; ensures wp(x) >= 0; }.assert_refuted()).contains("verified"));
+    assert!(message(|| pgcl! { nat x; }.assert_verified()).contains("no claim"));
+    assert!(message(|| pgcl! { nat x; }.assert_refuted()).contains("no claim"));
+    assert!(
+        message(|| model("nat x; @unroll(1) while x > 0 { x := x - 1 } ensures wp(1) >= 1;").assert_verified())
+            .contains("unknown")
+    );
+    assert!(
+        message(|| model("nat x; @unroll(1) while x > 0 { x := x - 1 } ensures wp(1) >= 1;").assert_refuted())
+            .contains("unknown")
+    );
+}

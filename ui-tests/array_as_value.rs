@@ -1,0 +1,6 @@
+fn main() {
+    let _ = pgcl::pgcl! {
+        nat[] a; nat x;
+        x := a;
+    };
+}

@@ -1,0 +1,6 @@
+fn main() {
+    let _ = pgcl::pgcl! {
+        const LIMIT = 3;
+        LIMIT := 4;
+    };
+}

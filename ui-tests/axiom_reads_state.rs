@@ -1,0 +1,6 @@
+fn main() {
+    let _ = pgcl::pgcl! {
+        func f(nat): nat; nat x;
+        axiom f(x) > 0;
+    };
+}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = pgcl::include_pgcl!("included_mistake.pgcl");
+}

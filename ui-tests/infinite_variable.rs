@@ -1,0 +1,6 @@
+fn main() {
+    let _ = pgcl::pgcl! {
+        ureal r;
+        r := infty;
+    };
+}

@@ -1,0 +1,6 @@
+fn main() {
+    let packets = -3_i32;
+    let _ = pgcl::pgcl! {
+        const N: nat = #packets;
+    };
+}

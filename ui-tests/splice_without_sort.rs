@@ -1,0 +1,6 @@
+fn main() {
+    let _packets = 3_u32;
+    let _ = pgcl::pgcl! {
+        const N = #_packets;
+    };
+}

@@ -1,0 +1,6 @@
+fn main() {
+    let _ = pgcl::pgcl! {
+        func f(nat, nat): nat; nat x;
+        x := f(1);
+    };
+}
