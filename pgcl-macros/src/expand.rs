@@ -33,13 +33,13 @@ fn splice_name(index: usize) -> proc_macro2::Ident {
 /// Lets rustc check a Rust value against the trait of its sort, at the value's own span.
 fn spliced(index: usize, sort: Sort, value: &TokenTree) -> TokenStream {
     let (name, span) = (splice_name(index), value.span());
-    let convert = format_ident!("from_{}", sort.to_string(), span = span);
+    let convert = format_ident!("Splice{}", format!("{sort:?}"), span = span);
     let value = match value {
         TokenTree::Group(group) if group.delimiter() == Delimiter::Parenthesis => group.stream(),
         value => quote!(#value),
     };
-    let argument = format_ident!("value", span = Span::mixed_site().located_at(span));
-    let call = quote_spanned!(span=> ::pgcl::__private::#convert(#argument));
+    let argument = format_ident!("spliced", span = span);
+    let call = quote_spanned!(span=> ::pgcl::__private::#convert::exact(#argument));
     quote!(let #name = { let #argument = &(#value); #call };)
 }
 

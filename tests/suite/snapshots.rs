@@ -92,8 +92,8 @@ fn equal_functions_computed_differently_read_alike() {
 #[test]
 fn what_requires_rules_out_leaves_no_trace() {
     assert_eq!(
-        text(pgcl! { nat x, y; requires x < y && y < 3; query q: wp(ite(x >= 2, 100, y - x)); }),
-        "exact\nif x == 0: y\nelse: 1"
+        text(pgcl! { nat x, y; requires x < y && y < 9; query q: wp(ite(x >= 8, 100, y - x)); }),
+        "exact\ny - x"
     );
 }
 

@@ -37,9 +37,9 @@ pub fn ratio(numerator: &[u32], denominator: &[u32]) -> BigRational {
     BigRational::new_raw(BigUint::from_slice(numerator).into(), BigUint::from_slice(denominator).into())
 }
 
-/// For each sort, a trait for the Rust types that can be spliced in, and the function that calls it.
+/// For each sort, a trait for the Rust types that can be spliced in.
 macro_rules! splices {
-    ($($convert:ident, $name:ident, $message:literal, $note:literal;)*) => {$(
+    ($($name:ident, $message:literal, $note:literal;)*) => {$(
         #[doc = $note]
         #[diagnostic::on_unimplemented(message = $message, label = "this value", note = $note)]
         pub trait $name {
@@ -53,21 +53,16 @@ macro_rules! splices {
                 T::exact(self)
             }
         }
-
-        #[doc = $note]
-        pub fn $convert(value: &impl $name) -> BigRational {
-            value.exact()
-        }
     )*};
 }
 
 splices! {
-    from_bool, SpliceBool, "expected `bool`, found the Rust type `{Self}`", "a `bool` constant takes a Rust `bool`";
-    from_nat, SpliceNat, "expected `nat`, found the Rust type `{Self}`", "a `nat` constant takes an unsigned integer, such as a `u64`";
-    from_int, SpliceInt, "expected `int`, found the Rust type `{Self}`", "an `int` constant takes an integer, such as an `i64`";
-    from_ureal, SpliceUReal, "expected `ureal`, found the Rust type `{Self}`",
+    SpliceBool, "expected `bool`, found the Rust type `{Self}`", "a `bool` constant takes a Rust `bool`";
+    SpliceNat, "expected `nat`, found the Rust type `{Self}`", "a `nat` constant takes an unsigned integer, such as a `u64`";
+    SpliceInt, "expected `int`, found the Rust type `{Self}`", "an `int` constant takes an integer, such as an `i64`";
+    SpliceUReal, "expected `ureal`, found the Rust type `{Self}`",
         "a `ureal` constant takes an unsigned integer or a fraction such as `pgcl::Ratio::new(1, 10)`; floats are not exact";
-    from_real, SpliceReal, "expected `real`, found the Rust type `{Self}`",
+    SpliceReal, "expected `real`, found the Rust type `{Self}`",
         "a `real` constant takes an integer or a fraction such as `pgcl::Ratio::new(-1, 10)`; floats are not exact";
 }
 

@@ -79,6 +79,8 @@ struct Case {
     findings: Vec<Finding>,
     doubt: Doubt,
     conclusion: Option<Conclusion>,
+    /// How often a state has been picked for the doubt.
+    samples: u32,
     is_over: bool,
 }
 
@@ -143,6 +145,7 @@ impl Judge<'_> {
     fn weigh(&self, case: &mut Case, part: usize, estimate: &Estimate) -> Outcome<()> {
         let knowledge = &mut case.knowledge[part];
         knowledge.is_exact = estimate.sides == Sides::BOTH;
+        let before = knowledge.bounds.clone();
         let is_news = [estimate.sides.lower, estimate.sides.upper];
         for side in [LOWER, UPPER].into_iter().filter(|&side| is_news[side]) {
             knowledge.bounds[side] = estimate.value.clone();
@@ -165,9 +168,10 @@ impl Judge<'_> {
                     (Entailment::Holds, _) if proving || is_last_word => {
                         self.close(case, (open, relation), estimate, part)
                     }
-                    (Entailment::Fails(violation), true) if open == 0 => {
-                        case.doubt.look_at(&violation.state, &case.knowledge[0])
-                    }
+                    (Entailment::Fails(violation), true) if open == 0 && is_news[side] && !self.claim.is_quotient => {
+ case.samples = u32::MAX;
+ case.doubt.look_at(&violation.state, &case.knowledge[0]);
+ }
                     (Entailment::Unknown, _) => {
                         Obstacle { place: None, hindrance: Hindrance::Undecided }.join(&mut case.doubt.obstacles)
                     }
@@ -181,7 +185,7 @@ impl Judge<'_> {
         if case.open.is_empty() {
             case.conclusion = Some(Conclusion::Verified(std::mem::take(&mut case.findings)));
         } else if part == 0 && !self.claim.is_quotient {
-            self.sample(case)?;
+            self.sample(case, &before)?;
         }
         Ok(())
     }
@@ -233,20 +237,19 @@ impl Judge<'_> {
         Ok(())
     }
 
-    /// Keeps the best bounds in one state, for the report if time runs out.
-    fn sample(&self, case: &mut Case) -> Outcome<()> {
-        let Some(&(0, relation)) = case.open.first() else { return Ok(()) };
-        match case.doubt.sample.clone() {
-            Some((state, _)) => case.doubt.look_at(&state, &case.knowledge[0]),
-            None => {
-                let (_, value, bound) = self.operands(case, 0, relation, true)?;
-                if let Entailment::Fails(violation) =
-                    self.store.entails(&self.requires, &value, relation, &bound, Effort::Quick)?
-                {
-                    case.doubt.look_at(&violation.state, &case.knowledge[0]);
-                }
+    /// Keeps the best bounds in one state, for the report if time runs out. The most telling state is
+    /// one with a finite bound in which the estimates are still moving.
+    fn sample(&self, case: &mut Case, before: &[Tedd; 2]) -> Outcome<()> {
+        let (store, now) = (self.store, &case.knowledge[0].bounds);
+        let mut state = case.doubt.sample.as_ref().map(|(state, _)| state.clone());
+        if let Some(side) = [LOWER, UPPER].into_iter().find(|&side| before[side] != now[side]).filter(|_| case.samples < 3) {
+            let assumed = store.multiply(&self.requires, &store.complement(&store.where_infinite(&self.bounds[0])?)?)?;
+            if let Entailment::Fails(moved) = store.entails(&assumed, &before[side], Relation::Equal, &now[side], Effort::Quick)? {
+                state = Some(moved.state);
             }
+            case.samples += 1;
         }
+        state.inspect(|state| case.doubt.look_at(state, &case.knowledge[0]));
         Ok(())
     }
 }

@@ -7,6 +7,9 @@ use rustc_hash::FxHashSet;
 
 use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, Support, hash_of};
 
+/// A test's form, which is seldom shared, and its entry in the store.
+const FORM_BYTES: usize = 192;
+
 /// A diagram. Within one store equal tests are the same node, so `==` takes constant time.
 ///
 /// Leaves are compared by hash and value instead. Most are made once and never met again, and
@@ -18,6 +21,8 @@ pub(crate) struct Tedd(pub(super) Arc<Node>);
 pub(super) struct Node {
     pub shape: Shape,
     pub hash: u64,
+    /// An estimate of the memory that this takes, with its share of the leaves right below it.
+    pub bytes: u32,
     support: Support,
     tested: Support,
     paths: u32,
@@ -55,38 +60,28 @@ pub(crate) struct Edge {
 
 impl Node {
     pub fn new(shape: Shape, hash: u64) -> Self {
+        let (mut support, mut tested, mut bytes) = (Support::default(), Support::default(), size_of::<Self>() + 16);
+        let (mut paths, mut simple, mut affine) = (1_u32, true, true);
         match &shape {
-            Shape::Leaf(value) => {
-                let (support, affine) =
-                    value.finite().map_or((Support::default(), true), |p| (p.support(), p.is_affine()));
-                Self { shape, hash, support, tested: Support::default(), paths: 1, simple: true, affine }
-            }
+            Shape::Leaf(Value::Infinity) => {}
+            Shape::Leaf(Value::Finite(poly)) => (support, affine, bytes) = (poly.support(), poly.is_affine(), bytes + poly.heap_bytes()),
             Shape::Test(Test { form, edges }) => {
-                let (mut support, mut tested) = (form.support().clone(), form.support().clone());
-                let (mut paths, mut simple, mut affine) = (0_u32, form.is_simple(), form.poly().is_affine());
+                (support, tested) = (form.support().clone(), form.support().clone());
+                (paths, simple, affine) = (0, form.is_simple(), form.poly().is_affine());
+                bytes += edges.capacity() * size_of::<Edge>() + FORM_BYTES;
                 for child in edges.iter().map(|edge| &edge.child.0) {
                     support.extend(&child.support);
                     tested.extend(&child.tested);
                     paths = paths.saturating_add(child.paths);
                     simple &= child.simple;
                     affine &= child.affine;
+                    if matches!(child.shape, Shape::Leaf(_)) {
+                        bytes += child.bytes as usize / Arc::strong_count(child).div_ceil(2);
+                    }
                 }
-                Self { shape, hash, support, tested, paths, simple, affine }
             }
         }
-    }
-
-    /// An estimate of the memory that this node takes, with its share of the leaves right below it.
-    pub fn bytes(&self) -> usize {
-        let owned = match &self.shape {
-            Shape::Leaf(value) => value.finite().map_or(0, Poly::heap_bytes),
-            Shape::Test(test) => {
-                let leaves = test.edges.iter().map(|edge| &edge.child).filter(|child| child.value().is_some());
-                let shares = leaves.map(|leaf| leaf.0.bytes() / Arc::strong_count(&leaf.0));
-                test.edges.capacity() * size_of::<Edge>() + 192 + shares.sum::<usize>()
-            }
-        };
-        size_of::<Self>() + 16 + owned
+        Self { shape, hash, bytes: bytes.try_into().unwrap_or(u32::MAX), support, tested, paths, simple, affine }
     }
 }
 

@@ -99,11 +99,11 @@ impl Store {
 
     /// A leaf for the result of arithmetic, unless that has grown out of bounds.
     pub(super) fn computed(&self, poly: Poly) -> Outcome<Tedd> {
-        if poly.heap_bytes() > 4096 || !poly.is_affine() {
-            poly.check_size()?;
-            self.budget.check()?;
+        let leaf = self.leaf(poly);
+        if leaf.0.bytes > 4096 || !leaf.is_affine() {
+            leaf.poly().map_or(Ok(()), Poly::check_size).and(self.budget.check())?;
         }
-        Ok(self.leaf(poly))
+        Ok(leaf)
     }
 
     pub fn infinity(&self) -> Tedd {
@@ -130,7 +130,7 @@ impl Store {
             None => drop(shard.nodes.insert_unique(hash, (hash, Arc::downgrade(&node)), |entry| entry.0)),
         }
         shard.created += 1;
-        self.charge(shard, node.bytes());
+        self.charge(shard, node.bytes as usize);
         Tedd(node)
     }
 
@@ -172,7 +172,7 @@ impl Store {
         })?;
         let sizes = self.workers.map(&self.shards, |shard| {
             let (shard, mut bytes) = (&mut *shard.lock(), 0);
-            shard.nodes.retain(|entry| entry.1.upgrade().map(|node| bytes += node.bytes()).is_some());
+            shard.nodes.retain(|entry| entry.1.upgrade().map(|node| bytes += node.bytes as usize).is_some());
             shard.uncharged = 0;
             Ok(bytes + shard.cache.len() * ENTRY_BYTES)
         })?;

@@ -131,7 +131,24 @@ impl Tidier<'_> {
             }
             runs.push(run);
         }
-        Ok(runs)
+        self.bridge_points(&mut runs).map(|()| runs)
+    }
+
+    /// Gives the runs on both sides of a single point one diagram if that fits, so that the point
+    /// reads as an exception to it.
+    fn bridge_points(&self, runs: &mut [Run]) -> Outcome<()> {
+        for middle in (1..runs.len().saturating_sub(1)).rev() {
+            let [left, point, right] = &mut runs[middle - 1..=middle + 1] else { unreachable!("there are three") };
+            if !matches!(&point.parts[..], [only] if only.interval.as_point().is_some()) {
+                continue;
+            }
+            if self.fits(&right.child, &left.parts)? {
+                left.child = right.child.clone();
+            } else if self.fits(&left.child, &right.parts)? {
+                right.child = left.child.clone();
+            }
+        }
+        Ok(())
     }
 
     fn fits(&self, candidate: &Tedd, parts: &[Part]) -> Outcome<bool> {
