@@ -169,9 +169,9 @@ impl Judge<'_> {
                         self.close(case, (open, relation), estimate, part)
                     }
                     (Entailment::Fails(violation), true) if open == 0 && is_news[side] && !self.claim.is_quotient => {
- case.samples = u32::MAX;
- case.doubt.look_at(&violation.state, &case.knowledge[0]);
- }
+                        case.samples = u32::MAX;
+                        case.doubt.look_at(&violation.state, &case.knowledge[0]);
+                    }
                     (Entailment::Unknown, _) => {
                         Obstacle { place: None, hindrance: Hindrance::Undecided }.join(&mut case.doubt.obstacles)
                     }
@@ -242,9 +242,14 @@ impl Judge<'_> {
     fn sample(&self, case: &mut Case, before: &[Tedd; 2]) -> Outcome<()> {
         let (store, now) = (self.store, &case.knowledge[0].bounds);
         let mut state = case.doubt.sample.as_ref().map(|(state, _)| state.clone());
-        if let Some(side) = [LOWER, UPPER].into_iter().find(|&side| before[side] != now[side]).filter(|_| case.samples < 3) {
-            let assumed = store.multiply(&self.requires, &store.complement(&store.where_infinite(&self.bounds[0])?)?)?;
-            if let Entailment::Fails(moved) = store.entails(&assumed, &before[side], Relation::Equal, &now[side], Effort::Quick)? {
+        if let Some(side) =
+            [LOWER, UPPER].into_iter().find(|&side| before[side] != now[side]).filter(|_| case.samples < 3)
+        {
+            let assumed =
+                store.multiply(&self.requires, &store.complement(&store.where_infinite(&self.bounds[0])?)?)?;
+            if let Entailment::Fails(moved) =
+                store.entails(&assumed, &before[side], Relation::Equal, &now[side], Effort::Quick)?
+            {
                 state = Some(moved.state);
             }
             case.samples += 1;

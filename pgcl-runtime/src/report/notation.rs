@@ -85,8 +85,8 @@ impl Notation<'_> {
             Kind::Remainder([a, b]) => format!("({} % {})", self.operand(a), self.operand(b)),
             Kind::Positive(inner) => format!("max({}, 0)", self.term(inner)),
             Kind::Ite([test, a, b]) if test.as_factor().is_none() => {
- format!("ite({}, {}, {})", self.formula(&test.not()), self.term(b), self.term(a))
- }
+                format!("ite({}, {}, {})", self.formula(&test.not()), self.term(b), self.term(a))
+            }
             Kind::Ite([test, a, b]) => format!("ite({}, {}, {})", self.formula(test), self.term(a), self.term(b)),
             Kind::Forall(var, body) => format!("forall({}: {}, {})", self.name(*var), var.sort, self.formula(body)),
             Kind::Folded(inner) => self.operand(inner),

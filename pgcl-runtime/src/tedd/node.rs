@@ -64,7 +64,9 @@ impl Node {
         let (mut paths, mut simple, mut affine) = (1_u32, true, true);
         match &shape {
             Shape::Leaf(Value::Infinity) => {}
-            Shape::Leaf(Value::Finite(poly)) => (support, affine, bytes) = (poly.support(), poly.is_affine(), bytes + poly.heap_bytes()),
+            Shape::Leaf(Value::Finite(poly)) => {
+                (support, affine, bytes) = (poly.support(), poly.is_affine(), bytes + poly.heap_bytes())
+            }
             Shape::Test(Test { form, edges }) => {
                 (support, tested) = (form.support().clone(), form.support().clone());
                 (paths, simple, affine) = (0, form.is_simple(), form.poly().is_affine());
