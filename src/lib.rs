@@ -39,3 +39,16 @@ pub use pgcl_runtime::{
     BigRational, Case, Counterexample, Distribution, Error, ErrorKind, Expectation, Model, Number, Options, Precision,
     Ratio, Reason, Report, SolverKind, Stats, Value, Verdict,
 };
+
+/// Makes the samples in the manual doctests.
+#[cfg(doctest)]
+mod manual {
+    macro_rules! pages {
+        ($($page:ident)*) => {$(
+            #[doc = include_str!(concat!("../docs/", stringify!($page), ".md"))]
+            mod $page {}
+        )*};
+    }
+
+    pages!(inference language loops snapshots tutorial verdicts);
+}

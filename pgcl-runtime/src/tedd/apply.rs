@@ -6,6 +6,7 @@
 use pgcl_syntax::ast::Relation;
 use smallvec::SmallVec;
 
+use super::obtain::precedes;
 use super::store::Key;
 use super::{Edge, Extremum, Piece, Store, Tedd, pieces, top_form};
 use crate::resources::Outcome;
@@ -101,10 +102,12 @@ impl Store {
             let paths = operands.iter().fold(0_u32, |paths, operand| paths.saturating_add(operand.paths()));
             let children = self.each(&pieces, paths, |piece| self.descend(op, form, piece, context))?;
             let edges = pieces.into_iter().zip(children);
-            self.select(
-                form,
-                edges.filter_map(|(piece, child)| Some(Edge { upto: piece.interval.high, child: child? })).collect(),
-            )
+            let edges: Vec<_> =
+                edges.filter_map(|(piece, child)| Some(Edge { upto: piece.interval.high, child: child? })).collect();
+            // A test that has moved up may now contradict those that were above it.
+            let has_moved = *op == Op::Prune && !precedes(form, &edges);
+            let result = self.select(form, edges)?;
+            if has_moved { self.apply(op, &[&result], context) } else { Ok(result) }
         })
     }
 

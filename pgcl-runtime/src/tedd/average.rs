@@ -19,8 +19,10 @@ const FEW_VALUES: u64 = 16;
 enum Dependence {
     /// Leaves are polynomials in it, and tests compare it with constants.
     Alone,
-    /// Tests also compare it with integer terms.
+    /// Tests also compare it with one integer term.
     Relative,
+    /// They compare it with several, and a closed form must consider each order of those.
+    Entangled,
     Opaque,
 }
 
@@ -38,15 +40,15 @@ impl Store {
         let length = high - low;
         let longest = length.as_constant().map_or(longest, Rational::to_integer).filter(|&n| n <= MOST_VALUES);
         let dependence = dependence(tedd, var);
-        let is_few = length.as_constant().is_some() && longest.is_some_and(|n| n <= FEW_VALUES);
+        let most_values = match dependence {
+            _ if !self.settings.fast_paths => MOST_VALUES,
+            Dependence::Alone => 0,
+            Dependence::Relative => FEW_VALUES,
+            Dependence::Entangled => FEW_VALUES * FEW_VALUES,
+            Dependence::Opaque => MOST_VALUES,
+        };
         match longest {
-            Some(longest)
-                if dependence == Dependence::Opaque
-                    || !self.settings.fast_paths
-                    || dependence == Dependence::Relative && is_few =>
-            {
-                self.enumerate(tedd, var, low, &length, longest)
-            }
+            Some(longest) if longest <= most_values => self.enumerate(tedd, var, low, &length, longest),
             None if dependence == Dependence::Opaque => Err(Stop::TooLarge(format!(
                 "a sampled value is used in a way that has no closed form, and its range passes the limit of {MOST_VALUES} values"
             ))),
@@ -122,6 +124,7 @@ impl Var {
 fn dependence(tedd: &Tedd, var: Var) -> Dependence {
     let itself = Factor::Var(var);
     let mentions = |factor: &Factor| factor.any(&mut |inner| *inner == itself);
+    let mut relative = None;
     let of_node = |node: &Tedd| match (node.test(), node.poly()) {
         (Some(test), _) if test.form.support().contains(var) => {
             let poly = test.form.poly();
@@ -130,7 +133,8 @@ fn dependence(tedd: &Tedd, var: Var) -> Dependence {
             match poly.terms().len() {
                 _ if !is_unit || !test.form.is_integral() => Dependence::Opaque,
                 1 => Dependence::Alone,
-                _ => Dependence::Relative,
+                _ if *relative.get_or_insert_with(|| test.form.clone()) == test.form => Dependence::Relative,
+                _ => Dependence::Entangled,
             }
         }
         (_, Some(poly)) if !poly.is_affine() => {

@@ -13,6 +13,11 @@ use crate::term::{Cut, Form, Interval, Poly, Rational, Univariate};
 /// Diagrams with fewer paths than this are not worth a second thread.
 const SEQUENTIAL_PATHS: u32 = 200;
 
+/// Whether a form comes before those of all the children.
+pub(super) fn precedes(form: &Form, edges: &[Edge]) -> bool {
+    edges.iter().all(|edge| edge.child.test().is_none_or(|test| *form < test.form))
+}
+
 impl Store {
     /// The one node that tests `form` and has these edges, of which there must be at least one.
     /// `form` must come before the forms of the children. The last edge takes all remaining values.
@@ -37,7 +42,7 @@ impl Store {
         if edges.is_empty() {
             return Ok(self.leaf(0));
         }
-        if edges.len() == 1 || edges.iter().all(|edge| edge.child.test().is_none_or(|test| *form < test.form)) {
+        if edges.len() == 1 || precedes(form, &edges) {
             return Ok(self.obtain(form, edges));
         }
         self.cached(Key::Select(Test { form: form.clone(), edges }), |key| {

@@ -154,8 +154,10 @@ proptest! {
     }
 
     #[test]
-    fn a_closed_form_mean_equals_the_sum_of_its_values(term in cases(), low in affine(3), length in 17..40_i64, state in state()) {
-        let (fast, term) = (store(true, true), term.times(&var(2).into()).unwrap());
+    fn a_closed_form_mean_equals_the_sum_of_its_values(
+        [test, then, otherwise] in [affine(3), affine(3), affine(3)], sign in sign(), low in affine(3), length in 17..30_i64, state in state(),
+    ) {
+        let (fast, term) = (store(true, true), test.within(&sign).select(then.times(&var(2).into()).unwrap(), otherwise));
         let range = [low.clone(), low.shifted(&length.into())];
         let mean = fast.average(&fast.lift(term.clone()).unwrap(), var(2), &range, None).unwrap();
         let values = (0..length).map(|step| state.evaluate(&term.at(var(2), &low.shifted(&step.into())).unwrap()).unwrap());
