@@ -35,6 +35,7 @@ pub(crate) struct Step {
 }
 
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each statement, and they are never moved in bulk")]
 pub(crate) enum Action {
     /// The run ends, and is worth this much.
     Finish(Quantity),
@@ -67,6 +68,7 @@ pub(crate) struct Site {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each statement, and they are never moved in bulk")]
 pub(crate) enum Rule {
     /// The verifier chooses.
     Auto,

@@ -132,7 +132,8 @@ fn list(
 fn possible_values(store: &Store, table: &Tedd, ghost: Var) -> Result<BTreeSet<Rational>, Trouble> {
     let (form, mut ranges) = (Form::of_factor(Factor::Var(ghost)), Vec::new());
     let mut visit = |context: &Context, leaf: &Tedd, _: &Tedd| {
-        Outcome::Ok(ranges.extend((!leaf.is_zero()).then(|| context.range_of(&form))))
+        ranges.extend((!leaf.is_zero()).then(|| context.range_of(&form)));
+        Outcome::Ok(())
     };
     store.cells(&store.leaf(1), table, &store.leaf(ghost), &mut visit)?;
     let mut values = BTreeSet::new();

@@ -15,6 +15,9 @@ use crate::resources::{Outcome, Stop};
 use crate::tedd::{Store, Tedd};
 use crate::term::Quantity;
 
+/// One way to go about a proof, which may meet an obstacle.
+type Trial<'s> = Box<dyn FnOnce(&Turn) -> Attempt<()> + Send + 's>;
+
 /// The steps that specialisation may add at the first, cheap attempt and at the second.
 const FEW_STEPS: usize = 4_000;
 const MANY_STEPS: usize = 12_000_000;
@@ -76,7 +79,7 @@ impl<'a> Inquiry<'a> {
         target: Option<&'s Target<'s>>,
         patience: u64,
     ) -> Vec<Strategy<'s>> {
-        let strategy = |price: u64, wait: u64, work: Box<dyn FnOnce(&Turn) -> Attempt<()> + Send + 's>| Strategy {
+        let strategy = |price: u64, wait: u64, work: Trial<'s>| Strategy {
             work: Box::new(move |turn| work(turn).unwrap_or_else(|obstacle| self.give_up(listener, obstacle))),
             price,
             charged: wait * PRICE,
@@ -184,7 +187,7 @@ impl<'a> Inquiry<'a> {
             Ok(estimate) => listener.estimate(estimate)?,
             // The verifier's own guesses fail in silence.
             Err(Obstacle { hindrance, .. })
-                if !(is_hinted && is_annotated_by_user) && !matches!(hindrance, Hindrance::Stopped(_)) => {}
+                if !(is_hinted && is_annotated_by_user || matches!(hindrance, Hindrance::Stopped(_))) => {}
             Err(obstacle) => {
                 pass.obstacles.drain(..).for_each(|noticed| listener.obstacle(noticed));
                 return Err(obstacle);

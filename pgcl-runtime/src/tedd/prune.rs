@@ -12,7 +12,8 @@ const FEW_PATHS: u32 = 12;
 
 impl Store {
     /// A diagram that equals `tedd` wherever the context holds, without the paths that are shown
-    /// infeasible. Where the solver cannot tell, the path stays.
+    /// infeasible. Where the solver cannot tell, the path stays. Simple tests are held only against
+    /// the context, since the operations that built the diagram have held them against each other.
     pub fn prune(&self, tedd: &Tedd, context: &Context) -> Outcome<Tedd> {
         if self.settings.pruning { self.apply(&Op::Prune, &[tedd], context) } else { Ok(tedd.clone()) }
     }

@@ -80,14 +80,17 @@ fn at(tedd: &Tedd, state: &State) -> Option<Rational> {
     Some(tedd.evaluate(state)?.finite()?.constant().clone())
 }
 
-fn is_every_path_feasible(tedd: &Tedd, path: &mut Vec<Atom>) -> bool {
-    let Some(test) = tedd.test() else { return is_satisfiable(path) };
+/// `ways` are the conjunctions that lead here. With `joins`, the branches of a test that share a child
+/// count as one, as they do in print, where the two sides of a point are one `else`.
+fn is_every_path_feasible(tedd: &Tedd, ways: &[Vec<Atom>], joins: bool) -> bool {
+    let Some(test) = tedd.test() else { return ways.iter().any(|way| is_satisfiable(way)) };
     test.branches().all(|(interval, child)| {
-        path.push(Atom { form: test.form.clone(), interval });
-        let is_ordered = child.test().is_none_or(|below| test.form < below.form);
-        let is_feasible = is_every_path_feasible(child, path);
-        path.pop();
-        is_ordered && is_feasible
+        let joined = test.branches().filter(|(other, sibling)| *other == interval || joins && *sibling == child);
+        let atoms = joined.map(|(interval, _)| Atom { form: test.form.clone(), interval });
+        let ways: Vec<_> = atoms
+            .flat_map(|atom| ways.iter().map(move |way| [&way[..], std::slice::from_ref(&atom)].concat()))
+            .collect();
+        child.test().is_none_or(|below| test.form < below.form) && is_every_path_feasible(child, &ways, joins)
     })
 }
 
@@ -145,11 +148,12 @@ proptest! {
     #[test]
     fn pruning_keeps_the_function_and_leaves_no_infeasible_path(term in cases(), states in [state(), state(), state()]) {
         let (fast, unpruned) = (store(true, true), store(true, false).lift(term.clone()).unwrap());
-        let tedd = fast.import(&unpruned).unwrap();
-        let tidied = fast.tidy(&tedd, &fast.leaf(1)).unwrap();
-        for result in [PLAIN.with(|plain| plain.prune(&plain.import(&unpruned)?, &Context::default())).unwrap(), fast.prune(&tedd, &Context::default()).unwrap(), tidied] {
+        let tedd = fast.lift(term.clone()).unwrap();
+        let tidied = fast.tidy(&fast.import(&unpruned).unwrap(), &fast.leaf(1)).unwrap();
+        let plainly = PLAIN.with(|plain| plain.prune(&plain.import(&unpruned)?, &Context::default())).unwrap();
+        for (result, joins) in [(plainly, false), (fast.prune(&tedd, &Context::default()).unwrap(), false), (tidied, true)] {
             prop_assert!(states.iter().all(|state| at(&result, state) == state.evaluate(&term)));
-            prop_assert!(is_every_path_feasible(&result, &mut Vec::new()));
+            prop_assert!(is_every_path_feasible(&result, &[Vec::new()], joins));
         }
     }
 

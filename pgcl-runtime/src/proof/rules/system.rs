@@ -107,8 +107,8 @@ impl<'a> System<'a> {
         self.heads().map(value).collect()
     }
 
-    pub fn all(&self, mut test: impl FnMut(usize) -> Outcome<bool>) -> Outcome<bool> {
-        self.heads().map(|head| test(head)).find(|passed| *passed != Ok(true)).unwrap_or(Ok(true))
+    pub fn all(&self, test: impl FnMut(usize) -> Outcome<bool>) -> Outcome<bool> {
+        self.heads().map(test).find(|passed| *passed != Ok(true)).unwrap_or(Ok(true))
     }
 
     /// Whether `left <= right` is shown in every state of a head.
