@@ -59,6 +59,21 @@ fn a_range_may_be_huge_or_depend_on_the_state() {
 }
 
 #[test]
+fn a_probability_may_read_a_cell_that_was_written_at_a_random_index() {
+    judge(&pgcl! {
+        nat[] load; nat slot; bool spills;
+        requires forall(k in 0..3, load[k] <= 2);
+        for job in 0..2 {
+            slot ~= uniform(0, 3);
+            spills ~= flip(load[slot] / 4);
+            if spills { cost(1) } else { load[slot] := min(load[slot] + 1, 2) }
+        }
+        ensures holds: ett(0) <= 1;
+        ensures fails: ett(0) < 1;
+    });
+}
+
+#[test]
 fn arrays_alias() {
     judge(&pgcl! {
         nat[] a; nat i, j;

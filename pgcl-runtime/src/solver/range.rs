@@ -85,7 +85,12 @@ impl Context {
                 _ => Interval::ALL,
             },
             Kind::Ite([condition, then, otherwise]) => {
-                let case = |taken, branch| Some(self.assuming(condition, taken)?.range(branch));
+                // Assuming asks for the ranges of the context's own terms, and this one may be among them.
+                let is_choice = |factor: &Factor| matches!(factor.kind(), Some(Kind::Ite(_)));
+                let case = |taken, branch| {
+                    let simpler = self.filtered(|factor| !factor.any(&mut &is_choice));
+                    Some(simpler.assuming(condition, taken)?.range(branch))
+                };
                 // Assuming a condition walks it again, which must not happen at every level of a large one.
                 let is_flat = condition.size() <= 16 && then.size() + otherwise.size() <= 64;
                 match (self.range(condition).as_point(), is_flat) {
