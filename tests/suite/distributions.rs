@@ -1,17 +1,14 @@
 //! Distributions of pGCL expressions, and testing samplers against them.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Duration;
 
 use insta::assert_snapshot;
-use pgcl::{Distribution, ErrorKind, Options};
+use pgcl::{Distribution, ErrorKind};
 
 use crate::model;
 
 fn distribution(program: &str, of: &str) -> Result<Distribution, pgcl::Error> {
-    model(&format!("{program}; query d: distribution({of});"))
-        .with(Options::new().time_limit(Duration::from_secs(2)))
-        .distribution("d")
+    model(&format!("{program}; query d: distribution({of});")).distribution("d")
 }
 
 fn table(program: &str, of: &str) -> String {
