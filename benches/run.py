@@ -72,7 +72,9 @@ def once(command: list[str], limit: float) -> Run:
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         timer.cancel()
-    return Run(seconds if status == 0 else None, usage.ru_maxrss / 1024, said)
+    # Caesar exits with an error for an unrolled upper bound, even if the unrolling covers every run.
+    has_answered = status == 0 or "1 verified, 0 failed" in said
+    return Run(seconds if has_answered else None, usage.ru_maxrss / 1024, said)
 
 
 def median(command: list[str], limit: float) -> Run:
