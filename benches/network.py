@@ -1,24 +1,42 @@
-"""A Bayesian network in Dice: rain over a square of fields, each wet or not by its neighbours."""
+"""Bayesian networks in Dice, with seeded random tables."""
 
 import random
 
+# A variable's name and how many values it has.
+Variable = tuple[str, int]
 
-def table(parents: list[str], draw: random.Random) -> str:
-    """A distribution over three values for each combination of the parents' values."""
+
+def literal(values: int, value: int) -> str:
+    return f"int({(values - 1).bit_length()}, {value})"
+
+
+def table(values: int, parents: list[Variable], draw: random.Random) -> str:
+    """A distribution for each combination of the parents' values."""
     if not parents:
-        low, high = sorted(draw.sample(range(1, 1000), 2))
-        return f"discrete(0.{low:03}, 0.{high - low:03}, 0.{1000 - high:03})"
-    dry, damp, wet = (table(parents[1:], draw) for _ in range(3))
-    return f"if {parents[0]} == int(2, 0) then ({dry}) else if {parents[0]} == int(2, 1) then ({damp}) else ({wet})"
+        cuts = sorted(draw.sample(range(1, 1000), values - 1))
+        return f"discrete({', '.join(f'0.{high - low:03}' for low, high in zip([0, *cuts], [*cuts, 1000], strict=True))})"
+    (name, count), *others = parents
+    rows = [table(values, others, draw) for _ in range(count)]
+    arms = [f"if {name} == {literal(count, value)} then ({row}) else " for value, row in enumerate(rows[:-1])]
+    return f"{''.join(arms)}({rows[-1]})"
 
 
-def fields(side: int) -> str:
-    """The first field given the last. The largest table has about 3 ** (side + 1) entries."""
-    draw = random.Random(side)
-    lines = []
-    for row in range(side):
-        for column in range(side):
-            parents = [f"field_{r}_{c}" for r, c in [(row - 1, column), (row, column - 1)] if min(r, c) >= 0]
-            lines.append(f"let field_{row}_{column} = {table(parents, draw)} in")
-    lines.append(f"let _ = observe field_{side - 1}_{side - 1} == int(2, 2) in field_0_0")
-    return "\n".join(lines)
+def first_given_last(nodes: list[tuple[Variable, list[Variable]]], draw: random.Random) -> str:
+    """Every variable is an ancestor of the evidence, so none can be dropped."""
+    lines = [f"let {name} = {table(values, parents, draw)} in" for (name, values), parents in nodes]
+    (first, _), (last, values) = nodes[0][0], nodes[-1][0]
+    return "\n".join([*lines, f"let _ = observe {last} == {literal(values, values - 1)} in {first}"])
+
+
+def lattice(side: int) -> str:
+    """A square of fields, each dry, damp or wet by two neighbours. Tables reach 3 ** (side + 1) entries."""
+    field = {(row, column): (f"field_{row}_{column}", 3) for row in range(side) for column in range(side)}
+    nodes = [(own, [field[at] for at in [(r - 1, c), (r, c - 1)] if at in field]) for (r, c), own in field.items()]
+    return first_given_last(nodes, random.Random(side))
+
+
+def river(length: int) -> str:
+    """A row of gauges, each with two to five levels that depend on the three upstream. 1,000 take 3 MB."""
+    draw = random.Random(length)
+    gauges = [(f"gauge_{index}", draw.randint(2, 5)) for index in range(length)]
+    return first_given_last([(own, gauges[max(index - 3, 0) : index]) for index, own in enumerate(gauges)], draw)

@@ -19,7 +19,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from string import Template
 
-from network import fields
+from network import lattice, river
 
 HERE = Path(__file__).resolve().parent
 PGCL = HERE.parent / "target" / "release" / "pgcl"
@@ -31,8 +31,10 @@ SIZES = {
     "jumps": [20, 200, 2000],
     "alarms": [5, 8, 10, 50, 500],
     "ruin": [100, 1000, 10000],
-    "network": [4, 7, 9],
+    "lattice": [5, 7, 9],
+    "river": [100, 1000],
 }
+NETWORKS = {"lattice": lattice, "river": river}
 # The smallest depth with which Caesar's unrolling covers every run. For k-induction, pgcl finds it.
 UNROLLING: dict[str, Callable[[int], int]] = {"grid": lambda n: 2 * n, "alarms": lambda n: n + 1}
 ABLATIONS = {
@@ -87,8 +89,8 @@ def median(command: list[str], limit: float) -> Run:
 
 
 def ours(model: str, size: int, flags: list[str], folder: Path, limit: float) -> Run:
-    if model == "network":
-        (folder / "network.dice").write_text(fields(size))
+    if model in NETWORKS:
+        (folder / "network.dice").write_text(NETWORKS[model](size))
         question = ["infer", str(folder / "network.dice")]
     else:
         question = ["verify", str(HERE / "models" / f"{model}.pgcl"), "--const", f"N={size}"]

@@ -3,12 +3,11 @@
 //! [`rules`] holds all that is trusted about loops. [`search`] finds candidates for those rules and
 //! is trusted with nothing. Strategies combine the two, take turns in a [`race`], and report
 //! [`Estimate`]s, from which [`prove`] draws a verdict and [`compute`] answers a query.
+//! [`inference`] builds whole distributions on top of that.
 
 mod claim;
-mod distribution;
-mod eliminate;
 mod estimate;
-mod order;
+mod inference;
 mod query;
 mod race;
 mod rules;
@@ -16,7 +15,7 @@ mod search;
 mod strategy;
 
 pub(crate) use claim::{Conclusion, Doubt, Refutation, prove};
-pub(crate) use distribution::{Inference, Trouble, infer};
+pub(crate) use inference::{Inference, Trouble, infer};
 pub use estimate::Precision;
 pub(crate) use estimate::{Estimate, Finding, Hindrance, Method, Obstacle, Sides};
 pub(crate) use query::compute;

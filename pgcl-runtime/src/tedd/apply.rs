@@ -11,16 +11,18 @@ use super::store::Key;
 use super::{Edge, Extremum, Piece, Store, Tedd, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::term::{Form, Interval, Poly, Rational, Support};
+use crate::term::{Factor, Form, Interval, Poly, Rational, Support};
 
 /// More operands than this are combined in groups, whose results share and cache better.
-const WIDEST: usize = 8;
+pub(super) const WIDEST: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Op {
     /// The weighted sum. No weight is 0.
     Combine(SmallVec<[Rational; 2]>),
     Multiply,
+    /// The sum of the products of the operands, taken in pairs. They are all finite.
+    Dot,
     Ite,
     Extremum(Extremum),
     Compare(Relation),
@@ -85,8 +87,12 @@ impl Store {
         if let Some(chosen) = op.choice(operands) {
             return self.apply(&Op::Restrict, &[chosen], context);
         }
+        if *op == Op::Dot && operands.iter().any(|operand| operand.is_zero()) {
+            let pairs = operands.chunks(2).filter(|pair| !pair[0].is_zero() && !pair[1].is_zero());
+            return self.apply(op, &pairs.flatten().copied().collect::<Vec<_>>(), context);
+        }
         let Some(form) = top_form(operands) else { return self.decide(op, operands, context) };
-        let context = if context.is_empty() { Context::default() } else { context.projected(&op.reads(operands)) };
+        let context = if context.is_empty() { Context::default() } else { context.projected(&Support::union(operands.iter().map(|operand| op.reads(operand)))) };
         if *op == Op::Restrict && context.is_empty() {
             return Ok(operands[0].clone());
         }
@@ -118,7 +124,12 @@ impl Store {
         {
             return Ok(Some(result));
         }
-        if !self.settings.pruning {
+        // What is learnt of a variable that is not read again would only be projected away.
+        let is_idle = || {
+            let is_variable = form.poly().as_factor().is_some_and(Factor::is_plain);
+            is_variable && piece.children.iter().all(|child| !op.reads(child).overlaps(form.support()))
+        };
+        if !self.settings.pruning || context.is_empty() && is_idle() {
             return self.apply(op, &piece.children, context).map(Some);
         }
         let Some(context) = context.with(form, &piece.interval) else { return Ok(None) };
@@ -138,6 +149,7 @@ impl Store {
         Ok(match op {
             Op::Combine(weights) if finite => Some(self.computed(Poly::combination(weights.iter().zip(polys)))?),
             Op::Multiply if finite => Some(self.computed(polys.into_iter().try_fold(Poly::one(), |p, q| p.times(q))?)?),
+            Op::Dot if finite => Some(self.computed(Poly::dot(polys.clone().step_by(2).zip(polys.skip(1).step_by(2)))?)?),
             Op::Extremum(_) | Op::Compare(_) => self.settle_order(op, operands[0], operands[1]),
             Op::Restrict if operands[0].value().is_some() => Some(operands[0].clone()),
             Op::Prune if operands[0].value().is_some() && operands[0].is_affine() => Some(operands[0].clone()),
@@ -177,14 +189,10 @@ impl Op {
         }
     }
 
-    /// What the context must still speak of, below these operands.
-    fn reads(&self, operands: &[&Tedd]) -> Support {
-        let mut support = Support::default();
-        for operand in operands {
-            let reads_leaves =
-                matches!(self, Self::Extremum(_) | Self::Compare(_)) || *self == Self::Prune && !operand.is_affine();
-            support.extend(if reads_leaves { operand.support() } else { operand.tested() });
-        }
-        support
+    /// What the context must still speak of, below an operand.
+    fn reads<'t>(&self, operand: &'t Tedd) -> &'t Support {
+        let reads_leaves =
+            matches!(self, Self::Extremum(_) | Self::Compare(_)) || *self == Self::Prune && !operand.is_affine();
+        if reads_leaves { operand.support() } else { operand.tested() }
     }
 }

@@ -43,9 +43,7 @@ impl Store {
 
 /// What any of the diagrams depends on.
 pub(super) fn support_of(operands: &[&Tedd]) -> Support {
-    let mut support = Support::default();
-    operands.iter().for_each(|operand| support.extend(operand.support()));
-    support
+    Support::union(operands.iter().map(|operand| operand.support()))
 }
 
 impl Tedd {

@@ -20,6 +20,7 @@ mod pieces;
 mod prune;
 mod store;
 mod substitute;
+mod sum_out;
 #[cfg(test)]
 mod tests;
 mod tidy;

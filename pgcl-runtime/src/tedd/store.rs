@@ -3,7 +3,7 @@
 //! Nodes are reference-counted and the unique table holds them weakly, so a diagram lives exactly
 //! as long as something uses it. Only the cache keeps garbage, and collecting is emptying it.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Acquire, Ordering::Relaxed, Ordering::Release};
 use std::sync::{Arc, Weak};
 
 use hashbrown::HashTable;
@@ -81,7 +81,7 @@ pub(crate) struct Store {
     shards: Vec<Mutex<Shard>>,
     charged: AtomicUsize,
     /// What was still in use after the last collection.
-    live: AtomicUsize,
+    live: Mutex<usize>,
     peak: AtomicUsize,
     iterations: AtomicU64,
 }
@@ -152,16 +152,16 @@ impl Store {
     fn charge(&self, shard: &mut Shard, bytes: usize) {
         shard.uncharged += bytes;
         if shard.uncharged >= 8192 {
-            self.charged.fetch_add(shard.uncharged, Relaxed);
-            self.budget.charge(std::mem::take(&mut shard.uncharged));
+            self.budget.charge(shard.uncharged);
+            self.charged.fetch_add(std::mem::take(&mut shard.uncharged), Release);
         }
     }
 
-    /// Frees the garbage once there is more of it than of live diagrams. Call it between operations.
+    /// Frees the garbage once there is more of it than of live diagrams, unless another thread is at it.
     pub fn collect(&self) -> Outcome<()> {
-        let (charged, live) = (self.charged.load(Relaxed), self.live.load(Relaxed));
-        let room = self.budget.memory_limit().saturating_sub(live);
-        if charged - live <= live.max(LEAST_GARBAGE).min(room / 3) {
+        let Some(mut live) = self.live.try_lock() else { return Ok(()) };
+        let (charged, room) = (self.charged.load(Relaxed), self.budget.memory_limit().saturating_sub(*live));
+        if charged - *live <= LEAST_GARBAGE.max(*live).min(room / 3) {
             return Ok(());
         }
         self.peak.fetch_max(charged, Relaxed);
@@ -176,10 +176,9 @@ impl Store {
             shard.uncharged = 0;
             Ok(bytes + shard.cache.len() * ENTRY_BYTES)
         })?;
-        let live = sizes.into_iter().sum();
-        self.live.store(live, Relaxed);
-        self.budget.charge(live);
-        self.budget.refund(self.charged.swap(live, Relaxed));
+        *live = sizes.into_iter().sum();
+        self.budget.charge(*live);
+        self.budget.refund(self.charged.swap(*live, Acquire));
         self.budget.check()
     }
 

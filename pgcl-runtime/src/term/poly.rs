@@ -57,6 +57,14 @@ impl Poly {
         Self::collect(terms, Rational::dot(parts.map(|(weight, poly)| (weight, &poly.constant))))
     }
 
+    /// The sum of the products of the pairs.
+    pub fn dot<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Outcome<Self> {
+        if pairs.clone().all(|(left, _)| left.terms.is_empty()) {
+            return Ok(Self::combination(pairs.map(|(left, right)| (&left.constant, right))));
+        }
+        Ok(Self::sum(&pairs.map(|(left, right)| left.times(right)).collect::<Outcome<Vec<_>>>()?))
+    }
+
     pub fn sum<'a>(parts: impl IntoIterator<Item = &'a Self, IntoIter: Clone>) -> Self {
         let one = Rational::ONE;
         Self::combination(parts.into_iter().map(|part| (&one, part)))

@@ -35,10 +35,15 @@ impl Rational {
 
     /// The fraction must be in lowest terms.
     fn from_words(numerator: i128, denominator: u128) -> Self {
-        match (i64::try_from(numerator), i64::try_from(denominator)) {
-            (Ok(n), Ok(d)) if n != i64::MIN => Self(Repr::Small(n, NonZeroU64::new(d as u64).expect("not zero"))),
-            _ => Self(Repr::Wide(Arc::new(Wide::new(numerator.into(), denominator.into())))),
-        }
+        Self::inline(numerator, denominator)
+            .unwrap_or_else(|| Self(Repr::Wide(Arc::new(Wide::new(numerator.into(), denominator.into())))))
+    }
+
+    /// [`Self::from_words`], if that fits. A result that does not is computed again as a [`Wide`],
+    /// which then learns the primes of its denominator from the operands.
+    fn inline(numerator: i128, denominator: u128) -> Option<Self> {
+        let numerator = i64::try_from(numerator).ok().filter(|&numerator| numerator != i64::MIN)?;
+        Some(Self(Repr::Small(numerator, NonZeroU64::new(i64::try_from(denominator).ok()? as u64)?)))
     }
 
     fn from_wide(wide: Wide) -> Self {
@@ -184,6 +189,7 @@ impl Add for &Rational {
     type Output = Rational;
 
     fn add(self, other: Self) -> Rational {
+        let wide = || Rational::from_wide(self.wide().plus(&other.wide()).in_lowest_terms());
         match (self.small(), other.small()) {
             (Some((0, _)), _) => other.clone(),
             (_, Some((0, _))) => self.clone(),
@@ -193,10 +199,10 @@ impl Add for &Rational {
                 let sum = i128::from(a) * i128::from(q / shared) + i128::from(b) * i128::from(p / shared);
                 let common =
                     if shared == 1 { 1 } else { gcd((sum.unsigned_abs() % u128::from(shared)) as u64, shared) };
-                Rational::from_words(sum / i128::from(common), u128::from(p / shared) * u128::from(q / common))
+                Rational::inline(sum / i128::from(common), u128::from(p / shared) * u128::from(q / common)).unwrap_or_else(wide)
             }
             _ if self.is_integer() || other.is_integer() => Rational::from_wide(self.wide().plus(&other.wide())),
-            _ => Rational::from_wide(self.wide().plus(&other.wide()).in_lowest_terms()),
+            _ => wide(),
         }
     }
 }
@@ -205,6 +211,7 @@ impl Mul for &Rational {
     type Output = Rational;
 
     fn mul(self, other: Self) -> Rational {
+        let wide = || Rational::from_wide(self.wide().times(&other.wide()).in_lowest_terms());
         match (self.small(), other.small()) {
             (Some((0, _)), _) | (_, Some((0, _))) => Rational::ZERO,
             (Some((1, 1)), _) => other.clone(),
@@ -212,9 +219,9 @@ impl Mul for &Rational {
             (Some((a, p)), Some((b, q))) => {
                 let (first, second) = (gcd(a.unsigned_abs(), q), gcd(b.unsigned_abs(), p));
                 let numerator = i128::from(a / first as i64) * i128::from(b / second as i64);
-                Rational::from_words(numerator, u128::from(p / second) * u128::from(q / first))
+                Rational::inline(numerator, u128::from(p / second) * u128::from(q / first)).unwrap_or_else(wide)
             }
-            _ => Rational::from_wide(self.wide().times(&other.wide()).in_lowest_terms()),
+            _ => wide(),
         }
     }
 }

@@ -21,6 +21,12 @@ impl Support {
         support
     }
 
+    pub fn union<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut union = Self::default();
+        parts.into_iter().for_each(|part| union.extend(part));
+        union
+    }
+
     pub fn is_empty(&self) -> bool {
         self.blocks.is_empty()
     }
@@ -34,19 +40,23 @@ impl Support {
     }
 
     fn insert_key(&mut self, key: u64) {
-        self.insert_block(key >> 6, 1 << (key & 63));
-    }
-
-    fn insert_block(&mut self, block: u64, bits: u64) {
+        let (block, bit) = (key >> 6, 1 << (key & 63));
         match self.blocks.binary_search_by_key(&block, |entry| entry.0) {
-            Ok(found) => self.blocks[found].1 |= bits,
-            Err(gap) => self.blocks.insert(gap, (block, bits)),
+            Ok(found) => self.blocks[found].1 |= bit,
+            Err(gap) => self.blocks.insert(gap, (block, bit)),
         }
     }
 
     pub fn extend(&mut self, other: &Self) {
-        for &(block, bits) in &other.blocks {
-            self.insert_block(block, bits);
+        let Some(&(first, _)) = other.blocks.first() else { return };
+        let mut position = self.blocks.partition_point(|entry| entry.0 < first);
+        for (done, &(block, bits)) in other.blocks.iter().enumerate() {
+            position += self.blocks[position..].iter().take_while(|entry| entry.0 < block).count();
+            match self.blocks.get_mut(position) {
+                Some(entry) if entry.0 == block => entry.1 |= bits,
+                Some(_) => self.blocks.insert(position, (block, bits)),
+                None => return self.blocks.extend_from_slice(&other.blocks[done..]),
+            }
         }
     }
 
@@ -70,10 +80,12 @@ impl Support {
     /// Whether the two share a member, or one has a cell that a read in the other may alias.
     pub fn overlaps(&self, other: &Self) -> bool {
         let aliases = |cells: &Self, reads: &Self| {
-            let arrays = cells.blocks.iter().filter_map(|(block, _)| (block >> CELL_BLOCKS).checked_sub(1));
-            arrays.into_iter().any(|array| reads.has_key(array))
+            let has_variables = reads.blocks.first().is_some_and(|(block, _)| block >> CELL_BLOCKS == 0);
+            let mut arrays = cells.blocks.iter().rev().map_while(|(block, _)| (block >> CELL_BLOCKS).checked_sub(1));
+            has_variables && arrays.any(|array| reads.has_key(array))
         };
-        self.blocks.iter().any(|&(block, bits)| other.block(block) & bits != 0)
+        let (short, long) = if self.blocks.len() <= other.blocks.len() { (self, other) } else { (other, self) };
+        short.blocks.iter().any(|&(block, bits)| long.block(block) & bits != 0)
             || aliases(self, other)
             || aliases(other, self)
     }

@@ -88,23 +88,26 @@ impl Wide {
             self.numerator >>= shift;
             self.twos -= shift;
         }
-        if let Some(primes) = self.primes {
-            // A few small common factors are usual. Many mean a large one, which the gcd finds sooner.
-            for _ in 0..8 {
-                let common = match primes {
-                    1 => 1,
-                    _ => gcd(primes, (&self.numerator % primes as i64).unsigned_abs()),
-                };
-                let common = if common == 1 { 1 } else { gcd(common, &self.odd % common) };
-                if common == 1 {
+        if let Some(mut primes) = self.primes {
+            // Each round takes out up to a word, and the gcd takes a round for each word that stays.
+            for _ in 0..4 + self.odd.bit_len() / 256 {
+                primes = self.shared_with(primes);
+                if primes == 1 {
                     return self;
                 }
+                let common = self.shared_with(primes.pow(63 / (primes.ilog2() + 1)));
                 self.numerator /= common;
                 self.odd /= common;
             }
         }
         let common = (&self.numerator).gcd(&self.odd);
         Self { numerator: self.numerator / &common, odd: self.odd / common, ..self }
+    }
+
+    /// The gcd of the numerator, the odd part of the denominator, and a word that [`fits`].
+    fn shared_with(&self, word: u64) -> u64 {
+        let shared = if word == 1 { 1 } else { gcd(word, (&self.numerator % word as i64).unsigned_abs()) };
+        if shared == 1 { 1 } else { gcd(shared, &self.odd % shared) }
     }
 
     pub fn compare(&self, other: &Self) -> Ordering {
@@ -150,9 +153,15 @@ fn fits(primes: &u64) -> bool {
     i64::try_from(*primes).is_ok()
 }
 
+/// A short multiple of every prime in either.
 fn merge(a: Option<u64>, b: Option<u64>) -> Option<u64> {
-    let (a, b) = a.zip(b)?;
-    if a == b { Some(a) } else { (a / gcd(a, b)).checked_mul(b).filter(fits) }
+    let (mut rest, small) = a.zip(b).map(|(a, b)| (a.max(b), a.min(b)))?;
+    let mut shared = small;
+    while shared > 1 {
+        shared = if rest == shared { rest } else { gcd(rest, shared) };
+        rest /= shared;
+    }
+    rest.checked_mul(small).filter(fits)
 }
 
 pub(crate) fn gcd(a: u64, b: u64) -> u64 {

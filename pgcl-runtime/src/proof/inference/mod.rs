@@ -1,14 +1,20 @@
 //! The exact distribution of some terms in the final state.
 //!
 //! It is one pre-expectation: that of the terms being equal to ghost variables. As a function of
-//! the ghosts, this is the table of probabilities.
+//! the ghosts, this is the table of probabilities. A program that is a Bayesian [`network`] has a
+//! faster way to it: [`eliminate`] its variables one by one, in a good [`order`].
+
+mod eliminate;
+mod network;
+mod order;
 
 use std::collections::BTreeSet;
 
 use pgcl_syntax::Place;
 use pgcl_syntax::ast::Calculus;
 
-use super::eliminate::eliminate;
+use network::Network;
+
 use super::{Hindrance, Obstacle, Sides, compute};
 use crate::calculus::{Goal, Program, ranges_after};
 use crate::resources::{Outcome, Stop};
@@ -47,8 +53,8 @@ pub(crate) fn infer(
     observes: bool,
 ) -> Result<Inference, Trouble> {
     let ghosts: Vec<Var> = outputs.iter().map(|(_, ghost)| *ghost).collect();
-    let (table, evidence) = match eliminate(store, program, outputs)? {
-        Some(table) => (table, None),
+    let (table, evidence) = match Network::of(store, program, outputs)? {
+        Some(network) => (network.eliminate(store)?, None),
         None => {
             let matches: Vec<_> = outputs.iter().map(|(term, ghost)| term.equals(&(*ghost).into())).collect();
             let table = exactly(store, program, &Goal::new(Calculus::Cwp, Poly::all(&matches).into(), None), &ghosts);

@@ -1,0 +1,145 @@
+//! A good order in which to sum out the variables of a network.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use crate::resources::{Budget, Outcome};
+use crate::term::hash_of;
+
+const MOST_ATTEMPTS: u64 = 64;
+/// Placing one variable in an order takes about as long as this many entries of a table. Attempts
+/// stop once they have cost a fraction of what the best order will.
+const ENTRIES_PER_VARIABLE: u64 = 500;
+
+/// How the next variable is chosen. None of these is the best on every network.
+#[derive(Clone, Copy)]
+enum Heuristic {
+    /// The one that links the fewest pairs of values that were not linked yet (weighted minimum
+    /// fill). A seed other than 0 blurs the scores.
+    Fill { seed: u64 },
+    /// The one with the smallest table.
+    Size,
+    /// The first or the last in the program, which suits a process that unfolds in steps.
+    Position { backwards: bool },
+}
+
+/// The variables of `sizes` that occur in a scope, in the order with the fewest entries in its tables
+/// among those that are tried.
+pub(super) fn elimination_order(
+    scopes: &[Vec<u32>],
+    sizes: &FxHashMap<u32, u64>,
+    budget: &Budget,
+) -> Outcome<Vec<u32>> {
+    let mut graph = Interactions { sizes, neighbours: BTreeMap::new() };
+    for scope in scopes {
+        graph.link(scope);
+    }
+    let mut best = graph.clone().greedy(Heuristic::Fill { seed: 0 }, None, budget)?.expect("it has no rival");
+    let others = [false, true].map(|backwards| Heuristic::Position { backwards }).into_iter().chain([Heuristic::Size]);
+    for (heuristic, attempts) in others.chain((1..).map(|seed| Heuristic::Fill { seed })).zip(1..MOST_ATTEMPTS) {
+        if attempts * best.variables.len() as u64 * ENTRIES_PER_VARIABLE >= best.entries {
+            break;
+        }
+        best = graph.clone().greedy(heuristic, Some(best.entries), budget)?.unwrap_or(best);
+    }
+    Ok(best.variables)
+}
+
+#[derive(Default)]
+struct Order {
+    variables: Vec<u32>,
+    entries: u64,
+}
+
+/// Which variables share a table.
+#[derive(Clone)]
+struct Interactions<'a> {
+    sizes: &'a FxHashMap<u32, u64>,
+    neighbours: BTreeMap<u32, BTreeSet<u32>>,
+}
+
+/// A variable with more neighbours than this goes late, and is not worth scoring.
+const CROWD: usize = 40;
+
+impl Interactions<'_> {
+    /// The order that a heuristic gives, if it has fewer entries than its rival.
+    fn greedy(mut self, heuristic: Heuristic, rival: Option<u64>, budget: &Budget) -> Outcome<Option<Order>> {
+        let ours = self.neighbours.keys().filter(|id| self.sizes.contains_key(id));
+        let mut scores: FxHashMap<u32, _> = ours.map(|&id| (id, self.score(id, heuristic))).collect();
+        let mut queue: BTreeSet<_> = scores.iter().map(|(&id, &score)| (score, id)).collect();
+        let mut order = Order::default();
+        while let Some((_, id)) = queue.pop_first() {
+            budget.check()?;
+            order.variables.push(id);
+            order.entries = order.entries.saturating_add(self.entries(id));
+            if rival.is_some_and(|entries| entries <= order.entries) {
+                return Ok(None);
+            }
+            scores.remove(&id);
+            for changed in self.remove(id) {
+                if let Some(score) = scores.get_mut(&changed) {
+                    queue.remove(&(*score, changed));
+                    *score = self.score(changed, heuristic);
+                    queue.insert((*score, changed));
+                }
+            }
+        }
+        Ok(Some(order))
+    }
+
+    /// Links every two of these, and says whether any link was new.
+    fn link(&mut self, scope: &[u32]) -> bool {
+        let mut is_new = false;
+        for &id in scope {
+            let neighbours = self.neighbours.entry(id).or_default();
+            scope.iter().filter(|&&other| other != id).for_each(|&other| is_new |= neighbours.insert(other));
+        }
+        is_new
+    }
+
+    /// Sums out a variable, and returns those whose scores may have changed.
+    fn remove(&mut self, id: u32) -> BTreeSet<u32> {
+        let mut near = self.neighbours.remove(&id).unwrap_or_default();
+        let scope: Vec<u32> = near.iter().copied().collect();
+        for &other in &scope {
+            self.neighbours.entry(other).or_default().remove(&id);
+        }
+        if self.link(&scope) {
+            near.extend(
+                scope.iter().map(|other| &self.neighbours[other]).filter(|theirs| theirs.len() <= CROWD).flatten(),
+            );
+        }
+        near
+    }
+
+    /// A ghost has no range, and counts as a truth value.
+    fn size(&self, id: &u32) -> u64 {
+        self.sizes.get(id).copied().unwrap_or(2)
+    }
+
+    /// The size of the table from which a variable would be summed out now.
+    fn entries(&self, id: u32) -> u64 {
+        self.neighbours[&id].iter().map(|other| self.size(other)).fold(self.size(&id), u64::saturating_mul)
+    }
+
+    fn fill(&self, near: &BTreeSet<u32>) -> u64 {
+        let unlinked = |a| near.range(..a).filter(move |b| !self.neighbours[a].contains(b));
+        let pairs = near.iter().flat_map(|a| unlinked(a).map(move |b| self.size(a).saturating_mul(self.size(b))));
+        pairs.fold(0, u64::saturating_add)
+    }
+
+    /// The lowest goes first.
+    fn score(&self, id: u32, heuristic: Heuristic) -> (u64, u64) {
+        let near = &self.neighbours[&id];
+        match heuristic {
+            Heuristic::Position { backwards } => (if backwards { !id } else { id }.into(), 0),
+            _ if near.len() > CROWD => (u64::MAX, near.len() as u64),
+            Heuristic::Size => (self.entries(id), 0),
+            Heuristic::Fill { seed } => {
+                let blur = if seed == 0 { 0 } else { hash_of(&(seed, id, near.len())) % 16 };
+                (self.fill(near).saturating_mul(16 + blur), self.entries(id))
+            }
+        }
+    }
+}
