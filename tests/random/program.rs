@@ -191,7 +191,7 @@ fn statement(depth: usize, with: Features) -> BoxedStrategy<Statement> {
         (
             with.approximations,
             2,
-            (select(&["0", "1/2", "1"][..]), 1..4).prop_map(|(i, k)| format!("@kinduction({i}, {k})")).boxed(),
+            (select(&["0", "1/2", "1", "ite(x == 0, 1/2, 1)", "[y > 1 || b]"][..]), 1..4).prop_map(|(i, k)| format!("@kinduction({i}, {k})")).boxed(),
         ),
         (
             with.approximations,

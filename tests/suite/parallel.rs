@@ -31,6 +31,21 @@ fn verify(index: u64) {
 }
 
 #[test]
+fn turns_taken_ahead_do_not_change_the_report() {
+    let model = pgcl! {
+        nat wanted, got, patience, streak, misses;
+        while got < wanted && streak < patience {
+            { got := got + 1; streak := 0 } [7/8] { streak := streak + 1; misses := misses + 1 }
+        }
+        ensures holds: wp(misses) <= ite(wanted <= 18, misses + 3, infty);
+        ensures fails: wp(misses) <= misses + 3/2;
+    };
+    let [alone, shared] = [1, 4].map(|threads| model.with(Options::new().threads(threads)).verify().unwrap().to_string());
+    assert!(alone.contains("verified: holds") && alone.contains("refuted: fails"), "{alone}");
+    assert_eq!(alone, shared);
+}
+
+#[test]
 fn two_hundred_verifications_do_not_disturb_each_other() {
     let threads: Vec<_> = (0..200).map(|index| thread::spawn(move || verify(index))).collect();
     assert_eq!(threads.into_iter().filter_map(|thread| thread.join().ok()).count(), 200);

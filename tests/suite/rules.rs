@@ -37,6 +37,20 @@ fn an_invariant_bounds_wlp_from_below() {
 }
 
 #[test]
+fn an_invariant_is_checked_where_it_is_highest_unless_nothing_is_higher() {
+    let looped = |body: &str, post: &str| {
+        model(&format!(
+            "nat x; @invariant(ite(x == 0, 1/2, 1)) while x > 1 {{ {body} x := 1 }} query q: wp({post});"
+        ))
+        .query("q")
+    };
+    assert_eq!(looped("", "[x == 1]").unwrap().precision(), Precision::Upper);
+    assert!(looped("cost(1);", "[x == 1]").is_err());
+    assert!(looped("", "2 * [x == 1]").is_err());
+    assert!(looped("", "2 * x").is_err());
+}
+
+#[test]
 fn a_subinvariant_bounds_wp_from_below() {
     judge(&retries(
         "@subinvariant(n + [busy], 2)",

@@ -67,7 +67,7 @@ fn hear(store: &Store, program: &Program, claim: &Comparison, case: &mut Case) -
         .collect();
     let strategies = (inquiries.iter().zip(&ears).zip(&targets))
         .flat_map(|((inquiry, ear), target)| inquiry.strategies(ear, Some(target), u64::MAX));
-    race(strategies.collect())
+    race(store, strategies.collect())
 }
 
 #[derive(Default)]

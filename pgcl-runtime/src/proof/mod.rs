@@ -13,6 +13,7 @@ mod race;
 mod rules;
 mod search;
 mod strategy;
+mod turn;
 
 pub(crate) use claim::{Conclusion, Doubt, Refutation, prove};
 pub(crate) use inference::{Inference, Trouble, infer};

@@ -3,7 +3,8 @@
 use parking_lot::Mutex;
 use pgcl_syntax::ast::Relation;
 
-use super::race::{Turn, race};
+use super::race::race;
+use super::turn::Turn;
 use super::rules::{Approach, Pass};
 use super::strategy::{Inquiry, Listener};
 use super::{Estimate, Hindrance, Method, Obstacle, Sides};
@@ -44,7 +45,7 @@ fn collect(
     answer.0.lock().wants_hints = is_hinted;
     // Some of the time is kept back for the iterate.
     store.budget.keep_back(may_fall_back);
-    race(inquiry.strategies(answer, None, PATIENCE))?;
+    race(store, inquiry.strategies(answer, None, PATIENCE))?;
     store.budget.keep_back(false);
 
     let settled = std::mem::take(&mut answer.0.lock().settled);

@@ -1,20 +1,24 @@
 //! Lets strategies take turns until one has the answer.
 //!
-//! Each strategy has a thread, but only one runs at a time, and turns are measured in work rather
-//! than time. So who wins depends on the model alone, never on the machine or the number of
-//! threads, and idle cores go to the operations of whoever is running.
+//! Turns are measured in work rather than time, and the strategy that has been charged least is due
+//! next. An idle core may take a turn ahead of time, but what it finds is heard only once that turn is
+//! due. So who wins depends on the model alone, never on the machine or the number of threads.
 
-use std::cell::Cell;
+use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{Builder, Scope, scope};
+use std::time::{Duration, Instant};
 
 use pgcl_syntax::STACK_BYTES;
 
-use crate::resources::{Outcome, Stop};
-use crate::tedd::Tedd;
+use super::turn::{Link, Permit, Signal, Turn};
+use crate::resources::{Outcome, Seat, Stop, Workers};
+use crate::tedd::Store;
 
-/// A unit is about one node of one diagram. A turn is this long, plus what the strategy is behind.
+/// The work in a first turn. Later ones are longer, so that changing turns costs ever less.
 const TURN: u64 = 300;
+/// In a shorter race, stopping the turns taken ahead could cost more than they gain.
+const SHORT_RACE: Duration = Duration::from_millis(25);
 
 type Work<'a> = Box<dyn FnOnce(&Turn) + Send + 'a>;
 
@@ -22,121 +26,170 @@ pub(super) struct Strategy<'a> {
     pub work: Work<'a>,
     /// What each unit of its work is charged, so a higher price means a smaller share of the time.
     pub price: u64,
-    /// The units that it has been charged, or is made to wait at the start.
+    /// What it has been charged for the turns that were due, or is made to wait at the start.
     pub charged: u64,
     /// How much more work it may do once no other is left.
     pub patience: u64,
     pub is_needed: Box<dyn Fn() -> bool + 'a>,
 }
 
-/// A strategy's right to run.
-pub(super) struct Turn {
-    allowance: Cell<u64>,
-    used: Cell<u64>,
-    /// Tells the scheduler what was used, and hears the next allowance.
-    scheduler: Option<(Sender<u64>, Receiver<u64>)>,
-}
-
-impl Turn {
-    /// A turn that nobody else waits for.
-    pub fn alone(allowance: u64) -> Self {
-        Self { allowance: allowance.into(), used: 0.into(), scheduler: None }
-    }
-
-    /// Records work, and waits for the next turn if this one is over.
-    pub fn spend(&self, units: u64) -> Outcome<()> {
-        self.used.set(self.used.get().saturating_add(units));
-        if self.used.get() <= self.allowance.get() {
-            return Ok(());
-        }
-        let (report, resume) = self.scheduler.as_ref().ok_or(Stop::Cancelled)?;
-        report.send(self.used.get()).map_err(|_| Stop::Cancelled)?;
-        self.allowance.set(resume.recv().map_err(|_| Stop::Cancelled)?);
-        self.used.set(0);
-        Ok(())
-    }
-
-    /// Records in advance the work of a step on diagrams whose tests need a solver, which can be the
-    /// square of their size. An operation cannot be paused, so the others must get their turns first.
-    pub fn anticipate(&self, operands: &[&Tedd]) -> Outcome<()> {
-        let sizes = operands.iter().filter(|operand| !operand.is_simple()).map(|operand| u64::from(operand.paths()));
-        self.spend(sizes.max().map_or(0, |size| (size * size / 8).min(1 << 22)))
-    }
-
-    /// Records the work of having computed a diagram.
-    pub fn spend_on(&self, tedd: &Tedd) -> Outcome<()> {
-        /// How much more a node costs with general tests or products.
-        const HARD: u64 = 16;
-        if self.allowance.get() == u64::MAX {
-            return Ok(());
-        }
-        // Counting nodes takes a walk, and where paths are few they are as good a measure.
-        let size = if tedd.paths() < 1 << 20 { tedd.paths().into() } else { tedd.nodes().count() as u64 };
-        let first_leaf = std::iter::successors(Some(tedd), |node| Some(&node.test()?.edges[0].child)).last();
-        let length = first_leaf.and_then(Tedd::poly).map_or(0, |poly| poly.heap_bytes() as u64 / 512);
-        self.spend((1 + size) * (1 + length) * if tedd.is_simple() && tedd.is_affine() { 1 } else { HARD })
-    }
-}
-
 /// Runs the strategies until each has finished or is no longer needed.
-pub(super) fn race(mut strategies: Vec<Strategy<'_>>) -> Outcome<()> {
+pub(super) fn race(store: &Store, mut strategies: Vec<Strategy<'_>>) -> Outcome<()> {
     if let [only] = &strategies[..] {
         let turn = Turn::alone(only.patience);
         (strategies.remove(0).work)(&turn);
         return Ok(());
     }
-    scope(|scope| {
-        let mut runners: Vec<_> = strategies.into_iter().map(|strategy| Runner { strategy, thread: None }).collect();
+    let outcome = scope(|scope| {
+        let runners = strategies.into_iter().map(Runner::new).collect();
+        let (workers, start) = (&*store.workers, Instant::now());
+        let outcome = Race { scope, runners, signals: channel(), workers, seats: Vec::new(), start }.run();
+        store.budget.halt(true);
+        outcome
+    });
+    store.budget.halt(false);
+    outcome
+}
+
+struct Race<'scope, 'env, 'a> {
+    scope: &'scope Scope<'scope, 'env>,
+    runners: Vec<Runner<'a>>,
+    signals: (Sender<(usize, Signal)>, Receiver<(usize, Signal)>),
+    workers: &'a Workers,
+    /// One for each running strategy but the first, which has the caller's core.
+    seats: Vec<Seat<'a>>,
+    start: Instant,
+}
+
+impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
+    fn run(mut self) -> Outcome<()> {
         loop {
-            runners.retain(|runner| (runner.strategy.is_needed)());
-            let Some(next) = (0..runners.len()).min_by_key(|&index| runners[index].strategy.charged) else {
+            self.runners.iter_mut().filter(|runner| !(runner.strategy.is_needed)()).for_each(Runner::retire);
+            let Some((due, _)) = self.contenders().min_by_key(|(_, runner)| runner.strategy.charged) else {
                 return Ok(());
             };
-            let others = runners.iter().enumerate().filter(|&(index, _)| index != next);
-            let rival = others.map(|(_, runner)| runner.strategy.charged).min();
-            let Strategy { charged, price, patience, .. } = runners[next].strategy;
-            // Turns grow with the work done, so that changing turns costs ever less.
-            let allowance = rival.map_or(patience, |rival| (rival - charged + charged / 16) / price + TURN);
-            match runners[next].resume(scope, allowance)?.filter(|_| rival.is_some()) {
-                Some(used) => runners[next].strategy.charged = charged.saturating_add(used.saturating_mul(price)),
-                None => drop(runners.remove(next)),
+            let is_alone = self.contenders().count() == 1;
+            let (used, runner) = (self.take_turn(due, is_alone)?, &mut self.runners[due]);
+            match used.filter(|&used| !is_alone || used <= runner.strategy.patience) {
+                Some(used) if is_alone && runner.strategy.patience < u64::MAX => runner.strategy.patience -= used,
+                Some(used) => runner.charge(used),
+                None => runner.retire(),
             }
         }
-    })
+    }
+
+    fn contenders(&self) -> impl Iterator<Item = (usize, &Runner<'a>)> {
+        self.runners.iter().enumerate().filter(|(_, runner)| !runner.is_retired)
+    }
+
+    /// The work in a strategy's next turn, or `None` if it finishes in it.
+    fn take_turn(&mut self, due: usize, is_alone: bool) -> Outcome<Option<u64>> {
+        loop {
+            let runner = &mut self.runners[due];
+            match (runner.taken.pop_front(), runner.state) {
+                (Some(used), _) => return Ok(Some(used)),
+                (None, State::Finished) => return Ok(None),
+                (None, State::Running) => {}
+                (None, State::Ready | State::Waiting) => {
+                    let allowance = if is_alone { runner.strategy.patience } else { runner.allowance() };
+                    self.resume(due, Permit { allowance, is_due: true })?;
+                }
+            }
+            self.run_ahead(self.runners[due].strategy.charged)?;
+            let (index, signal) = self.signals.1.recv().expect("the race holds a sender");
+            if self.runners[index].hear(signal) == State::Running {
+                self.seats.pop();
+            }
+        }
+    }
+
+    /// Gives idle cores the turns that will soon be due. A step that was charged heavily in advance
+    /// has to wait as ever, since it may fill the memory.
+    fn run_ahead(&mut self, now: u64) -> Outcome<()> {
+        while self.workers.idle() > 0 && self.start.elapsed() > SHORT_RACE {
+            let ready = self.contenders().filter(|(_, runner)| runner.state == State::Ready);
+            let soon = ready.filter(|(_, runner)| runner.reached() <= now.saturating_add(now / 2));
+            let Some((index, runner)) = soon.min_by_key(|(_, runner)| runner.reached()) else { break };
+            self.resume(index, Permit { allowance: runner.allowance(), is_due: false })?;
+        }
+        Ok(())
+    }
+
+    fn resume(&mut self, index: usize, permit: Permit) -> Outcome<()> {
+        if self.runners.iter().any(|runner| runner.state == State::Running) {
+            self.seats.push(self.workers.seat());
+        }
+        let runner = &mut self.runners[index];
+        runner.state = State::Running;
+        if let Some(permits) = &runner.permits {
+            let _ = permits.send(permit);
+            return Ok(());
+        }
+        let (sender, permits) = channel();
+        let turn = Turn::new(permit, Link { index, signals: self.signals.0.clone(), permits });
+        let work = std::mem::replace(&mut runner.strategy.work, Box::new(|_| {}));
+        runner.permits = Some(sender);
+        let thread = Builder::new().name("pgcl-strategy".into()).stack_size(STACK_BYTES);
+        thread.spawn_scoped(self.scope, move || work(&turn)).map(drop).map_err(|_| Stop::Memory)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// Between two turns.
+    Ready,
+    Running,
+    /// In a turn that it cannot go on with until that is due.
+    Waiting,
+    Finished,
 }
 
 struct Runner<'a> {
     strategy: Strategy<'a>,
-    thread: Option<(Sender<u64>, Receiver<u64>)>,
+    state: State,
+    /// The work in each turn that it has taken, and that has not been due yet.
+    taken: VecDeque<u64>,
+    /// The line to its thread, once it has one. Dropping this cancels the strategy.
+    permits: Option<Sender<Permit>>,
+    is_retired: bool,
 }
 
 impl<'a> Runner<'a> {
-    /// The work done in this turn, or `None` if the strategy has finished.
-    fn resume<'scope>(&mut self, scope: &'scope Scope<'scope, '_>, allowance: u64) -> Outcome<Option<u64>>
-    where
-        'a: 'scope,
-    {
-        match &self.thread {
-            Some((resume, _)) => drop(resume.send(allowance)),
-            None => {
-                let ((resume, resumed), (report, reports)) = (channel(), channel());
-                let work = std::mem::replace(&mut self.strategy.work, Box::new(|_| {}));
-                let turn = Turn { scheduler: Some((report, resumed)), ..Turn::alone(allowance) };
-                let thread = Builder::new().name("pgcl-strategy".into()).stack_size(STACK_BYTES);
-                thread.spawn_scoped(scope, move || work(&turn)).map_err(|_| Stop::Memory)?;
-                self.thread = Some((resume, reports));
-            }
-        }
-        Ok(self.thread.as_ref().and_then(|(_, reports)| reports.recv().ok()))
+    fn new(strategy: Strategy<'a>) -> Self {
+        Self { strategy, state: State::Ready, taken: VecDeque::new(), permits: None, is_retired: false }
     }
-}
 
-impl Drop for Runner<'_> {
-    /// Cancels the strategy and waits for it, so that even its last words come in a fixed order.
-    fn drop(&mut self) {
-        if let Some((resume, reports)) = self.thread.take() {
-            drop(resume);
-            while reports.recv().is_ok() {}
-        }
+    fn retire(&mut self) {
+        (self.permits, self.is_retired) = (None, true);
+    }
+
+    fn charge(&mut self, used: u64) {
+        self.strategy.charged = self.plus(self.strategy.charged, used);
+    }
+
+    fn plus(&self, charged: u64, used: u64) -> u64 {
+        charged.saturating_add(used.saturating_mul(self.strategy.price))
+    }
+
+    /// What it will have been charged when its next turn is due.
+    fn reached(&self) -> u64 {
+        self.taken.iter().fold(self.strategy.charged, |charged, &used| self.plus(charged, used))
+    }
+
+    fn allowance(&self) -> u64 {
+        self.reached() / 16 / self.strategy.price + TURN
+    }
+
+    /// Returns the state before.
+    fn hear(&mut self, signal: Signal) -> State {
+        let state = match signal {
+            Signal::Worked(used) => {
+                self.taken.push_back(used);
+                State::Ready
+            }
+            Signal::Waits => State::Waiting,
+            Signal::Finished => State::Finished,
+        };
+        std::mem::replace(&mut self.state, state)
     }
 }

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use pgcl_syntax::ast::Relation;
 
 use super::estimate::Attempt;
-use super::race::{Strategy, Turn};
+use super::race::Strategy;
+use super::turn::Turn;
 use super::rules::{Approach, Pass};
 use super::search::{solve_exactly, synthesise};
 use super::{Estimate, Hindrance, Obstacle};
@@ -21,12 +22,13 @@ type Trial<'s> = Box<dyn FnOnce(&Turn) -> Attempt<()> + Send + 's>;
 /// The steps that specialisation may add at the first, cheap attempt and at the second.
 const FEW_STEPS: usize = 4_000;
 const MANY_STEPS: usize = 12_000_000;
+const MANY_HEADS: usize = 64;
 /// The work, about half a second's, that unrolling goes on for once the annotations have had their say.
 const PATIENCE: u64 = 150_000;
 /// The usual price of a unit of work.
 const PRICE: u64 = 64;
 
-/// Receives what the strategies find.
+/// Receives what the strategies find. Each waits until its turn is due before it calls this.
 pub(super) trait Listener: Sync {
     fn estimate(&self, estimate: Estimate) -> Outcome<()>;
     fn obstacle(&self, obstacle: Obstacle);
@@ -80,7 +82,7 @@ impl<'a> Inquiry<'a> {
         patience: u64,
     ) -> Vec<Strategy<'s>> {
         let strategy = |price: u64, wait: u64, work: Trial<'s>| Strategy {
-            work: Box::new(move |turn| work(turn).unwrap_or_else(|obstacle| self.give_up(listener, obstacle))),
+            work: Box::new(move |turn| work(turn).unwrap_or_else(|obstacle| self.give_up(obstacle, turn, listener))),
             price,
             charged: wait * PRICE,
             patience: u64::MAX,
@@ -107,7 +109,7 @@ impl<'a> Inquiry<'a> {
         all.push(Strategy { patience: if has_auto { patience } else { u64::MAX }, ..iterate });
         if self.curtailed != Curtailed::No && self.has(|_| true) {
             // A finite graph is the surest way, and its steps cost far less than a diagram's nodes.
-            let price = if self.curtailed == Curtailed::Finite { 1 } else { PRICE / 2 };
+            let price = if self.curtailed == Curtailed::Finite { 1 } else { PRICE };
             let work = Box::new(move |turn: &Turn| self.specialise_further(has_auto, turn, listener));
             all.push(Strategy { patience: if has_auto { patience } else { u64::MAX }, ..strategy(price, 1500, work) });
         }
@@ -118,13 +120,17 @@ impl<'a> Inquiry<'a> {
                 0,
                 Box::new(move |turn| self.prove(self.plain()?, true, true, turn, listener)),
             ));
-            all.push(strategy(2 * PRICE, 8000, prove(true)));
+            // Many copies of a head mean that most of the state is known, where this seldom fails.
+            let price = if self.graph.heads().count() >= MANY_HEADS { PRICE / 4 } else { 2 * PRICE };
+            all.push(strategy(price, 8000, prove(true)));
         }
         for (target, relation) in
             target.filter(|_| has_auto).into_iter().flat_map(|t| halves(t.relation).map(move |r| (t, r)))
         {
             if matches!(relation, Relation::AtMost | Relation::Less) {
-                all.push(strategy(PRICE, 0, Box::new(move |turn| self.guess(target, turn, listener))));
+                // A bound on a program that starts with its loop is often meant as the invariant.
+                let price = if self.graph.site(self.graph.entry).is_some() { PRICE / 3 } else { PRICE };
+                all.push(strategy(price, 0, Box::new(move |turn| self.guess(target, turn, listener))));
             }
             all.push(strategy(
                 4 * PRICE,
@@ -139,12 +145,15 @@ impl<'a> Inquiry<'a> {
         self.plain.get_or_init(|| Graph::new(self.program, self.goal)).as_ref().map_err(Stop::clone)
     }
 
-    fn give_up(&self, listener: &dyn Listener, obstacle: Obstacle) {
-        if !matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Cancelled)) {
-            listener.obstacle(obstacle);
+    fn give_up(&self, obstacle: Obstacle, turn: &Turn, listener: &dyn Listener) {
+        if matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Cancelled)) {
+            return;
         }
         // What this strategy held is garbage now, and the others may need the room.
         let _ = self.store.collect();
+        if turn.wait_until_due().is_ok() {
+            listener.obstacle(obstacle);
+        }
     }
 
     /// Unrolls all loops together, ever further.
@@ -159,6 +168,7 @@ impl<'a> Inquiry<'a> {
             let estimate = pass.run(schedule, Approach::Iterate(rounds))?;
             done = done.saturating_add(rounds);
             let is_settled = estimate.is_settled;
+            turn.wait_until_due()?;
             listener.estimate(estimate)?;
             for obstacle in pass.obstacles.drain(..) {
                 self.is_invariant_refuted.fetch_or(matches!(obstacle.hindrance, Hindrance::NoBound(_)), Relaxed);
@@ -183,6 +193,7 @@ impl<'a> Inquiry<'a> {
         let estimate =
             pass.run(&graph.schedule(), Approach::Prove { upper, searcher: solve_exactly, is_annotated_by_user });
         let is_hinted = graph.heads().any(|(_, site)| matches!(site.rule, Rule::Hinted { .. }));
+        turn.wait_until_due()?;
         match estimate {
             Ok(estimate) => listener.estimate(estimate)?,
             // The verifier's own guesses fail in silence.

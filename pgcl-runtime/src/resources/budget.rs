@@ -36,6 +36,7 @@ pub(crate) struct Budget {
     /// The end of the time, and the moment from which the last quarter of it runs.
     deadlines: Option<[Instant; 2]>,
     keeps_back: AtomicBool,
+    is_halted: AtomicBool,
     interrupt: Option<&'static AtomicBool>,
     memory_limit: usize,
     /// An estimate of what the diagrams and their caches hold.
@@ -45,12 +46,18 @@ pub(crate) struct Budget {
 impl Budget {
     pub fn new(time: Duration, memory_limit: usize, interrupt: Option<&'static AtomicBool>) -> Self {
         let deadlines = Instant::now().checked_add(time).map(|end| [end, end - time / 4]);
-        Self { deadlines, keeps_back: false.into(), interrupt, memory_limit, memory_used: 0.into() }
+        let (keeps_back, is_halted, memory_used) = Default::default();
+        Self { deadlines, keeps_back, is_halted, interrupt, memory_limit, memory_used }
     }
 
     /// While this is on, the time runs out when a quarter of it is still left.
     pub fn keep_back(&self, on: bool) {
         self.keeps_back.store(on, Relaxed);
+    }
+
+    /// While this is on, all work is cancelled.
+    pub fn halt(&self, on: bool) {
+        self.is_halted.store(on, Relaxed);
     }
 
     /// Every loop that may run long calls this.
@@ -59,7 +66,7 @@ impl Budget {
             Err(Stop::Time)
         } else if self.memory_used() > self.memory_limit {
             Err(Stop::Memory)
-        } else if self.interrupt.is_some_and(|flag| flag.load(Relaxed)) {
+        } else if self.is_halted.load(Relaxed) || self.interrupt.is_some_and(|flag| flag.load(Relaxed)) {
             Err(Stop::Cancelled)
         } else {
             Ok(())

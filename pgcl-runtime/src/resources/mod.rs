@@ -6,4 +6,4 @@ mod workers;
 
 pub(crate) use budget::{Budget, Outcome, Stop};
 pub(crate) use deep::Deep;
-pub(crate) use workers::{Workers, cores};
+pub(crate) use workers::{Seat, Workers, cores};

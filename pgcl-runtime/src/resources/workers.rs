@@ -54,7 +54,14 @@ impl Workers {
         BUSY.fetch_sub(1, Relaxed);
     }
 
-    fn idle(&self) -> usize {
+    /// Counts one more thread as busy until the seat is dropped.
+    pub fn seat(&self) -> Seat<'_> {
+        self.enter();
+        Seat(self)
+    }
+
+    /// How many more threads may start.
+    pub fn idle(&self) -> usize {
         let own = self.limit.saturating_sub(self.running.load(Relaxed));
         if own == 0 { 0 } else { own.min(cores().saturating_sub(BUSY.load(Relaxed))) }
     }
@@ -119,6 +126,14 @@ impl Workers {
 impl Drop for Workers {
     fn drop(&mut self) {
         BUSY.fetch_sub(*self.running.get_mut(), Relaxed);
+    }
+}
+
+pub(crate) struct Seat<'a>(&'a Workers);
+
+impl Drop for Seat<'_> {
+    fn drop(&mut self) {
+        self.0.leave();
     }
 }
 

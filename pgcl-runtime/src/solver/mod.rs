@@ -68,7 +68,7 @@ pub(crate) struct Solver {
     /// Sessions start only when they are needed, one for each thread that asks at the same time.
     idle: Mutex<Vec<Session>>,
     admitted: Mutex<FxHashMap<Context, bool>>,
-    calls: AtomicU64,
+    calls: Arc<AtomicU64>,
 }
 
 impl Solver {
@@ -127,12 +127,18 @@ impl Solver {
                 return Ok(Answer::Witness(state));
             }
         }
-        self.solve_by_smt(if needs_axioms { &self.axioms } else { &[] }, atoms, effort)
+        let wanted = witness::unknowns(atoms);
+        Ok(match self.ask(if needs_axioms { &self.axioms } else { &[] }, atoms, &wanted, effort)? {
+            Reply::Sat(values) => witness::confirm(atoms, &wanted, values).map_or(Answer::Unknown, Answer::Witness),
+            Reply::Unsat => Answer::Impossible,
+            Reply::Unknown => Answer::Unknown,
+        })
     }
 
-    /// [`Self::solve`] without the cheap deciders, for problems that are too large for them.
-    pub fn solve_large(&self, atoms: &[Atom], effort: Effort) -> Outcome<Answer> {
-        self.solve_by_smt(&[], atoms, effort)
+    /// A solver without axioms or cheap deciders, for problems that are too large for those. It has
+    /// sessions of its own, so the points that it finds do not depend on what other threads ask.
+    pub fn apart(&self) -> Self {
+        Self { calls: self.calls.clone(), ..Self::new(self.kind, self.budget.clone(), &Poly::one(), false) }
     }
 
     /// Looks for a state in which the axioms and a formula hold.
@@ -141,15 +147,6 @@ impl Solver {
             Some(atoms) => self.solve(&atoms, effort),
             None => Ok(Answer::Impossible),
         }
-    }
-
-    fn solve_by_smt(&self, axioms: &[Atom], atoms: &[Atom], effort: Effort) -> Outcome<Answer> {
-        let wanted = witness::unknowns(atoms);
-        Ok(match self.ask(axioms, atoms, &wanted, effort)? {
-            Reply::Sat(values) => witness::confirm(atoms, &wanted, values).map_or(Answer::Unknown, Answer::Witness),
-            Reply::Unsat => Answer::Impossible,
-            Reply::Unknown => Answer::Unknown,
-        })
     }
 
     fn ask(&self, axioms: &[Atom], atoms: &[Atom], wanted: &[Factor], effort: Effort) -> Outcome<Reply> {

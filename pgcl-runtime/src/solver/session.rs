@@ -79,7 +79,7 @@ impl Session {
 /// Waits for a solver's next message, but no longer than the budget allows.
 pub(super) fn receive<T>(messages: &Receiver<T>, solver: &str, budget: &Budget) -> Outcome<T> {
     loop {
-        match messages.recv_timeout(Duration::from_millis(20)) {
+        match messages.recv_timeout(Duration::from_millis(5)) {
             Ok(message) => return Ok(message),
             Err(RecvTimeoutError::Timeout) => budget.check()?,
             Err(RecvTimeoutError::Disconnected) => {

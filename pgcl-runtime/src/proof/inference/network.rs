@@ -10,7 +10,7 @@ use pgcl_syntax::ast::Calculus;
 
 use crate::calculus::{Command, Goal, Graph, Program, ranges_after};
 use crate::proof::Hindrance;
-use crate::proof::race::Turn;
+use crate::proof::turn::Turn;
 use crate::proof::rules::{Approach, Pass};
 use crate::resources::Outcome;
 use crate::solver::Context;

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::System;
 use crate::calculus::{Component, Graph, Id, Item, Rule, Site, transform};
 use crate::proof::estimate::Attempt;
-use crate::proof::race::Turn;
+use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Hindrance, Method, Obstacle, Sides};
 use crate::resources::Outcome;
 use crate::solver::Context;
@@ -63,7 +63,7 @@ impl<'a> Pass<'a> {
 
     pub fn run(&mut self, schedule: &[Item], approach: Approach) -> Attempt<Estimate> {
         (self.approach, self.sides, self.is_settled) = (approach, Sides::BOTH, true);
-        self.values = vec![None; self.graph.steps.len()];
+        (self.values, self.known) = (vec![None; self.graph.steps.len()], Context::default());
         self.obstacles.clear();
         let mut readers = self.graph.readers();
         for item in schedule {

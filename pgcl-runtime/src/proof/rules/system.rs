@@ -8,7 +8,7 @@ use pgcl_syntax::ast::Relation;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::calculus::{Action, Graph, Id, Site, transform};
-use crate::proof::race::Turn;
+use crate::proof::turn::Turn;
 use crate::resources::Outcome;
 use crate::solver::{Context, Effort};
 use crate::tedd::{Extremum, Store, Tedd, deeper};

@@ -6,7 +6,7 @@ use pgcl_syntax::ast::Relation;
 use super::template::{by_monomial, by_unknown, instantiated};
 use crate::proof::rules::System;
 use crate::resources::Outcome;
-use crate::solver::{Answer, Context, Effort};
+use crate::solver::{Answer, Context, Effort, Solver};
 use crate::tedd::Tedd;
 use crate::term::{Atom, Form, Interval, Poly, State, Var};
 
@@ -44,7 +44,7 @@ impl Demands {
     /// Each candidate is tried on all regions, and a region with a counterexample joins the linear
     /// program whole. A single state would not do: on a range of billions, the next candidate
     /// would fail at the next state.
-    pub fn solve(mut self, system: &System<'_>) -> Outcome<Option<State>> {
+    pub fn solve(mut self, system: &System<'_>, solver: &Solver) -> Outcome<Option<State>> {
         let (mut candidate, mut constraints, mut multipliers) = (State::default(), Vec::new(), 0);
         while !self.is_hopeless {
             let (learnt, mut still_open) = (constraints.len(), Vec::new());
@@ -65,7 +65,7 @@ impl Demands {
                 return Ok(Some(candidate));
             }
             system.turn.spend(2000 + 40 * constraints.len() as u64)?;
-            let Answer::Witness(next) = system.store.solver.solve_large(&constraints, Effort::Firm)? else { break };
+            let Answer::Witness(next) = solver.solve(&constraints, Effort::Firm)? else { break };
             candidate = next;
         }
         Ok(None)

@@ -8,7 +8,7 @@ use super::farkas::Demands;
 use super::problem::Problem;
 use super::template::{Splitting, Templates};
 use crate::calculus::{Graph, Id, Item, Rule};
-use crate::proof::race::Turn;
+use crate::proof::turn::Turn;
 use crate::proof::rules::{Policy, System};
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Store, Tedd};
@@ -67,7 +67,7 @@ pub(crate) fn synthesise(
 /// the value at the graph's entry must then compare with a bound, and in which states.
 fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, &Tedd)>) -> Outcome<Option<Vec<Tedd>>> {
     let (system, zero) = (problem.system, problem.system.store.leaf(0));
-    let policies = policies(problem, is_upper)?;
+    let (policies, solver) = (policies(problem, is_upper)?, system.store.solver.apart());
     let mut templates = Templates::new(system)?;
     let follow_steps = |templates: &mut Templates<'_>| {
         let before = templates.regions();
@@ -96,7 +96,7 @@ fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, 
                 }
                 (None, _) => {}
             }
-            if let Some(solution) = demands.solve(system)? {
+            if let Some(solution) = demands.solve(system, &solver)? {
                 return templates.instantiate(&solution).map(Some);
             }
         }
