@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use pgcl_runtime::{Options, SolverKind, files};
+use pgcl_runtime::{Options, SolverKind, tooling};
 
 const EXIT_STATUS: &str = "Exit status: 0 verified or answered, 1 a claim refuted, 2 bad input or usage, 3 unknown.";
 
@@ -122,7 +122,7 @@ impl Shared {
         let options = self.timeout.into_iter().fold(options, Options::time_limit);
         let options = self.threads.into_iter().fold(options, Options::threads);
         let options = self.memory.into_iter().fold(options, |options, limit| options.memory_limit_mib(limit as usize));
-        if self.no_fast_paths { files::without_fast_paths(options) } else { options }
+        if self.no_fast_paths { tooling::without_fast_paths(options) } else { options }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use num_traits::{ToPrimitive, Zero};
-use pgcl_runtime::{BigRational, Distribution, Error, Model, files};
+use pgcl_runtime::{BigRational, Distribution, Error, Model, tooling};
 use serde_json::json;
 
 use crate::arguments::Infer;
@@ -14,11 +14,11 @@ const LONGEST_BAR: usize = 40;
 const WIDEST_COLUMN: usize = 24;
 
 pub fn run(arguments: &Infer, load: impl Fn(&Path) -> Result<Model, Error>, output: &mut Output) {
-    let model = match load(&arguments.file).and_then(|model| files::with_outcomes(model, arguments.of.as_slice())) {
+    let model = match load(&arguments.file).and_then(|model| tooling::with_outcomes(model, arguments.of.as_slice())) {
         Ok(model) => model,
         Err(error) => return output.fail(&error),
     };
-    let (file, names) = (arguments.file.display(), files::query_names(&model, true));
+    let (file, names) = (arguments.file.display(), tooling::query_names(&model, true));
     let name = match (&arguments.name, &names[..]) {
         (Some(name), _) | (None, [name]) => name,
         (None, []) => {

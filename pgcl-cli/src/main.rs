@@ -12,7 +12,7 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap::Parser;
-use pgcl_runtime::files;
+use pgcl_runtime::tooling;
 
 use arguments::{Arguments, Command, SolverName};
 use output::Output;
@@ -28,9 +28,9 @@ fn main() -> ExitCode {
     let mut options = shared.options();
     // A solver process must be stopped before this one ends, so the signal is caught.
     if shared.solver == SolverName::Cvc5 && ctrlc::set_handler(|| INTERRUPTED.store(true, Relaxed)).is_ok() {
-        options = files::interrupted_by(options, &INTERRUPTED);
+        options = tooling::interrupted_by(options, &INTERRUPTED);
     }
-    let load = |path: &_| files::load(path, &shared.constants).map(|model| model.with(options.clone()));
+    let load = |path: &_| tooling::load(path, &shared.constants).map(|model| model.with(options.clone()));
     let mut output = Output::new(&shared);
     match command {
         Command::Verify(arguments) => verify::run(&arguments, load, &mut output),

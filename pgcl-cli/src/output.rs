@@ -101,7 +101,10 @@ impl Output {
         if !self.shows_stats {
             return;
         }
-        let counts = json!({"of": subject, "nodes": nodes, "solver_calls": solver_calls, "iterations": iterations, "peak_bytes": peak_bytes});
+        let counts = json!({
+            "of": subject, "nodes": nodes, "solver_calls": solver_calls,
+            "iterations": iterations, "peak_bytes": peak_bytes,
+        });
         self.push("stats", counts);
         if !self.is_json() {
             let mebibytes = peak_bytes.div_ceil(1 << 20);

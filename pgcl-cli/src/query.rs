@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pgcl_runtime::{Error, Expectation, Model, Number, Precision, files};
+use pgcl_runtime::{Error, Expectation, Model, Number, Precision, tooling};
 use serde_json::json;
 
 use crate::arguments::{Format, Query};
@@ -11,11 +11,11 @@ use crate::output::Output;
 
 pub fn run(arguments: &Query, load: impl Fn(&Path) -> Result<Model, Error>, output: &mut Output) {
     output.set("results", json!([]));
-    let model = match load(&arguments.file).and_then(|model| files::with_queries(model, &arguments.queries)) {
+    let model = match load(&arguments.file).and_then(|model| tooling::with_queries(model, &arguments.queries)) {
         Ok(model) => model,
         Err(error) => return output.fail(&error),
     };
-    let (file, names) = (arguments.file.display().to_string(), files::query_names(&model, false));
+    let (file, names) = (arguments.file.display().to_string(), tooling::query_names(&model, false));
     if names.is_empty() {
         return output
             .refuse(&format!("{file} has no query for an expectation; add `query wp(x);` or pass --query 'wp(x)'"));
@@ -31,7 +31,7 @@ pub fn run(arguments: &Query, load: impl Fn(&Path) -> Result<Model, Error>, outp
         }
     }
     if arguments.format == Format::Html && !answers.is_empty() && !output.is_json() {
-        output.paragraph([html::page(&file, files::source(&model), &answers, arguments.at.as_deref().unwrap_or(""))]);
+        output.paragraph([html::page(&file, tooling::source(&model), &answers, arguments.at.as_deref().unwrap_or(""))]);
     }
 }
 
@@ -45,7 +45,7 @@ struct Answer<'a> {
 
 impl<'a> Answer<'a> {
     fn new(name: &'a str, expectation: Expectation, state: Option<&str>) -> Result<Self, Error> {
-        let remainder = state.map(|state| files::remainder(&expectation, state)).transpose()?.flatten();
+        let remainder = state.map(|state| tooling::remainder(&expectation, state)).transpose()?.flatten();
         let value = match state {
             Some(state) if remainder.is_none() => Some(expectation.at(state)?),
             None if expectation.node_count() == 1 => expectation.at("").ok(),

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pgcl_runtime::{Error, Model, Report, Verdict, files};
+use pgcl_runtime::{Error, Model, Report, Verdict, tooling};
 use serde_json::{Map, json};
 
 use crate::arguments::Verify;
@@ -12,7 +12,7 @@ pub fn run(arguments: &Verify, load: impl Fn(&Path) -> Result<Model, Error>, out
     output.set("results", json!([]));
     for path in &arguments.files {
         let name = path.display().to_string();
-        match load(path).and_then(|model| files::with_claims(model, &arguments.claims)?.verify()) {
+        match load(path).and_then(|model| tooling::with_claims(model, &arguments.claims)?.verify()) {
             Ok(report) => {
                 let title = (arguments.files.len() > 1).then_some(name.as_str());
                 output.paragraph(title.into_iter().chain(report.to_string().lines()));

@@ -12,13 +12,13 @@ mod resources;
 mod solver;
 mod tedd;
 mod term;
+#[cfg(test)]
+mod tests;
 
-pub use api::{Model, Options};
+pub use api::{Case, Expectation, Model, Options};
 #[doc(hidden)]
-pub use api::{files, generated};
+pub use api::{generated, tooling};
 pub use num_rational::{BigRational, Ratio};
 pub use proof::Precision;
-pub use report::{
-    Case, Counterexample, Distribution, Error, ErrorKind, Expectation, Number, Reason, Report, Stats, Value, Verdict,
-};
+pub use report::{Counterexample, Distribution, Error, ErrorKind, Number, Reason, Report, Stats, Value, Verdict};
 pub use solver::SolverKind;

@@ -128,6 +128,25 @@ proptest! {
         (process.text("s := 0;", &annotations) + &claim).parse::<Model>().unwrap().assert_verified();
     }
 
+    /// An invariant near the true values takes a k that differs from state to state, or has none.
+    #[test]
+    fn no_invariant_proves_too_much(
+        process in prop_oneof![process(1), process(2)],
+        calculus in select(&["wp", "awp"][..]),
+        slack in prop::array::uniform5(select(&["+ 0", "+ 0", "+ 1", "+ 2", "+ infty", "* 3/4"][..])),
+        start in any::<prop::sample::Index>(),
+    ) {
+        let (count, start) = (process.0.len(), start.index(process.0.len()));
+        let invariant = (0..count).rfold(format!("[s == {count}]"), |rest, state| {
+            format!("ite(s == {state}, {} {}, {rest})", process.value(calculus, state), slack[state])
+        });
+        let program = process.text(&format!("s := {start};"), &format!("@kinduction({invariant}, 9)"));
+        let text = format!("{program} query q: {calculus}([s == {count}]);");
+        if let Ok(answer) = text.parse::<Model>().unwrap().query("q") {
+            prop_assert!(answer.at("").unwrap() >= process.value(calculus, start), "{text}");
+        }
+    }
+
     /// Whatever is offered as a subinvariant and a witness, a false lower bound is never verified.
     #[test]
     fn no_subinvariant_proves_too_much(process in process(2), maximises in any::<bool>(), bound in select(&["1/2", "1", "5", "infty"][..]), witness in 0..40) {

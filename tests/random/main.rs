@@ -3,6 +3,7 @@
 mod chains;
 mod dice;
 mod interpreter;
+mod networks;
 mod program;
 mod programs;
 

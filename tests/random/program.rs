@@ -114,7 +114,7 @@ pub fn term(depth: u32, signed: bool, with: Features) -> BoxedStrategy<Term> {
         (true, 8, leaf),
         (true, 8, infix(&["+", "-"], inner.clone())),
         (true, 1, infix(&["*"], number(3))),
-        (true, 1, call(&["min", "max", "monus"], inner.clone())),
+        (true, 2, call(&["min", "max", "monus"], inner.clone())),
         (signed, 1, inner.clone().prop_map(|inner| Term::Abs(inner.into())).boxed()),
         (
             true,
@@ -191,7 +191,9 @@ fn statement(depth: usize, with: Features) -> BoxedStrategy<Statement> {
         (
             with.approximations,
             2,
-            (select(&["0", "1/2", "1", "ite(x == 0, 1/2, 1)", "[y > 1 || b]"][..]), 1..4).prop_map(|(i, k)| format!("@kinduction({i}, {k})")).boxed(),
+            (select(&["0", "1/2", "1", "ite(x == 0, 1/2, 1)", "[y > 1 || b]"][..]), 1..4)
+                .prop_map(|(i, k)| format!("@kinduction({i}, {k})"))
+                .boxed(),
         ),
         (
             with.approximations,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use num_traits::Zero;
 use pgcl::{ErrorKind, Expectation, Model, Number, Options, Precision, SolverKind, Verdict};
-use pgcl_runtime::files::without_fast_paths;
+use pgcl_runtime::tooling::without_fast_paths;
 use proptest::prelude::*;
 use proptest::sample::select;
 

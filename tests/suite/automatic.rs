@@ -61,9 +61,14 @@ fn a_goal_may_be_symbolic() {
 fn a_scheduler_may_wait_for_ever() {
     let free = "bool open; open := true; while open { { skip } [] { open := false; cost(3) } }";
     let paying = "bool open; open := true; while open { { cost(1) } [] { open := false; cost(3) } }";
-    for (program, measure, expected) in
-        [(free, "wp(1)", "0"), (free, "awp(1)", "4"), (paying, "wp(1)", "4"), (paying, "awp(1)", "infty")]
-    {
+    let trying = "bool open; open := true; while open { { cost(1) } [] { open ~= flip(3/4) } }";
+    for (program, measure, expected) in [
+        (free, "wp(1)", "0"),
+        (free, "awp(1)", "4"),
+        (paying, "wp(1)", "4"),
+        (paying, "awp(1)", "infty"),
+        (trying, "wp(1)", "1"),
+    ] {
         assert_eq!(value(program, measure, ""), expected, "{measure} of {program}");
     }
 }

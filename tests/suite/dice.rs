@@ -1,6 +1,6 @@
 //! Dice programs with known answers.
 
-use pgcl::Model;
+use pgcl::{Model, Options};
 
 fn answer(text: &str) -> String {
     match Model::from_dice(text).and_then(|model| model.distribution("result")) {
@@ -59,6 +59,13 @@ fn a_long_chain_and_a_wide_network_are_cheap() {
     let effects: String =
         (1..40).map(|k| format!("let _ = observe cause{} <=> cause{k} || flip 0 in ", k - 1)).collect();
     assert_eq!(answer(&format!("{causes}{effects}(cause0, cause39)")), "(false, false): 1/2; (true, true): 1/2");
+}
+
+#[test]
+fn a_limit_is_not_blamed_on_unbounded_values() {
+    let product = Model::from_dice("uniform(8, 0, 256) * uniform(8, 0, 256)").unwrap();
+    let error = product.with(Options::new().memory_limit_mib(1)).distribution("result").unwrap_err().to_string();
+    assert!(error.contains("memory limit") && !error.contains("unbounded"), "{error}");
 }
 
 #[test]

@@ -40,7 +40,8 @@ fn turns_taken_ahead_do_not_change_the_report() {
         ensures holds: wp(misses) <= ite(wanted <= 18, misses + 3, infty);
         ensures fails: wp(misses) <= misses + 3/2;
     };
-    let [alone, shared] = [1, 4].map(|threads| model.with(Options::new().threads(threads)).verify().unwrap().to_string());
+    let [alone, shared] =
+        [1, 4].map(|threads| model.with(Options::new().threads(threads)).verify().unwrap().to_string());
     assert!(alone.contains("verified: holds") && alone.contains("refuted: fails"), "{alone}");
     assert_eq!(alone, shared);
 }

@@ -39,15 +39,25 @@ fn an_invariant_bounds_wlp_from_below() {
 #[test]
 fn an_invariant_is_checked_where_it_is_highest_unless_nothing_is_higher() {
     let looped = |body: &str, post: &str| {
-        model(&format!(
-            "nat x; @invariant(ite(x == 0, 1/2, 1)) while x > 1 {{ {body} x := 1 }} query q: wp({post});"
-        ))
-        .query("q")
+        model(&format!("nat x; @invariant(ite(x == 0, 1/2, 1)) while x > 1 {{ {body} x := 1 }} query q: wp({post});"))
+            .query("q")
     };
     assert_eq!(looped("", "[x == 1]").unwrap().precision(), Precision::Upper);
     assert!(looped("cost(1);", "[x == 1]").is_err());
     assert!(looped("", "2 * [x == 1]").is_err());
     assert!(looped("", "2 * x").is_err());
+}
+
+#[test]
+fn an_invariant_holds_at_a_start_that_its_hard_states_never_reach() {
+    // Only `s == 1` needs two steps, and the body assigns the start too.
+    judge(&pgcl! {
+        nat s; s := 0;
+        @kinduction(ite(s == 0, 10, ite(s < 3, s, 0)))
+        while s < 3 { if s == 0 { cost(5); { s := 0 } [1/2] { s := 3 } } else { s := s + 1 } }
+        ensures holds: wp(0) <= 10;
+        ensures fails: wp(0) <= 9;
+    });
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use pgcl_runtime::files::Outline;
+use pgcl_runtime::tooling::Outline;
 
 use super::escaped;
 

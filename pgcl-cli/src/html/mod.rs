@@ -3,7 +3,7 @@
 mod diagram;
 mod plot;
 
-use pgcl_runtime::{Expectation, files};
+use pgcl_runtime::{Expectation, tooling};
 
 const STYLE: &str = include_str!("style.css");
 const MOST_CASES: usize = 500;
@@ -25,7 +25,7 @@ fn section(name: &str, expectation: &Expectation, state: &str) -> String {
         escaped(name),
         expectation.precision(),
         expectation.node_count(),
-        diagram::draw(files::outline(expectation)),
+        diagram::draw(tooling::outline(expectation)),
         plot::draw(expectation, state),
         cases(expectation),
     )

@@ -4,7 +4,7 @@
 use std::fmt::Write;
 
 use num_traits::ToPrimitive;
-use pgcl_runtime::files::{self, Axis, Sort};
+use pgcl_runtime::tooling::{self, Axis, Sort};
 use pgcl_runtime::{BigRational, Expectation, Number};
 
 use super::escaped;
@@ -20,7 +20,7 @@ const HEIGHT: f64 = 220.0;
 const CHOOSE: &str = "this.closest('div').querySelectorAll('figure').forEach((figure, index) => figure.hidden = index != this.selectedIndex)";
 
 pub fn draw(expectation: &Expectation, state: &str) -> String {
-    let axes = files::axes(expectation);
+    let axes = tooling::axes(expectation);
     let given = |axis: &Axis| {
         let pairs = state.split(',').filter_map(|pair| pair.split_once('='));
         pairs.filter(|(name, _)| name.trim() == axis.name).map(|(_, value)| value.trim()).next()

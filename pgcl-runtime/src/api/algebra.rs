@@ -7,14 +7,16 @@ use pgcl_syntax::ast::{self, Relation, Role};
 use pgcl_syntax::parser::parse_bindings;
 use pgcl_syntax::{Diagnostic, with_deep_stack};
 
+use super::Expectation;
+use super::expectation::Function;
 use super::run::Run;
 use crate::calculus::Program;
 use crate::proof::{Precision, Sides};
-use crate::report::{Error, Expectation, Function, Number, Outline, Reason, UNDEFINED, Verdict};
+use crate::report::{Error, Number, Outline, Reason, Verdict};
 use crate::resources::{Deep, Outcome};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Store, Tedd, Value};
-use crate::term::{Factor, Poly, Rational, Substitution};
+use crate::term::{Factor, Poly, Rational, Substitution, Var};
 
 impl Expectation {
     /// The value in a state, which is written like `x = 3, a[0] = 1/2, b = true`. It need give only
@@ -37,7 +39,7 @@ impl Expectation {
             let mut missing: Vec<_> = rest.variables().map(|declaration| format!("`{}`", declaration.name)).collect();
             missing.dedup();
             match rest.0.value.poly() {
-                Some(poly) if *poly == UNDEFINED.into() => {
+                Some(poly) if *poly == Var::UNDEFINED.into() => {
                     Error::invalid("the observations have probability 0 in this state")
                 }
                 _ if missing.is_empty() => Error::unknown("the solver could not decide a quantifier in this state"),
@@ -166,7 +168,7 @@ impl Expectation {
         let scope =
             [self, other].map(|operand| &operand.0.scope).into_iter().max_by_key(|scope| scope.declarations.len());
         self.beside(other, |run, store, Operands { left, right, domain, is_defined }| {
-            let value = store.ite(&is_defined, &operation(store, &left, &right)?, &store.leaf(UNDEFINED))?;
+            let value = store.ite(&is_defined, &operation(store, &left, &right)?, &store.leaf(Var::UNDEFINED))?;
             self.derived(run, store, scope.unwrap_or(&self.0.scope).clone(), precision, &value, domain)
         })
     }
@@ -181,11 +183,7 @@ impl Expectation {
             let mut run = Run::new(&skeleton, &self.0.options)?;
             let ((), program) = run.prepare(|_| Ok(()))?;
             let store = run.store(&program);
-            let [left, right] = [self, other].map(|operand| Operands::of(&store, &operand.0));
-            let (left, right) = (left?, right?);
-            let (domain, is_defined) =
-                (store.multiply(&left.domain, &right.domain)?, store.multiply(&left.is_defined, &right.is_defined)?);
-            Ok(work(&run, &store, Operands { left: left.left, right: right.left, domain, is_defined })?)
+            Ok(work(&run, &store, Operands::of(&store, &self.0, &other.0)?)?)
         })
     }
 
@@ -219,32 +217,31 @@ impl Expectation {
     ) -> Outcome<Self> {
         let value = store.tidy(value, &domain)?;
         let (outline, stats) = (Outline::new(&value, &scope), run.stats.plus(store.tally()));
-        Ok(Self(Arc::new(Deep::new(Function {
-            scope,
-            options: self.0.options.clone(),
-            precision,
-            value,
-            domain,
-            outline,
-            stats,
-        }))))
+        Ok(Self::new(Function { scope, options: self.0.options.clone(), precision, value, domain, outline, stats }))
     }
 }
 
+/// Two expectations in one store, each with 0 where it is undefined.
 struct Operands {
     left: Tedd,
     right: Tedd,
+    /// Where both are meant, and where both have a value.
     domain: Tedd,
     is_defined: Tedd,
 }
 
 impl Operands {
-    /// One expectation as both operands, with 0 where it is undefined.
-    fn of(store: &Store, function: &Function) -> Outcome<Self> {
-        let undefined = Value::Finite(UNDEFINED.into());
-        let is_defined = store.bind(&function.value, &mut |leaf| Ok(store.leaf(Poly::truth(*leaf != undefined))))?;
-        let value = store.multiply(&is_defined, &store.import(&function.value)?)?;
-        Ok(Self { left: value.clone(), right: value, domain: store.import(&function.domain)?, is_defined })
+    fn of(store: &Store, left: &Function, right: &Function) -> Outcome<Self> {
+        let undefined = Value::Finite(Var::UNDEFINED.into());
+        let has_value =
+            |of: &Function| store.bind(&of.value, &mut |leaf| Ok(store.leaf(Poly::truth(*leaf != undefined))));
+        let value = |of: &Function| store.multiply(&has_value(of)?, &store.import(&of.value)?);
+        Ok(Self {
+            left: value(left)?,
+            right: value(right)?,
+            domain: store.multiply(&store.import(&left.domain)?, &store.import(&right.domain)?)?,
+            is_defined: store.multiply(&has_value(left)?, &has_value(right)?)?,
+        })
     }
 }
 

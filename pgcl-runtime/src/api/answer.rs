@@ -1,19 +1,15 @@
-//! Answers claims and queries.
+//! Answers claims, and queries for expectations.
 
-use std::sync::Arc;
+use pgcl_syntax::Diagnostic;
+use pgcl_syntax::ast::{self, Calculus, Measure, Query, Relation};
 
-use pgcl_syntax::ast::{self, Calculus, Measure, Query, Relation, Shape};
-use pgcl_syntax::{Diagnostic, Sort, dice};
-
+use super::expectation::Function;
 use super::run::{Run, Unprepared};
-use super::{Model, Options};
-use crate::calculus::{Failure, Goal, Lowerer};
-use crate::proof::{Conclusion, Hindrance, Inference, Obstacle, Trouble, compute, infer, prove};
-use crate::report::{
-    Distribution, Error, Expectation, Function, Outline, Report, Stats, UNDEFINED, Value, solver_failure,
-};
-use crate::resources::Deep;
-use crate::term::{Poly, Rational, Var};
+use super::{Expectation, Model};
+use crate::calculus::Goal;
+use crate::proof::{Conclusion, Hindrance, Obstacle, compute, prove};
+use crate::report::{Error, Outline, Report, solver_failure};
+use crate::term::Var;
 
 pub(super) fn verify(model: &Model) -> Result<Report, Error> {
     let mut run = Run::new(&model.tree, &model.options)?;
@@ -66,7 +62,7 @@ pub(super) fn expectation(model: &Model, query: &Query, measure: &Measure) -> Re
         let divide = || {
             let inverse = store.bind_finite(&evidence.value, |divisor| Ok(store.leaf(divisor.inverse())))?;
             let is_defined = store.compare(&evidence.value, Relation::Greater, &store.leaf(0))?;
-            store.ite(&is_defined, &store.multiply(&value, &inverse)?, &store.leaf(UNDEFINED))
+            store.ite(&is_defined, &store.multiply(&value, &inverse)?, &store.leaf(Var::UNDEFINED))
         };
         (value, sides) = (divide().map_err(stopped)?, sides.and(evidence.sides.flipped()));
     }
@@ -75,122 +71,18 @@ pub(super) fn expectation(model: &Model, query: &Query, measure: &Measure) -> Re
         .ok_or_else(|| unanswered(vec![Obstacle { place: None, hindrance: Hindrance::OppositeBounds }]))?;
     let domain = store.lift(program.requires.clone()).map_err(stopped)?;
     let value = store.tidy(&value, &domain).map_err(stopped)?;
-    if value == store.leaf(UNDEFINED) {
+    if value == store.leaf(Var::UNDEFINED) {
         return Err(impossible_evidence(&model.tree, query));
     }
     let (outline, stats) = (Outline::new(&value, &model.tree), run.stats.plus(store.tally()));
-    let function = Function {
-        scope: model.tree.clone(),
-        options: model.options.clone(),
-        precision,
-        value,
-        domain,
-        outline,
-        stats,
-    };
-    Ok(Expectation(Arc::new(Deep::new(function))))
+    let (scope, options) = (model.tree.clone(), model.options.clone());
+    Ok(Expectation::new(Function { scope, options, precision, value, domain, outline, stats }))
 }
 
-fn impossible_evidence(tree: &ast::Model, query: &Query) -> Error {
+pub(super) fn impossible_evidence(tree: &ast::Model, query: &Query) -> Error {
     let error = Diagnostic::new(
         query.place,
         "the observations have probability 0, so nothing can be conditioned on this evidence",
     );
     Error::at(&error, &tree.sources)
-}
-
-pub(super) fn distribution(
-    tree: &ast::Model,
-    options: &Options,
-    query: &Query,
-    shape: &Shape,
-) -> Result<Distribution, Error> {
-    let (Inference { outcomes, divergence }, stats) = inference(&mut Run::new(tree, options)?, query, shape)?;
-    let outcomes =
-        outcomes.into_iter().map(|(scalars, probability)| (assemble(shape, &mut scalars.iter()), probability));
-    Ok(Distribution::new(outcomes, &divergence, stats))
-}
-
-/// Inlines recursive calls ever deeper, until no run reaches one that was left out.
-pub(super) fn dice_distribution(model: &Model, program: &dice::Program) -> Result<Distribution, Error> {
-    let (mut tree, mut depth, start) = (model.tree.clone(), dice::SHALLOWEST, std::time::Instant::now());
-    let limit = model.options.resolved_time_limit()?;
-    loop {
-        let options = model.options.clone().time_limit(limit.saturating_sub(start.elapsed()));
-        let (query, [fault, shape]) = dice::query_of(&tree);
-        let both = Shape::Tuple(vec![fault.clone(), shape.clone()]);
-        let (Inference { outcomes, divergence }, stats) = inference(&mut Run::new(&tree, &options)?, query, &both)?;
-        let Some(code) =
-            outcomes.iter().filter_map(|(scalars, _)| scalars[0].to_integer::<u32>()).filter(|&code| code != 0).max()
-        else {
-            let outcomes = outcomes
-                .into_iter()
-                .map(|(scalars, probability)| (assemble(shape, &mut scalars[1..].iter()), probability));
-            return Ok(Distribution::new(outcomes, &divergence, stats));
-        };
-        let lowered = program.after_fault(code, &mut depth).and_then(|()| program.lower(&tree.sources, depth));
-        tree = Arc::new(Deep::new(lowered.map_err(|error| Error::at(&error, &tree.sources))?));
-    }
-}
-
-fn inference(run: &mut Run<'_>, query: &Query, shape: &Shape) -> Result<(Inference, Stats), Error> {
-    let _span = tracing::info_span!("distribution", name = query.name).entered();
-    let ((outputs, observes), program) = run.prepare(|lowerer| {
-        if let Some(choice) = lowerer.nondeterministic_choice() {
-            let error = Diagnostic::new(choice, "a model with `[]` has no single distribution");
-            return Err(error.help("give this choice a probability, or ask for bounds with `wp` and `awp`").into());
-        }
-        let mut outputs = Vec::new();
-        lower_shape(lowerer, shape, &mut outputs).map(|()| (outputs, lowerer.observes()))
-    })?;
-    let (store, tree) = (run.store(&program), run.model);
-    let refuse =
-        |message: String, help: &str| Error::at(&Diagnostic::new(query.place, message).help(help), &tree.sources);
-    let bound_it = "if the values are unbounded, ask for the distribution of `min(e, 20)` instead of `e`";
-    match infer(&store, &program, &outputs, observes) {
-        Ok(inference) => Ok((inference, run.stats.plus(store.tally()))),
-        Err(Trouble::ImpossibleEvidence) => Err(impossible_evidence(tree, query)),
-        Err(Trouble::Unbounded(place)) => {
-            let reason =
-                place.map(|place| format!(": the loop at {} gives new ones without end", tree.sources.locate(place)));
-            Err(refuse(format!("the values seem to be unbounded{}", reason.unwrap_or_default()), bound_it))
-        }
-        Err(Trouble::InitialState(id)) => {
-            let name = &tree.declarations[id as usize].name;
-            let help = format!("assign `{name}` at the start, or fix it with `requires`");
-            Err(refuse(format!("the distribution depends on the initial state, through `{name}`"), &help))
-        }
-        Err(Trouble::Obstacles(obstacles)) => {
-            Err(run.explainer(false).unanswered(&query.name, query.place, obstacles, Some(bound_it)))
-        }
-    }
-}
-
-/// Adds the scalars of a shape in order, each with a ghost to stand for its value.
-fn lower_shape(lowerer: &mut Lowerer<'_>, shape: &Shape, outputs: &mut Vec<(Poly, Var)>) -> Result<(), Failure> {
-    let (scalar, parts) = match shape {
-        Shape::Scalar(expr) => (Some(expr), &[][..]),
-        Shape::Tuple(parts) => (None, &parts[..]),
-        Shape::List(length, entries) => (Some(length), &entries[..]),
-    };
-    if let Some(expr) = scalar {
-        let sort = if expr.sort == Sort::Bool { Sort::Nat } else { expr.sort };
-        outputs.push((lowerer.final_term(expr)?, lowerer.ghost(sort)));
-    }
-    parts.iter().try_for_each(|part| lower_shape(lowerer, part, outputs))
-}
-
-/// The value of a shape, from those of its scalars in order.
-fn assemble(shape: &Shape, scalars: &mut std::slice::Iter<'_, Rational>) -> Value {
-    const COMPLETE: &str = "each scalar has a value";
-    match shape {
-        Shape::Scalar(expr) => Value::of_sort(scalars.next().expect(COMPLETE), expr.sort),
-        Shape::Tuple(parts) => Value::Tuple(parts.iter().map(|part| assemble(part, scalars)).collect()),
-        Shape::List(_, entries) => {
-            let length = scalars.next().and_then(Rational::to_integer).expect(COMPLETE);
-            let mut entries: Vec<_> = entries.iter().map(|entry| assemble(entry, scalars)).collect();
-            entries.truncate(length);
-            Value::List(entries)
-        }
-    }
 }

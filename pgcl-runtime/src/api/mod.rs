@@ -2,11 +2,14 @@
 
 mod algebra;
 mod answer;
-pub mod files;
+mod expectation;
 pub mod generated;
+mod infer;
 mod model;
 mod options;
 mod run;
+pub mod tooling;
 
+pub use expectation::{Case, Expectation};
 pub use model::Model;
 pub use options::Options;

@@ -9,8 +9,8 @@ use pgcl_syntax::ast::{self, Query, Subject};
 use pgcl_syntax::parser::{Origin, parse_model};
 use pgcl_syntax::{Sources, dice, read_file, with_deep_stack};
 
-use super::{Options, answer};
-use crate::report::{Distribution, Error, Expectation, Report, Verdict};
+use super::{Expectation, Options, answer, infer};
+use crate::report::{Distribution, Error, Report, Verdict};
 use crate::resources::Deep;
 
 /// A probabilistic program with claims and queries. Cloning it is cheap.
@@ -209,9 +209,9 @@ impl Model {
     /// ```
     pub fn distribution(&self, name: &str) -> Result<Distribution, Error> {
         match (self.find(name)?, &self.dice) {
-            (_, Some(program)) => with_deep_stack(|| answer::dice_distribution(self, program)),
+            (_, Some(program)) => with_deep_stack(|| infer::dice_distribution(self, program)),
             (query @ Query { subject: Subject::Distribution(shape), .. }, _) => {
-                with_deep_stack(|| answer::distribution(&self.tree, &self.options, query, shape))
+                with_deep_stack(|| infer::distribution(&self.tree, &self.options, query, shape))
             }
             _ => Err(Error::invalid(format!("`{name}` asks for an expectation; use `Model::query` or `pgcl query`"))),
         }

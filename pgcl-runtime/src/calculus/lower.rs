@@ -1,18 +1,14 @@
-//! Lowers a model's statements and goals.
+//! Lowers a model as a whole: its constants, goals and assumptions.
 
-use pgcl_syntax::ast::{self, Calculus, Expr, Measure, Model, Name, Relation, Role, Sampler, Stmt, StmtKind, Target};
+use pgcl_syntax::ast::{self, Calculus, Expr, Measure, Model, Name, Relation, Role, Stmt, StmtKind};
 use pgcl_syntax::{Diagnostic, Place, Sort};
 use rustc_hash::FxHashMap;
 
 use super::expression::Lowered;
-use super::program::{Annotation, Command, Hint, HintRule, Loop, Obligation, Program, Uniform};
+use super::program::{Command, Obligation, Program};
 use super::{Bounded, Comparison, Goal, facts};
 use crate::resources::Budget;
-use crate::solver::Context;
-use crate::term::{Factor, Interval, Poly, Quantity, Var};
-
-/// How deep commands nest, each `else if` being a level.
-const DEEPEST: usize = 10_000;
+use crate::term::{Interval, Poly, Quantity, Var};
 
 /// Lowers the goals of interest first, since they decide what [`Self::finish`] must check.
 pub(crate) struct Lowerer<'a> {
@@ -25,9 +21,9 @@ pub(crate) struct Lowerer<'a> {
     /// The obligations of the expressions lowered since the last command.
     pub(super) pending: Vec<Obligation>,
     pub(super) copies: u64,
-    depth: usize,
+    pub(super) depth: usize,
     fresh: u32,
-    goals: Vec<Goal>,
+    pub(super) goals: Vec<Goal>,
     /// The checks on the initial state and on the final one.
     before: Vec<Command>,
     after: Vec<Command>,
@@ -132,193 +128,16 @@ impl<'a> Lowerer<'a> {
         Ok(Program { body, requires, axioms, fresh: self.fresh })
     }
 
-    fn require_expectation(&mut self, value: &Quantity, is_liberal: bool, place: Place, what: &str) {
+    pub(super) fn require_expectation(&mut self, value: &Quantity, is_liberal: bool, place: Place, what: &str) {
         self.require_unsigned(value, place, what);
         if is_liberal {
             let holds = value.infinite.not().and(&value.finite.compare(Relation::AtMost, &Poly::one()));
             self.require(holds, &value.finite, place, &format!("{what} may exceed 1, which `wlp` does not allow"));
         }
     }
-
-    fn block(&mut self, statements: &[Stmt]) -> Lowered<Vec<Command>> {
-        let mut block = Vec::new();
-        statements.iter().try_for_each(|statement| self.statement(statement, &mut block)).map(|()| block)
-    }
-
-    /// The checks of the expressions just lowered, and the tick of the step that evaluates them.
-    fn step(&mut self, block: &mut Vec<Command>) {
-        block.extend(checks(&mut self.pending));
-        block.extend(self.goals.iter().any(|goal| goal.counts_time).then_some(Command::Tick));
-    }
-
-    fn statement(&mut self, statement: &Stmt, block: &mut Vec<Command>) -> Lowered<()> {
-        self.budget.check()?;
-        let command = match &statement.kind {
-            StmtKind::Skip => {
-                self.step(block);
-                return Ok(());
-            }
-            StmtKind::Diverge => Command::Diverge,
-            StmtKind::Assign(target, value) => {
-                let command = Command::Assign(self.target(target)?, self.term(value)?);
-                self.step(block);
-                command
-            }
-            StmtKind::Sample(target, sampler) => return self.sample(target, sampler, block),
-            StmtKind::Cost(amount) => {
-                let value = self.quantity(amount)?;
-                self.require_unsigned(&value, amount.place, "this cost");
-                block.extend(checks(&mut self.pending));
-                Command::Cost(Box::new(value))
-            }
-            StmtKind::Observe(condition) => {
-                let condition = self.term(condition)?;
-                self.step(block);
-                Command::Observe(condition)
-            }
-            StmtKind::Choice(Some(probability), left, right) => {
-                let probability = self.probability(probability)?;
-                self.step(block);
-                Command::Random(vec![(probability.clone(), self.block(left)?), (probability.not(), self.block(right)?)])
-            }
-            StmtKind::Choice(None, left, right) => Command::Choose([self.block(left)?, self.block(right)?]),
-            StmtKind::If(arms, otherwise) => return self.conditional(arms, otherwise, block),
-            StmtKind::While(annotation, guard, body) => self.while_loop(annotation, guard, body, statement.place)?,
-            StmtKind::For(counter, range, body) => {
-                self.unroll(*counter, range, |lowerer| {
-                    body.iter().try_for_each(|inner| lowerer.statement(inner, block))
-                })?;
-                block.extend(checks(&mut self.pending));
-                return Ok(());
-            }
-        };
-        block.push(command);
-        Ok(())
-    }
-
-    fn conditional(&mut self, arms: &[(Expr, Vec<Stmt>)], otherwise: &[Stmt], block: &mut Vec<Command>) -> Lowered<()> {
-        let (outer, mut lowered) = (self.depth, Vec::new());
-        for (guard, then) in arms {
-            self.depth += 1;
-            if self.depth > DEEPEST {
-                return Err(Diagnostic::new(
-                    guard.place,
-                    format!("this passes the limit of {DEEPEST} nested `if` arms"),
-                )
-                .into());
-            }
-            let (condition, mut head) = (self.term(guard)?, Vec::new());
-            self.step(&mut head);
-            lowered.push((head, condition, self.block(then)?));
-        }
-        let otherwise = self.block(otherwise)?;
-        self.depth = outer;
-        block.extend(lowered.into_iter().rfold(otherwise, |rest, (mut head, condition, then)| {
-            head.push(Command::If(condition, [then, rest]));
-            head
-        }));
-        Ok(())
-    }
-
-    fn target(&mut self, Target(name, index): &Target) -> Lowered<Factor> {
-        let Some(index) = index else { return Ok(Factor::Var(self.var(*name))) };
-        let read = Poly::read(self.var(*name), self.term(index)?);
-        Ok(read.as_factor().expect("a read is a factor").clone())
-    }
-
-    fn probability(&mut self, expr: &Expr) -> Lowered<Poly> {
-        let value = self.term(expr)?;
-        let holds = value.within(&Interval::of_sort(Sort::Bool));
-        self.require(holds, &value, expr.place, "this probability may lie outside [0, 1]");
-        Ok(value)
-    }
-
-    fn sample(&mut self, target: &Target, sampler: &Sampler, block: &mut Vec<Command>) -> Lowered<()> {
-        let target = self.target(target)?;
-        let assign = |value: Poly| vec![Command::Assign(target.clone(), value)];
-        let commands = match sampler {
-            Sampler::Flip(probability) => {
-                let probability = self.probability(probability)?;
-                vec![Command::Random(vec![
-                    (probability.clone(), assign(Poly::one())),
-                    (probability.not(), assign(Poly::zero())),
-                ])]
-            }
-            Sampler::Weighted(pairs) => {
-                let branches =
-                    pairs.iter().map(|(weight, value)| Ok((self.probability(weight)?, assign(self.term(value)?))));
-                let branches = branches.collect::<Lowered<Vec<_>>>()?;
-                let total = Poly::sum(branches.iter().map(|(weight, _)| weight));
-                let place = pairs[0].0.place.to(pairs[pairs.len() - 1].1.place);
-                self.require(total.equals(&Poly::one()), &total, place, "these probabilities may not sum to 1");
-                vec![Command::Random(branches)]
-            }
-            Sampler::Uniform(low, high) => {
-                let range = [self.term(low)?, self.term(high)?];
-                let (holds, length) = (range[0].compare(Relation::Less, &range[1]), &range[1] - &range[0]);
-                self.require(holds, &length, low.place.to(high.place), "this range may be empty");
-                let uniform = |var| Command::Uniform(Box::new(Uniform { var, range, longest: None }));
-                match target {
-                    Factor::Var(var) if var.sort.is_integral() => vec![uniform(var)],
-                    _ => {
-                        let var = self.ghost(Sort::numeric(true, target.sort().is_signed()));
-                        vec![uniform(var), Command::Assign(target, var.into())]
-                    }
-                }
-            }
-        };
-        self.step(block);
-        block.extend(commands);
-        Ok(())
-    }
-
-    fn while_loop(
-        &mut self,
-        annotation: &ast::Annotation,
-        guard: &Expr,
-        body: &[Stmt],
-        place: Place,
-    ) -> Lowered<Command> {
-        let annotation = match annotation {
-            ast::Annotation::Fixpoint => Annotation::Fixpoint,
-            ast::Annotation::Unroll(depth) => Annotation::Unroll(self.depth_limit(depth)?),
-            ast::Annotation::Hints(hints) => {
-                let used = hints.iter().filter_map(|hint| self.hint(hint, hints).transpose());
-                Annotation::Hints(used.collect::<Lowered<_>>()?)
-            }
-        };
-        let (guard, mut head) = (self.term(guard)?, Vec::new());
-        self.step(&mut head);
-        let body = self.block(body)?;
-        Ok(Command::While(Box::new(Loop { place, head, guard, body, annotation, facts: Context::default() })))
-    }
-
-    /// `None` if no goal uses the hint.
-    fn hint(&mut self, hint: &ast::Hint, all: &[ast::Hint]) -> Lowered<Option<Hint>> {
-        let uses = |goal: &&Goal| goal.uses(hint.label.as_deref(), all.iter().map(|other| other.label.as_deref()));
-        let Some(is_liberal) = self.goals.iter().filter(uses).map(|goal| goal.complemented).max() else {
-            return Ok(None);
-        };
-        let bound = self.quantity(&hint.bound)?;
-        self.require_expectation(&bound, is_liberal, hint.bound.place, "this invariant");
-        let rule = match &hint.rule {
-            ast::HintRule::Subinvariant(witness) => HintRule::Subinvariant { witness: self.term(witness)? },
-            ast::HintRule::Induction(None) => HintRule::Induction { deepest: None },
-            ast::HintRule::Induction(Some(depth)) => match self.depth_limit(depth)? {
-                0 => return Err(Diagnostic::new(depth.place, "k-induction needs a k of at least 1").into()),
-                deepest => HintRule::Induction { deepest: Some(deepest) },
-            },
-        };
-        Ok(Some(Hint { label: hint.label.clone(), bound, rule }))
-    }
-
-    fn depth_limit(&mut self, depth: &Expr) -> Lowered<u64> {
-        let value = self.term(depth)?;
-        self.count(&value, depth.place)
-    }
 }
 
-fn checks(pending: &mut Vec<Obligation>) -> impl Iterator<Item = Command> + '_ {
+pub(super) fn checks(pending: &mut Vec<Obligation>) -> impl Iterator<Item = Command> + '_ {
     pending.drain(..).map(|obligation| Command::Check(Box::new(obligation)))
 }
 

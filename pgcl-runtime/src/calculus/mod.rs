@@ -5,7 +5,9 @@
 //! going forward. [`transform`] gives the pre-expectation of one step, and a [`Schedule`] the order
 //! in which to take them.
 
+mod build;
 mod control;
+mod copier;
 mod defined;
 mod expression;
 mod facts;
@@ -16,6 +18,7 @@ mod lower;
 mod program;
 mod schedule;
 mod specialise;
+mod statement;
 mod transformer;
 
 use pgcl_syntax::Diagnostic;

@@ -89,6 +89,12 @@ pub(crate) struct Obligation {
     pub open: bool,
 }
 
+impl Program {
+    pub fn has_loops(&self) -> bool {
+        Command::all(&self.body).any(|command| matches!(command, Command::While(_)))
+    }
+}
+
 impl Command {
     /// The blocks directly inside.
     pub fn blocks(&self) -> Vec<&[Self]> {

@@ -16,7 +16,7 @@ mod strategy;
 mod turn;
 
 pub(crate) use claim::{Conclusion, Doubt, Refutation, prove};
-pub(crate) use inference::{Inference, Trouble, infer};
 pub use estimate::Precision;
 pub(crate) use estimate::{Estimate, Finding, Hindrance, Method, Obstacle, Sides};
+pub(crate) use inference::{Inference, Trouble, infer};
 pub(crate) use query::compute;

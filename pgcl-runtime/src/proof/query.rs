@@ -4,9 +4,9 @@ use parking_lot::Mutex;
 use pgcl_syntax::ast::Relation;
 
 use super::race::race;
-use super::turn::Turn;
 use super::rules::{Approach, Pass};
 use super::strategy::{Inquiry, Listener};
+use super::turn::Turn;
 use super::{Estimate, Hindrance, Method, Obstacle, Sides};
 use crate::calculus::{Goal, Graph, Program, Rule};
 use crate::resources::{Outcome, Stop};

@@ -42,8 +42,8 @@ pub(super) fn race(store: &Store, mut strategies: Vec<Strategy<'_>>) -> Outcome<
     }
     let outcome = scope(|scope| {
         let runners = strategies.into_iter().map(Runner::new).collect();
-        let (workers, start) = (&*store.workers, Instant::now());
-        let outcome = Race { scope, runners, signals: channel(), workers, seats: Vec::new(), start }.run();
+        let ((outbox, inbox), workers, start) = (channel(), &*store.workers, Instant::now());
+        let outcome = Race { scope, runners, outbox, inbox, workers, seats: Vec::new(), start }.run();
         store.budget.halt(true);
         outcome
     });
@@ -54,7 +54,9 @@ pub(super) fn race(store: &Store, mut strategies: Vec<Strategy<'_>>) -> Outcome<
 struct Race<'scope, 'env, 'a> {
     scope: &'scope Scope<'scope, 'env>,
     runners: Vec<Runner<'a>>,
-    signals: (Sender<(usize, Signal)>, Receiver<(usize, Signal)>),
+    /// Each signal comes with the index of its runner.
+    outbox: Sender<(usize, Signal)>,
+    inbox: Receiver<(usize, Signal)>,
     workers: &'a Workers,
     /// One for each running strategy but the first, which has the caller's core.
     seats: Vec<Seat<'a>>,
@@ -96,7 +98,7 @@ impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
                 }
             }
             self.run_ahead(self.runners[due].strategy.charged)?;
-            let (index, signal) = self.signals.1.recv().expect("the race holds a sender");
+            let (index, signal) = self.inbox.recv().expect("the race holds a sender");
             if self.runners[index].hear(signal) == State::Running {
                 self.seats.pop();
             }
@@ -126,7 +128,7 @@ impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
             return Ok(());
         }
         let (sender, permits) = channel();
-        let turn = Turn::new(permit, Link { index, signals: self.signals.0.clone(), permits });
+        let turn = Turn::new(permit, Link { index, signals: self.outbox.clone(), permits });
         let work = std::mem::replace(&mut runner.strategy.work, Box::new(|_| {}));
         runner.permits = Some(sender);
         let thread = Builder::new().name("pgcl-strategy".into()).stack_size(STACK_BYTES);

@@ -7,9 +7,9 @@ use pgcl_syntax::ast::Relation;
 
 use super::estimate::Attempt;
 use super::race::Strategy;
-use super::turn::Turn;
 use super::rules::{Approach, Pass};
 use super::search::{solve_exactly, synthesise};
+use super::turn::Turn;
 use super::{Estimate, Hindrance, Obstacle};
 use crate::calculus::{Curtailed, Goal, Graph, Item, Program, Rule, Schedule, Specialised, specialise};
 use crate::resources::{Outcome, Stop};

@@ -1,4 +1,4 @@
-//! Puts conclusions and obstacles into words.
+//! Puts conclusions into words.
 
 use pgcl_syntax::ast::Model;
 use pgcl_syntax::{Diagnostic, Place};
@@ -9,13 +9,13 @@ use super::{Counterexample, Entry, Error, Reason, Value, Verdict};
 use crate::calculus::{Comparison, Undefined};
 use crate::proof::{Conclusion, Doubt, Finding, Hindrance, Method, Obstacle, Refutation, Sides};
 use crate::resources::Stop;
-use crate::tedd::{self, Violation};
+use crate::tedd;
 use crate::term::{Poly, Quantity, State, Var};
 
 /// An annotation with more parts than this is too long to be of use in a report.
 const LONGEST_ANNOTATION: usize = 4000;
 
-type Note = (&'static str, String);
+pub(super) type Note = (&'static str, String);
 
 pub(crate) struct Explainer<'a> {
     pub model: &'a Model,
@@ -93,7 +93,7 @@ impl Explainer<'_> {
         Counterexample { state: entries.into_iter().map(entry).collect() }
     }
 
-    fn state(&self, state: &State) -> String {
+    pub(super) fn state(&self, state: &State) -> String {
         Some(self.counterexample(state).to_string())
             .filter(|text| !text.is_empty())
             .unwrap_or_else(|| "any state".into())
@@ -146,128 +146,8 @@ impl Explainer<'_> {
             .collect()
     }
 
-    fn the_loop(&self, place: Option<Place>) -> String {
+    pub(super) fn the_loop(&self, place: Option<Place>) -> String {
         place.map_or_else(|| "the model".into(), |place| format!("the loop at {}", self.model.sources.locate(place)))
-    }
-
-    fn doubt(&self, doubt: &Doubt) -> Vec<Note> {
-        // A broken annotation says more than a limit, and a limit more than a loop that went on.
-        let rank = |obstacle: &Obstacle| match obstacle.hindrance {
-            Hindrance::NoBound(_) => 0,
-            Hindrance::NotInductive(..)
-            | Hindrance::NotSubinvariant(_)
-            | Hindrance::WeakWitness
-            | Hindrance::MissingSubinvariant => 1,
-            Hindrance::Unrolled(_) | Hindrance::OppositeBounds => 2,
-            Hindrance::Stopped(_) => 3,
-            Hindrance::Undecided => 4,
-            Hindrance::TooLoose => 5,
-            Hindrance::NotConverged => 6,
-        };
-        let mut obstacles: Vec<&Obstacle> = doubt.obstacles.iter().collect();
-        obstacles.sort_by_key(|obstacle| rank(obstacle));
-        if obstacles.iter().any(|obstacle| matches!(rank(obstacle), 0..=2 | 5)) {
-            obstacles.retain(|obstacle| !matches!(obstacle.hindrance, Hindrance::NotConverged));
-        }
-        if obstacles.first().is_some_and(|obstacle| rank(obstacle) == 0) {
-            obstacles.retain(|obstacle| rank(obstacle) != 1);
-        }
-        let (mut reasons, mut advice): (Vec<Note>, Vec<Note>) = Default::default();
-        for (reason, help) in obstacles.into_iter().map(|obstacle| self.obstacle(obstacle)) {
-            for (list, note) in [(&mut reasons, ("reason", reason)), (&mut advice, ("help", help.to_owned()))] {
-                if !list.contains(&note) {
-                    list.push(note);
-                }
-            }
-        }
-        reasons.extend(doubt.sample.iter().map(|(state, [lower, upper])| {
-            ("bounds", format!("between {} and {} at {}", number(lower), number(upper), self.state(state)))
-        }));
-        [reasons, advice].concat()
-    }
-
-    /// What happened, and what to try.
-    fn obstacle(&self, Obstacle { place, hindrance }: &Obstacle) -> (String, &'static str) {
-        let the_loop = self.the_loop(*place);
-        match hindrance {
-            Hindrance::Stopped(stop @ Stop::Time) => (stop.to_string(), "allow more time, or make the model smaller"),
-            Hindrance::Stopped(stop @ Stop::Memory) => {
-                (stop.to_string(), "allow more memory, or make the model smaller")
-            }
-            Hindrance::Stopped(stop) => (stop.to_string(), "make the model smaller"),
-            Hindrance::Undecided => {
-                let query = if place.is_some() {
-                    format!("the rule for {the_loop} holds")
-                } else {
-                    "the value meets the bound".into()
-                };
-                (
-                    format!("the solver could not decide whether {query}"),
-                    "avoid products and quantifiers, or try the other solver",
-                )
-            }
-            Hindrance::NotConverged => (
-                format!("{the_loop} reached no fixed point"),
-                "give it a `@kinduction` or a `@subinvariant`, or limit the initial states with `requires`",
-            ),
-            Hindrance::Unrolled(passes) => (
-                format!("{the_loop} has not ended after `@unroll({passes})`"),
-                "unroll further, or remove the annotation",
-            ),
-            Hindrance::NotInductive(k, violation) => {
-                let (state, [image, invariant]) = self.violation(violation);
-                let what = if *k == 1 { "inductive".into() } else { format!("{k}-inductive") };
-                (
-                    format!(
-                        "the invariant of {the_loop} is not {what}: at {state} it is {invariant}, and a pass makes it {image}"
-                    ),
-                    "mend the invariant, allow a larger k with `@kinduction`, or remove the annotation",
-                )
-            }
-            Hindrance::NoBound(violation) => {
-                let (state, [iterate, invariant]) = self.violation(violation);
-                let side = if self.complemented { "at most" } else { "at least" };
-                (
-                    format!(
-                        "the invariant of {the_loop} is no bound: at {state} it is {invariant}, and the loop gives {side} {iterate}"
-                    ),
-                    "mend the invariant, or remove the annotation",
-                )
-            }
-            Hindrance::NotSubinvariant(violation) => {
-                let (state, [bound, image]) = self.violation(violation);
-                (
-                    format!(
-                        "the subinvariant of {the_loop} is none: at {state} it is {bound}, and a pass makes it {image}"
-                    ),
-                    "mend the subinvariant, or remove the annotation",
-                )
-            }
-            Hindrance::WeakWitness => (
-                format!("the witness does not show that the subinvariant of {the_loop} is a bound"),
-                "a witness must fall in each pass, by 1 or by the subinvariant, on average",
-            ),
-            Hindrance::MissingSubinvariant => (
-                format!("{the_loop} lies in a loop with a subinvariant, but has none"),
-                "give each of the loops a `@subinvariant`",
-            ),
-            Hindrance::OppositeBounds => (
-                format!("{the_loop} and another one are bounded from opposite sides"),
-                "do not mix `@unroll` with invariants, unless the unrolled loop ends",
-            ),
-            Hindrance::TooLoose => (
-                "the annotations hold, but the bound that they give does not settle the claim".into(),
-                "an invariant bounds `wp` from above and `wlp` from below; tighten it, or remove the annotation",
-            ),
-        }
-    }
-
-    fn violation(&self, violation: &Violation) -> (String, [String; 2]) {
-        let [left, right] = [&violation.left, &violation.right].map(|leaf| match leaf.evaluate(&violation.state) {
-            Some(tedd::Value::Finite(value)) if self.complemented => tedd::Value::Finite(value.not()),
-            value => value.unwrap_or_else(|| leaf.clone()),
-        });
-        (self.state(&violation.state), [beside(&left, Some(&right)), beside(&right, Some(&left))])
     }
 }
 
@@ -279,12 +159,12 @@ pub(crate) fn solver_failure(obstacles: &[Obstacle]) -> Option<Error> {
     })
 }
 
-fn number(value: &tedd::Value) -> String {
+pub(super) fn number(value: &tedd::Value) -> String {
     value.finite().map_or_else(|| "infty".into(), |poly| brief(poly.constant()))
 }
 
 /// A number, written out in full if it would otherwise look like the one it is compared with.
-fn beside(value: &tedd::Value, other: Option<&tedd::Value>) -> String {
+pub(super) fn beside(value: &tedd::Value, other: Option<&tedd::Value>) -> String {
     let leading = |value: &tedd::Value| value.finite().map(|poly| (poly.constant() * &1_000_000.into()).floor());
     match value.finite().filter(|_| other.is_some_and(|other| other != value && leading(other) == leading(value))) {
         Some(poly) if poly.constant().heap_bits() < 1024 => poly.constant().to_string(),

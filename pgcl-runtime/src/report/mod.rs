@@ -1,10 +1,10 @@
-//! What users get back: verdicts, expectations and distributions, and their text.
+//! What users get back: verdicts, errors and distributions, and the text of these and of expectations.
 
 mod distribution;
 mod error;
-mod expectation;
 mod explain;
 mod notation;
+mod obstacle;
 mod outline;
 mod sampling;
 mod snapshot;
@@ -13,8 +13,6 @@ mod verdict;
 
 pub use distribution::Distribution;
 pub use error::{Error, ErrorKind};
-pub use expectation::{Case, Expectation};
-pub(crate) use expectation::{Function, UNDEFINED};
 pub(crate) use explain::{Explainer, solver_failure};
 pub(crate) use notation::Notation;
 pub use outline::{Outline, OutlineNode};

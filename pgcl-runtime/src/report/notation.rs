@@ -6,7 +6,6 @@
 use pgcl_syntax::Sort;
 use pgcl_syntax::ast::{Declaration, Role};
 
-use super::UNDEFINED;
 use crate::tedd::Value;
 use crate::term::{Cut, Factor, Form, Interval, Kind, Poly, Quantity, Rational, Var};
 
@@ -17,7 +16,7 @@ impl Notation<'_> {
     pub fn name(self, var: Var) -> String {
         match self.0.get(var.id as usize) {
             Some(declaration) => declaration.name.clone(),
-            None if var == UNDEFINED => "undefined".into(),
+            None if var == Var::UNDEFINED => "undefined".into(),
             None => "_".into(),
         }
     }

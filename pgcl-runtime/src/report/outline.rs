@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use pgcl_syntax::Sort;
+use pgcl_syntax::{Sort, ast};
 use rustc_hash::FxHashMap;
 
 use super::notation::Notation;
@@ -23,14 +23,15 @@ pub struct OutlineNode {
 }
 
 impl Outline {
-    pub(super) fn of(tedd: &Tedd, notation: Notation<'_>) -> Self {
+    pub(crate) fn new(tedd: &Tedd, scope: &ast::Model) -> Self {
+        let notation = Notation(&scope.declarations);
         let mut builder =
             Builder { notation, nodes: Vec::new(), unique: FxHashMap::default(), done: FxHashMap::default() };
         builder.unfold(tedd);
         Self(builder.nodes)
     }
 
-    pub(super) fn to_dot(&self) -> String {
+    pub(crate) fn to_dot(&self) -> String {
         let mut dot = String::from("digraph expectation {\n  node [fontname=\"Helvetica\"];\n");
         for (index, OutlineNode { text, children }) in self.0.iter().enumerate().rev() {
             let label = text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");

@@ -13,8 +13,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Outcome;
 
-/// How long a list of jobs runs alone: a few times what it costs to wake a helper.
-const PATIENCE: Duration = Duration::from_micros(150);
+/// How long a list of jobs runs alone: about what it costs to wake a helper.
+const PATIENCE: Duration = Duration::from_micros(40);
 
 /// The threads at work in all verifications of this process.
 static BUSY: AtomicUsize = AtomicUsize::new(0);

@@ -211,6 +211,13 @@ impl Context {
         projected
     }
 
+    /// Whether a test on this form tells nothing that would survive [`Self::projected`] onto these.
+    pub fn ignores<'a>(&self, form: &Form, mut supports: impl Iterator<Item = &'a Support>) -> bool {
+        self.is_empty()
+            && form.poly().as_factor().is_some_and(Factor::is_plain)
+            && supports.all(|support| !support.overlaps(form.support()))
+    }
+
     /// Grows a support along the facts whose consequences the closure does not hold.
     fn connected_to(&self, support: &Support) -> Support {
         let of = |factors: &[&Factor]| {

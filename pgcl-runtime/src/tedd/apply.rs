@@ -11,7 +11,7 @@ use super::store::Key;
 use super::{Edge, Extremum, Piece, Store, Tedd, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::term::{Factor, Form, Interval, Poly, Rational, Support};
+use crate::term::{Form, Interval, Poly, Rational, Support};
 
 /// More operands than this are combined in groups, whose results share and cache better.
 pub(super) const WIDEST: usize = 8;
@@ -92,7 +92,11 @@ impl Store {
             return self.apply(op, &pairs.flatten().copied().collect::<Vec<_>>(), context);
         }
         let Some(form) = top_form(operands) else { return self.decide(op, operands, context) };
-        let context = if context.is_empty() { Context::default() } else { context.projected(&Support::union(operands.iter().map(|operand| op.reads(operand)))) };
+        let context = if context.is_empty() {
+            Context::default()
+        } else {
+            context.projected(&Support::union(operands.iter().map(|operand| op.reads(operand))))
+        };
         if *op == Op::Restrict && context.is_empty() {
             return Ok(operands[0].clone());
         }
@@ -124,12 +128,7 @@ impl Store {
         {
             return Ok(Some(result));
         }
-        // What is learnt of a variable that is not read again would only be projected away.
-        let is_idle = || {
-            let is_variable = form.poly().as_factor().is_some_and(Factor::is_plain);
-            is_variable && piece.children.iter().all(|child| !op.reads(child).overlaps(form.support()))
-        };
-        if !self.settings.pruning || context.is_empty() && is_idle() {
+        if !self.settings.pruning || context.ignores(form, piece.children.iter().map(|child| op.reads(child))) {
             return self.apply(op, &piece.children, context).map(Some);
         }
         let Some(context) = context.with(form, &piece.interval) else { return Ok(None) };
@@ -149,7 +148,9 @@ impl Store {
         Ok(match op {
             Op::Combine(weights) if finite => Some(self.computed(Poly::combination(weights.iter().zip(polys)))?),
             Op::Multiply if finite => Some(self.computed(polys.into_iter().try_fold(Poly::one(), |p, q| p.times(q))?)?),
-            Op::Dot if finite => Some(self.computed(Poly::dot(polys.clone().step_by(2).zip(polys.skip(1).step_by(2)))?)?),
+            Op::Dot if finite => {
+                Some(self.computed(Poly::dot(polys.clone().step_by(2).zip(polys.skip(1).step_by(2)))?)?)
+            }
             Op::Extremum(_) | Op::Compare(_) => self.settle_order(op, operands[0], operands[1]),
             Op::Restrict if operands[0].value().is_some() => Some(operands[0].clone()),
             Op::Prune if operands[0].value().is_some() && operands[0].is_affine() => Some(operands[0].clone()),

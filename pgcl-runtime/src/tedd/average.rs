@@ -1,6 +1,5 @@
 //! The mean over a range of values for one variable: the pre-expectation of `uniform`.
 
-use pgcl_syntax::Sort;
 use pgcl_syntax::ast::Relation;
 
 use super::store::Key;
@@ -114,11 +113,6 @@ impl Store {
         });
         self.trim(&self.sum(&parts.collect::<Outcome<Vec<_>>>()?)?, &Context::default())
     }
-}
-
-impl Var {
-    /// Stands for a sampled value while the range still speaks of the variable's old one.
-    const SAMPLE: Self = Self { id: u32::MAX - 1, sort: Sort::Int, takes_reals: false };
 }
 
 fn dependence(tedd: &Tedd, var: Var) -> Dependence {

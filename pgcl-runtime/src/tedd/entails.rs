@@ -3,9 +3,8 @@
 use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashSet;
 
-use super::cells::support_of;
 use super::minimum::plain_order;
-use super::{Store, Tedd, Value, deeper, pieces, top_form};
+use super::{Store, Tedd, Value, deeper, pieces, support_of, top_form};
 use crate::resources::Outcome;
 use crate::solver::{Answer, Context, Effort};
 use crate::term::{Atom, Interval, State};
@@ -114,7 +113,8 @@ impl<'a> Search<'a> {
         if self.is_plainly_fine(operands) {
             return Ok(Found::Nothing);
         }
-        let key = (operands, context.projected(&support_of(&operands)));
+        let key =
+            (operands, if context.is_empty() { Context::default() } else { context.projected(&support_of(&operands)) });
         if self.cleared.contains(&key) {
             return Ok(Found::Nothing);
         }
@@ -136,7 +136,11 @@ impl<'a> Search<'a> {
         for piece in pieces {
             let atom = Atom { form: form.clone(), interval: piece.interval };
             let children = [0, 1, 2].map(|index| piece.children[index]);
-            match self.assuming(atom, context, |search, context| search.walk(children, context))? {
+            let found = match context.ignores(form, children.into_iter().map(Tedd::support)) {
+                true => self.along(atom, |search| search.walk(children, context))?,
+                false => self.assuming(atom, context, |search, context| search.walk(children, context))?,
+            };
+            match found {
                 Found::Nothing => {}
                 Found::NothingHere => result = Found::NothingHere,
                 violation => return Ok(violation),
@@ -152,8 +156,12 @@ impl<'a> Search<'a> {
         then: impl FnOnce(&mut Self, &Context) -> Outcome<Found>,
     ) -> Outcome<Found> {
         let Some(context) = context.with(&atom.form, &atom.interval) else { return Ok(Found::Nothing) };
+        self.along(atom, |search| then(search, &context))
+    }
+
+    fn along(&mut self, atom: Atom, then: impl FnOnce(&mut Self) -> Outcome<Found>) -> Outcome<Found> {
         self.path.push(atom);
-        let found = then(self, &context);
+        let found = then(self);
         self.path.pop();
         found
     }

@@ -9,6 +9,7 @@
 
 mod apply;
 mod average;
+mod bind;
 mod cells;
 mod entails;
 mod fold;
@@ -18,17 +19,16 @@ mod node;
 mod obtain;
 mod pieces;
 mod prune;
+mod read;
 mod store;
 mod substitute;
 mod sum_out;
-#[cfg(test)]
-mod tests;
 mod tidy;
 
 pub(crate) use entails::{Entailment, Violation};
 pub(crate) use minimum::Extremum;
 pub(crate) use node::{Edge, Tedd, Test, Value};
-use pieces::{Piece, pieces, top_form};
+use pieces::{Piece, pieces, support_of, top_form};
 pub(crate) use store::{Settings, Store, Tally};
 
 /// Runs one level of a recursion over a diagram, on a new stack if this one is nearly used up.

@@ -1,17 +1,12 @@
 //! Making inner nodes, so that every diagram is reduced and ordered.
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::node::Shape;
 use super::store::Key;
-use super::{Edge, Store, Tedd, Test, Value, deeper, pieces, top_form};
+use super::{Edge, Store, Tedd, Test, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::Context;
 use crate::term::{Cut, Form, Interval, Poly, Rational, Univariate};
-
-/// Diagrams with fewer paths than this are not worth a second thread.
-const SEQUENTIAL_PATHS: u32 = 200;
 
 /// Whether a form comes before those of all the children.
 pub(super) fn precedes(form: &Form, edges: &[Edge]) -> bool {
@@ -113,62 +108,5 @@ impl Store {
         }
         let children = self.each(&reached, paths, |(index, _)| child(*index))?;
         self.select(&form, reached.into_iter().zip(children).map(|((_, upto), child)| Edge { upto, child }).collect())
-    }
-
-    /// `job` of each item, on several threads if the diagram at hand has many paths.
-    pub(super) fn each<T: Sync, R: Send + Sync>(
-        &self,
-        items: &[T],
-        paths: u32,
-        job: impl Fn(&T) -> Outcome<R> + Sync,
-    ) -> Outcome<Vec<R>> {
-        if paths >= SEQUENTIAL_PATHS {
-            return self.workers.map(items, job);
-        }
-        let mut results = Vec::with_capacity(items.len());
-        items.iter().try_for_each(|item| job(item).map(|result| results.push(result))).map(|()| results)
-    }
-
-    /// `tedd` with each leaf replaced by a diagram. `tedd` may be from another store.
-    pub fn bind(&self, tedd: &Tedd, replace: &mut dyn FnMut(&Value) -> Outcome<Tedd>) -> Outcome<Tedd> {
-        self.bind_shared(tedd, replace, &mut FxHashMap::default())
-    }
-
-    fn bind_shared<'t>(
-        &self,
-        tedd: &'t Tedd,
-        replace: &mut dyn FnMut(&Value) -> Outcome<Tedd>,
-        done: &mut FxHashMap<&'t Tedd, Tedd>,
-    ) -> Outcome<Tedd> {
-        if let Some(result) = done.get(tedd) {
-            return Ok(result.clone());
-        }
-        self.budget.check()?;
-        let result = match &tedd.0.shape {
-            Shape::Leaf(value) => replace(value)?,
-            Shape::Test(Test { form, edges }) => deeper(|| {
-                let edges = edges.iter().map(|Edge { upto, child }| {
-                    Ok(Edge { upto: upto.clone(), child: self.bind_shared(child, replace, done)? })
-                });
-                self.select(form, edges.collect::<Outcome<_>>()?)
-            })?,
-        };
-        done.insert(tedd, result.clone());
-        Ok(result)
-    }
-
-    /// [`Self::bind`] for the finite leaves; infinity stays.
-    pub fn bind_finite(&self, tedd: &Tedd, mut replace: impl FnMut(&Poly) -> Outcome<Tedd>) -> Outcome<Tedd> {
-        self.bind(tedd, &mut |value| value.finite().map_or_else(|| Ok(self.infinity()), &mut replace))
-    }
-
-    /// A diagram from another store, as one of this store.
-    pub fn import(&self, tedd: &Tedd) -> Outcome<Tedd> {
-        self.bind_finite(tedd, |poly| Ok(self.leaf(poly.clone())))
-    }
-
-    /// The Boolean diagram of where `tedd` is infinite.
-    pub fn where_infinite(&self, tedd: &Tedd) -> Outcome<Tedd> {
-        self.bind(tedd, &mut |value| Ok(self.leaf(Poly::truth(*value == Value::Infinity))))
     }
 }

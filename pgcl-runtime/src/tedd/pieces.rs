@@ -3,21 +3,21 @@
 use smallvec::SmallVec;
 
 use super::{Edge, Tedd};
-use crate::term::{Form, Interval};
+use crate::term::{Form, Interval, Support};
 
 /// Values of a form on which each of some diagrams takes one edge.
-pub(crate) struct Piece<'a> {
+pub(super) struct Piece<'a> {
     pub interval: Interval,
     pub children: SmallVec<[&'a Tedd; 3]>,
 }
 
 /// The first form that any of the diagrams tests.
-pub(crate) fn top_form<'a>(operands: &[&'a Tedd]) -> Option<&'a Form> {
+pub(super) fn top_form<'a>(operands: &[&'a Tedd]) -> Option<&'a Form> {
     operands.iter().filter_map(|operand| operand.test()).map(|test| &test.form).min()
 }
 
 /// The pieces that meet `range`, in ascending order. A diagram with a later form is its own child.
-pub(crate) fn pieces<'a>(form: &Form, operands: &[&'a Tedd], range: &Interval) -> Vec<Piece<'a>> {
+pub(super) fn pieces<'a>(form: &Form, operands: &[&'a Tedd], range: &Interval) -> Vec<Piece<'a>> {
     let edges_of =
         |operand: &&'a Tedd| operand.test().filter(|test| test.form == *form).map_or(&[][..], |test| &test.edges);
     let mut remaining: SmallVec<[&[Edge]; 3]> = operands.iter().map(edges_of).collect();
@@ -38,4 +38,9 @@ pub(crate) fn pieces<'a>(form: &Form, operands: &[&'a Tedd], range: &Interval) -
         }
         low = high.cloned();
     }
+}
+
+/// What any of the diagrams depends on.
+pub(super) fn support_of(operands: &[&Tedd]) -> Support {
+    Support::union(operands.iter().map(|operand| operand.support()))
 }

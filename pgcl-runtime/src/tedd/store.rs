@@ -21,6 +21,8 @@ const SHARDS: usize = 64;
 /// Less garbage than this is not worth losing the cache for.
 const LEAST_GARBAGE: usize = 24 << 20;
 
+/// Diagrams with fewer paths than this are not worth a second thread.
+const SEQUENTIAL_PATHS: u32 = 200;
 /// More paths than any diagram has nodes.
 const HEAVILY_SHARED: u32 = 1 << 26;
 /// An entry of the cache, with its context and the slack in its table.
@@ -182,6 +184,20 @@ impl Store {
         self.budget.check()
     }
 
+    /// `job` of each item, on several threads if the diagram at hand has many paths.
+    pub(super) fn each<T: Sync, R: Send + Sync>(
+        &self,
+        items: &[T],
+        paths: u32,
+        job: impl Fn(&T) -> Outcome<R> + Sync,
+    ) -> Outcome<Vec<R>> {
+        if paths >= SEQUENTIAL_PATHS {
+            return self.workers.map(items, job);
+        }
+        let mut results = Vec::with_capacity(items.len());
+        items.iter().try_for_each(|item| job(item).map(|result| results.push(result))).map(|()| results)
+    }
+
     pub fn count_iteration(&self) {
         self.iterations.fetch_add(1, Relaxed);
     }
@@ -192,6 +208,18 @@ impl Store {
             peak_bytes: self.peak.load(Relaxed).max(self.charged.load(Relaxed)) as u64,
             solver_calls: self.solver.calls(),
             iterations: self.iterations.load(Relaxed),
+        }
+    }
+}
+
+impl Drop for Store {
+    /// Freeing the cache is a fair part of a long run, so it is shared out too.
+    fn drop(&mut self) {
+        if *self.charged.get_mut() > LEAST_GARBAGE {
+            let _ = self.workers.map(&self.shards, |shard| {
+                *shard.lock() = Shard::default();
+                Ok(())
+            });
         }
     }
 }

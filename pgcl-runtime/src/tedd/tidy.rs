@@ -8,8 +8,7 @@ use std::sync::Arc;
 use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashMap;
 
-use super::cells::support_of;
-use super::{Edge, Store, Tedd, deeper, pieces, top_form};
+use super::{Edge, Store, Tedd, deeper, pieces, support_of, top_form};
 use crate::resources::Outcome;
 use crate::solver::{Answer, Context, Effort};
 use crate::term::{Cut, Form, Interval, Poly, Rational, Substitution};

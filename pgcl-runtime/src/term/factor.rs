@@ -6,22 +6,7 @@ use std::sync::Arc;
 
 use pgcl_syntax::Sort;
 
-use super::{Atom, Poly, Support, hash_of};
-
-/// A variable, array or function. Declared ones are numbered in order; ghosts come after them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Var {
-    pub id: u32,
-    pub sort: Sort,
-    /// Whether this is a function with a parameter that is not an integer.
-    pub takes_reals: bool,
-}
-
-impl Var {
-    pub fn new(id: u32, sort: Sort) -> Self {
-        Self { id, sort, takes_reals: false }
-    }
-}
+use super::{Atom, Poly, Support, Var, hash_of};
 
 /// What a coefficient multiplies. The derived order is the order of atoms in a diagram.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -132,6 +117,31 @@ impl Factor {
     pub fn kind(&self) -> Option<&Kind> {
         match self {
             Self::Compound(compound) => Some(&compound.kind),
+            _ => None,
+        }
+    }
+
+    /// The variable, or the array of which this is an entry.
+    pub fn root(&self) -> Option<Var> {
+        match (self, self.kind()) {
+            (Self::Var(var) | Self::Cell(var, _), _) | (_, Some(Kind::Apply(var, _))) => Some(*var),
+            _ => None,
+        }
+    }
+
+    /// What a write to this may change.
+    pub fn as_target(&self) -> Support {
+        match self.kind() {
+            Some(Kind::Apply(array, _)) => Support::of(*array),
+            _ => Poly::from(self.clone()).support(),
+        }
+    }
+
+    /// The index, if this reads `array`.
+    pub fn index_into(&self, array: Var) -> Option<Poly> {
+        match (self, self.kind()) {
+            (Self::Cell(read, index), _) if *read == array => Some(i64::from(*index).into()),
+            (_, Some(Kind::Apply(read, index))) if *read == array && index.len() == 1 => Some(index[0].clone()),
             _ => None,
         }
     }

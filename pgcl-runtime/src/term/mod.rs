@@ -11,19 +11,24 @@ mod poly;
 mod quantity;
 mod rational;
 mod rewrite;
+mod state;
+mod substitution;
 mod support;
 mod univariate;
+mod var;
 mod wide;
 
 pub(crate) use atom::{Atom, Form};
-pub(crate) use factor::{Factor, Kind, Var};
+pub(crate) use factor::{Factor, Kind};
 pub(crate) use interval::{Cut, Interval};
 pub(crate) use poly::Poly;
 pub(crate) use quantity::Quantity;
 pub(crate) use rational::Rational;
-pub(crate) use rewrite::{State, Substitution};
+pub(crate) use state::State;
+pub(crate) use substitution::Substitution;
 pub(crate) use support::Support;
 pub(crate) use univariate::Univariate;
+pub(crate) use var::Var;
 pub(crate) use wide::gcd;
 
 /// A hash that depends on structure alone, so it is the same in every run.

@@ -199,7 +199,8 @@ impl Add for &Rational {
                 let sum = i128::from(a) * i128::from(q / shared) + i128::from(b) * i128::from(p / shared);
                 let common =
                     if shared == 1 { 1 } else { gcd((sum.unsigned_abs() % u128::from(shared)) as u64, shared) };
-                Rational::inline(sum / i128::from(common), u128::from(p / shared) * u128::from(q / common)).unwrap_or_else(wide)
+                Rational::inline(sum / i128::from(common), u128::from(p / shared) * u128::from(q / common))
+                    .unwrap_or_else(wide)
             }
             _ if self.is_integer() || other.is_integer() => Rational::from_wide(self.wide().plus(&other.wide())),
             _ => wide(),

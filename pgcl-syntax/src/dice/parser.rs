@@ -41,25 +41,27 @@ fn infix(symbol: &str) -> Option<(Infix, u8)> {
 }
 
 pub(super) fn parse(sources: &Sources, text: Place) -> Parsed<Program> {
-    let mut parser = Parser(Cursor::new(sources, text, None)?);
+    let mut parser = Parser { tokens: Cursor::new(sources, text, None)? };
     let mut functions = Vec::new();
-    while parser.0.take("fun") {
+    while parser.tokens.take("fun") {
         functions.push(parser.function()?);
     }
     let body = parser.term(LOOSEST)?;
-    parser.0.expect_end().map(|()| Program { functions, body })
+    parser.tokens.expect_end().map(|()| Program { functions, body })
 }
 
-pub(super) struct Parser<'a>(pub Cursor<'a>);
+pub(super) struct Parser<'a> {
+    pub tokens: Cursor<'a>,
+}
 
 impl Parser<'_> {
     fn function(&mut self) -> Parsed<Function> {
-        let (name, place) = self.0.word("the name of a function")?;
+        let (name, place) = self.tokens.word("the name of a function")?;
         let parameters =
-            self.list("(", ")", |parser| Ok((parser.0.word("a name")?.0.to_owned(), parser.annotation()?)))?;
-        let result = if self.0.at(":") { Some(self.annotation()?) } else { None };
+            self.list("(", ")", |parser| Ok((parser.tokens.word("a name")?.0.to_owned(), parser.annotation()?)))?;
+        let result = if self.tokens.at(":") { Some(self.annotation()?) } else { None };
         let body = self.after("{", |parser| parser.term(LOOSEST))?;
-        self.0.expect("}").map(|()| Function { name: name.to_owned(), place, parameters, result, body })
+        self.tokens.expect("}").map(|()| Function { name: name.to_owned(), place, parameters, result, body })
     }
 
     fn annotation(&mut self) -> Parsed<Type> {
@@ -67,38 +69,41 @@ impl Parser<'_> {
     }
 
     fn type_name(&mut self) -> Parsed<Type> {
-        self.0.descend(NESTING)?;
-        let parsed = if self.0.take("bool") {
+        self.tokens.descend(NESTING)?;
+        let parsed = if self.tokens.take("bool") {
             Type::Bool
         } else {
-            let inner = match self.0.spelling(0) {
+            let inner = match self.tokens.spelling(0) {
                 "int" => self.after("int", |parser| parser.after("(", Self::width)).map(Type::Int)?,
                 "list" => Type::List(Box::new(self.after("list", |parser| parser.after("(", Self::type_name))?)),
                 "(" => Type::Pair(Box::new([self.after("(", Self::type_name)?, self.after(",", Self::type_name)?])),
-                _ => return Err(self.0.expected("a type: `bool`, `int(width)`, `(a, b)` or `list(a)`")),
+                _ => return Err(self.tokens.expected("a type: `bool`, `int(width)`, `(a, b)` or `list(a)`")),
             };
-            self.0.expect(")").map(|()| inner)?
+            self.tokens.expect(")").map(|()| inner)?
         };
-        self.0.ascend();
+        self.tokens.ascend();
         Ok(parsed)
     }
 
     fn term(&mut self, loosest: u8) -> Parsed<Term> {
-        self.0.descend(NESTING)?;
-        let start = self.0.place();
+        self.tokens.descend(NESTING)?;
+        let start = self.tokens.place();
         let mut kind = self.operand()?;
         for wrapped in 0.. {
-            let left = |parser: &Self, kind| Box::new(Term { kind, place: parser.0.since(start) });
+            let left = |parser: &Self, kind| Box::new(Term { kind, place: parser.tokens.since(start) });
             if wrapped > limits::NESTING {
-                return Err(Diagnostic::new(self.0.place(), "this alternates operators past the limit on nesting"));
-            } else if (self.0.at("<<") || self.0.at(">>")) && loosest <= SUM {
-                let (left, sign) = (left(self, kind), if self.0.at("<<") { 1 } else { -1 });
-                self.0.advance();
+                return Err(Diagnostic::new(
+                    self.tokens.place(),
+                    "this alternates operators past the limit on nesting",
+                ));
+            } else if (self.tokens.at("<<") || self.tokens.at(">>")) && loosest <= SUM {
+                let (left, sign) = (left(self, kind), if self.tokens.at("<<") { 1 } else { -1 });
+                self.tokens.advance();
                 kind = Kind::Shift(left, sign * self.count(u32::MAX.into(), "a shift")? as i64);
-            } else if let Some((_, level)) = infix(self.0.spelling(0)).filter(|&(_, level)| level >= loosest) {
+            } else if let Some((_, level)) = infix(self.tokens.spelling(0)).filter(|&(_, level)| level >= loosest) {
                 let (left, mut rest) = (left(self, kind), Vec::new());
-                while let Some((op, _)) = infix(self.0.spelling(0)).filter(|found| found.1 == level) {
-                    self.0.advance();
+                while let Some((op, _)) = infix(self.tokens.spelling(0)).filter(|found| found.1 == level) {
+                    self.tokens.advance();
                     rest.push((op, self.term(if op == Infix::Cons { level } else { level + 1 })?));
                 }
                 kind = Kind::Chain(left, rest);
@@ -106,15 +111,15 @@ impl Parser<'_> {
                 break;
             }
         }
-        self.0.ascend();
-        Ok(Term { kind, place: self.0.since(start) })
+        self.tokens.ascend();
+        Ok(Term { kind, place: self.tokens.since(start) })
     }
 
     fn operand(&mut self) -> Parsed<Kind> {
         if let Some(sampler) = self.sampler()? {
             return Ok(Kind::Sample(sampler));
         }
-        let (word, place, token) = (self.0.spelling(0), self.0.place(), self.0.peek(0).kind);
+        let (word, place, token) = (self.tokens.spelling(0), self.tokens.place(), self.tokens.peek(0).kind);
         let any = |parser: &mut Self| parser.term(LOOSEST);
         let prefix = |parser: &mut Self, op, level| {
             Ok(Kind::Prefix(op, Box::new(parser.after(word, |parser| parser.term(level))?)))
@@ -141,7 +146,7 @@ impl Parser<'_> {
             "nth_bit" => self.call_of(|parser| Ok(Kind::NthBit(Box::new([any(parser)?, parser.after(",", any)?])))),
             "iterate" => self.call_of(|parser| {
                 let (function, start) =
-                    (parser.0.word("the name of a function")?.0.to_owned(), parser.after(",", any)?);
+                    (parser.tokens.word("the name of a function")?.0.to_owned(), parser.after(",", any)?);
                 Ok(Kind::Iterate(
                     function,
                     Box::new(start),
@@ -150,8 +155,8 @@ impl Parser<'_> {
             }),
             "(" => {
                 let first = self.after("(", any)?;
-                let kind = if self.0.take(",") { Kind::Pair(Box::new([first, any(self)?])) } else { first.kind };
-                self.0.expect(")").map(|()| kind)
+                let kind = if self.tokens.take(",") { Kind::Pair(Box::new([first, any(self)?])) } else { first.kind };
+                self.tokens.expect(")").map(|()| kind)
             }
             "[" => match self.list("[", "]", any)? {
                 entries if entries.is_empty() => {
@@ -160,12 +165,12 @@ impl Parser<'_> {
                 entries => Ok(Kind::List(entries)),
             },
             _ if token == Token::Number => {
-                Err(self.0.expected("an expression").help(format!("a number has a width: `int(8, {word})`")))
+                Err(self.tokens.expected("an expression").help(format!("a number has a width: `int(8, {word})`")))
             }
             _ if token != Token::Word || matches!(word, "then" | "else" | "in" | "fun") => {
-                Err(self.0.expected("an expression"))
+                Err(self.tokens.expected("an expression"))
             }
-            _ if self.0.spelling(1) == "(" => {
+            _ if self.tokens.spelling(1) == "(" => {
                 Ok(Kind::Call(word.to_owned(), self.after(word, |parser| parser.list("(", ")", any))?))
             }
             _ => self.after(word, |_| Ok(Kind::Name(word.to_owned()))),
@@ -174,45 +179,45 @@ impl Parser<'_> {
 
     fn conditional(&mut self) -> Parsed<Kind> {
         let mut arms = Vec::new();
-        while self.0.take("if") {
+        while self.tokens.take("if") {
             arms.push((self.term(LOOSEST)?, self.after("then", |parser| parser.term(LOOSEST))?));
-            self.0.expect("else")?;
+            self.tokens.expect("else")?;
         }
         Ok(Kind::If(arms, Box::new(self.term(LOOSEST)?)))
     }
 
     fn bindings(&mut self) -> Parsed<Kind> {
         let mut bindings = Vec::new();
-        while self.0.take("let") {
-            bindings.push((self.0.word("a name")?.0.to_owned(), self.after("=", |parser| parser.term(LOOSEST))?));
-            self.0.expect("in")?;
+        while self.tokens.take("let") {
+            bindings.push((self.tokens.word("a name")?.0.to_owned(), self.after("=", |parser| parser.term(LOOSEST))?));
+            self.tokens.expect("in")?;
         }
         Ok(Kind::Let(bindings, Box::new(self.term(LOOSEST)?)))
     }
 
     pub fn after<T>(&mut self, token: &str, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        self.0.expect(token)?;
+        self.tokens.expect(token)?;
         read(self)
     }
 
     /// Reads the keyword that is next, and `arguments` in parentheses after it.
     pub fn call_of<T>(&mut self, arguments: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        self.0.advance();
+        self.tokens.advance();
         let parsed = self.after("(", arguments)?;
-        self.0.expect(")").map(|()| parsed)
+        self.tokens.expect(")").map(|()| parsed)
     }
 
     pub fn list<T>(&mut self, opener: &str, closer: &str, item: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        self.0.expect(opener)?;
+        self.tokens.expect(opener)?;
         let mut items = Vec::new();
-        while !self.0.at(closer) && (items.is_empty() || self.0.take(",")) {
+        while !self.tokens.at(closer) && (items.is_empty() || self.tokens.take(",")) {
             items.push(item(self)?);
         }
-        self.0.expect(closer).map(|()| items)
+        self.tokens.expect(closer).map(|()| items)
     }
 
     fn natural(&mut self) -> Parsed<(BigInt, Place)> {
-        let (place, value) = (self.0.place(), self.0.number()?);
+        let (place, value) = (self.tokens.place(), self.tokens.number()?);
         if value.is_integer() {
             Ok((value.to_integer(), place))
         } else {
@@ -227,7 +232,7 @@ impl Parser<'_> {
     }
 
     pub fn width(&mut self) -> Parsed<u32> {
-        match (self.0.place(), self.count(WIDEST, "a width")?) {
+        match (self.tokens.place(), self.count(WIDEST, "a width")?) {
             (place, 0) => Err(Diagnostic::new(place, "a width must be at least 1")),
             (_, width) => Ok(width as u32),
         }

@@ -15,29 +15,27 @@ const MOST_TRIALS: u64 = 1024;
 impl Parser<'_> {
     /// The distribution that starts here, if one does.
     pub(super) fn sampler(&mut self) -> Parsed<Option<Sampler>> {
-        let start = self.0.place();
-        Ok(Some(match self.0.spelling(0) {
-            "flip" if self.0.spelling(1) == "(" => Sampler::Flip(self.call_of(Self::probability)?),
+        let start = self.tokens.place();
+        Ok(Some(match self.tokens.spelling(0) {
+            "flip" if self.tokens.spelling(1) == "(" => Sampler::Flip(self.call_of(Self::probability)?),
             "flip" => Sampler::Flip(self.after("flip", Self::probability)?),
             "discrete" => {
                 let weights = self.after("discrete", |parser| parser.list("(", ")", Self::weight))?;
-                normalised(weights, self.0.since(start))?
+                normalised(weights, self.tokens.since(start))?
             }
-            "uniform" => {
-                self.call_of(|parser| {
-                    let width = parser.width()?;
-                    let low = parser.after(",", |parser| parser.fitting(width, false))?;
-                    match parser.after(",", |parser| parser.fitting(width, true))? {
-                        high if low < high => Ok(Sampler::Uniform(width, [low, high])),
-                        _ => Err(Diagnostic::new(parser.0.since(start), "this range is empty")
-                            .help("its upper end is left out")),
-                    }
-                })?
-            }
+            "uniform" => self.call_of(|parser| {
+                let width = parser.width()?;
+                let low = parser.after(",", |parser| parser.fitting(width, false))?;
+                match parser.after(",", |parser| parser.fitting(width, true))? {
+                    high if low < high => Ok(Sampler::Uniform(width, [low, high])),
+                    _ => Err(Diagnostic::new(parser.tokens.since(start), "this range is empty")
+                        .help("its upper end is left out")),
+                }
+            })?,
             "binomial" => self.call_of(|parser| {
                 let width = parser.width()?;
                 let trials = parser.after(",", |parser| parser.count(MOST_TRIALS, "the trials of `binomial`"))?;
-                binomial(width, trials as u32, &parser.after(",", Self::probability)?, parser.0.since(start))
+                binomial(width, trials as u32, &parser.after(",", Self::probability)?, parser.tokens.since(start))
             })?,
             _ => return Ok(None),
         }))
@@ -45,22 +43,23 @@ impl Parser<'_> {
 
     /// A number such as `0.25` or `1/4`.
     fn weight(&mut self) -> Parsed<BigRational> {
-        let value = self.0.number()?;
-        if !self.0.take("/") {
+        let value = self.tokens.number()?;
+        if !self.tokens.take("/") {
             return Ok(value);
         }
-        match (self.0.place(), self.0.number()?) {
+        match (self.tokens.place(), self.tokens.number()?) {
             (place, divisor) if divisor.is_zero() => Err(Diagnostic::new(place, "this divisor is zero")),
             (_, divisor) => Ok(value / divisor),
         }
     }
 
     fn probability(&mut self) -> Parsed<BigRational> {
-        match (self.0.place(), self.weight()?) {
+        match (self.tokens.place(), self.weight()?) {
             (_, value) if value <= BigRational::one() => Ok(value),
-            (start, value) => {
-                Err(Diagnostic::new(self.0.since(start), format!("expected a probability in [0, 1], found {value}")))
-            }
+            (start, value) => Err(Diagnostic::new(
+                self.tokens.since(start),
+                format!("expected a probability in [0, 1], found {value}"),
+            )),
         }
     }
 }

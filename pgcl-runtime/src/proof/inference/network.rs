@@ -10,8 +10,8 @@ use pgcl_syntax::ast::Calculus;
 
 use crate::calculus::{Command, Goal, Graph, Program, ranges_after};
 use crate::proof::Hindrance;
-use crate::proof::turn::Turn;
 use crate::proof::rules::{Approach, Pass};
+use crate::proof::turn::Turn;
 use crate::resources::Outcome;
 use crate::solver::Context;
 use crate::tedd::{Store, Tedd};

@@ -31,10 +31,7 @@ pub(super) fn elimination_order(
     sizes: &FxHashMap<u32, u64>,
     budget: &Budget,
 ) -> Outcome<Vec<u32>> {
-    let mut graph = Interactions { sizes, neighbours: BTreeMap::new() };
-    for scope in scopes {
-        graph.link(scope);
-    }
+    let graph = Interactions::of(scopes, sizes);
     let mut best = graph.clone().greedy(Heuristic::Fill { seed: 0 }, None, budget)?.expect("it has no rival");
     let others = [false, true].map(|backwards| Heuristic::Position { backwards }).into_iter().chain([Heuristic::Size]);
     for (heuristic, attempts) in others.chain((1..).map(|seed| Heuristic::Fill { seed })).zip(1..MOST_ATTEMPTS) {
@@ -62,7 +59,15 @@ struct Interactions<'a> {
 /// A variable with more neighbours than this goes late, and is not worth scoring.
 const CROWD: usize = 40;
 
-impl Interactions<'_> {
+impl<'a> Interactions<'a> {
+    fn of(scopes: &[Vec<u32>], sizes: &'a FxHashMap<u32, u64>) -> Self {
+        let mut graph = Self { sizes, neighbours: BTreeMap::new() };
+        for scope in scopes {
+            graph.link(scope);
+        }
+        graph
+    }
+
     /// The order that a heuristic gives, if it has fewer entries than its rival.
     fn greedy(mut self, heuristic: Heuristic, rival: Option<u64>, budget: &Budget) -> Outcome<Option<Order>> {
         let ours = self.neighbours.keys().filter(|id| self.sizes.contains_key(id));
@@ -141,5 +146,29 @@ impl Interactions<'_> {
                 (self.fill(near).saturating_mul(16 + blur), self.entries(id))
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn a_lattice_costs_no_more_than_its_width_demands() {
+        const SIDE: u32 = 10;
+        let scope = |id: u32| [Some(id), id.checked_sub(SIDE), (!id.is_multiple_of(SIDE)).then(|| id - 1)];
+        let scopes: Vec<Vec<u32>> = (0..SIDE * SIDE).map(|id| scope(id).into_iter().flatten().collect()).collect();
+        let sizes = (0..SIDE * SIDE).map(|id| (id, 3)).collect();
+        let order = elimination_order(&scopes, &sizes, &Budget::new(Duration::MAX, usize::MAX, None)).unwrap();
+
+        let (mut graph, mut entries) = (Interactions::of(&scopes, &sizes), 0);
+        for id in order {
+            entries += graph.entries(id);
+            graph.remove(id);
+        }
+        assert!(entries <= u64::from(SIDE * SIDE) * 3_u64.pow(SIDE + 1));
+        assert!(graph.neighbours.is_empty());
     }
 }

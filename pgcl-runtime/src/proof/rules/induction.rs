@@ -95,8 +95,22 @@ impl Pass<'_> {
                 Entailment::Unknown => return Err(Hindrance::Undecided.at(site.place)),
             }
         }
-        (self.values[head as usize], self.known) = (Some(invariant), Context::default());
+        self.known = Context::default();
+        self.conclude(component, &focus, invariant)?;
         Ok(Sides::UPPER)
+    }
+
+    /// Leaves an upper bound at every step of the loop. What the rounds have left there holds only
+    /// within the focus, yet a run may enter from outside it, by an assignment that the body shares.
+    fn conclude(&mut self, component: &Component, focus: &Focus, invariant: Tedd) -> Outcome<()> {
+        let head = component.heads[0];
+        self.values[head as usize] = Some(self.store.ite(&focus.assumed, self.value(head), &invariant)?);
+        for &id in component.members.iter().filter(|&&id| id != head) {
+            let is_entrance = self.graph[id].next[..] == [head] && matches!(*self.graph[id].action, Action::Assign(_));
+            self.values[id as usize] = Some(if is_entrance { self.step(id)? } else { self.store.infinity() });
+        }
+        self.values[head as usize] = Some(invariant);
+        Ok(())
     }
 
     /// A value that no pass can raise the invariant above, so that it holds where it has that value.

@@ -76,7 +76,7 @@ impl Pass<'_> {
                 Ok(())
             })?;
             lower &= sides.lower;
-            super::progress("iteration", round, self.value(component.heads[0]));
+            super::progress("unrolling", round, self.value(component.heads[0]));
             if is_stable {
                 self.note(site.place, if sides.upper { Method::Converged } else { Method::Unrolled });
                 return Ok(Iterated { sides: Sides { lower, upper: sides.upper }, is_stable });

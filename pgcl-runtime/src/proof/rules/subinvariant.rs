@@ -12,7 +12,6 @@
 //! In both, a step may overdraw by a multiple of its cost: a scheduler that overdraws without end
 //! pays without end, and is above any bound.
 
-use pgcl_syntax::Sort;
 use pgcl_syntax::ast::Relation;
 
 use super::{Approach, Pass, System, Terms};
@@ -28,9 +27,6 @@ use crate::term::{Rational, Var};
 fn some_constant() -> Rational {
     Rational::power_of_two(128)
 }
-
-/// The value of the subinvariant before a step.
-const BEFORE: Var = Var { id: u32::MAX - 2, sort: Sort::Real, takes_reals: false };
 
 impl Pass<'_> {
     pub(super) fn subinduct(&mut self, component: &Component) -> Attempt<Sides> {
@@ -130,13 +126,13 @@ impl System<'_> {
         }
         let (store, zero) = (self.store, self.store.leaf(0));
         let rises = self.each(|head| {
-            let rise = store.maximum(&store.subtract(&bounds[head], &store.leaf(BEFORE))?, &zero)?;
+            let rise = store.maximum(&store.subtract(&bounds[head], &store.leaf(Var::BEFORE))?, &zero)?;
             store.ite(&open[head], &rise, &zero)
         })?;
         let mut sweep = self.sweep(rises, Terms::linear(Extremum::Maximum));
         self.all(|head| {
             let rise = sweep.image(head)?;
-            let rise = store.bind_finite(&bounds[head], |before| store.assign(BEFORE, before.clone(), &rise))?;
+            let rise = store.bind_finite(&bounds[head], |before| store.assign(Var::BEFORE, before.clone(), &rise))?;
             self.at_most(head, &store.ite(&open[head], &rise, &zero)?, &store.leaf(some_constant()))
         })
     }

@@ -10,8 +10,6 @@ use crate::solver::{Answer, Context, Effort, Solver};
 use crate::tedd::Tedd;
 use crate::term::{Atom, Form, Interval, Poly, State, Var};
 
-const FIRST_MULTIPLIER: u32 = 1 << 31;
-
 /// Regions, each with a term that must be at least 0, or above 0, throughout.
 #[derive(Default)]
 pub(super) struct Demands {
@@ -90,7 +88,7 @@ fn certificate(context: &Context, term: &Poly, relation: Relation, multipliers: 
         let below = interval.high.map(|high| (-form.poly()).shifted(&high.at));
         for side in above.into_iter().chain(below) {
             *multipliers += 1;
-            let multiplier = Poly::from(Var::new(FIRST_MULTIPLIER + *multipliers, Sort::UReal));
+            let multiplier = Poly::from(Var::new(Var::FIRST_MULTIPLIER + *multipliers, Sort::UReal));
             let terms = side.terms().iter().map(|(factor, coefficient)| (Some(factor.clone()), coefficient));
             for (monomial, coefficient) in terms.chain([(None, side.constant())]) {
                 let row = rows.entry(monomial).or_default();

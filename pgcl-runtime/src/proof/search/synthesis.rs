@@ -8,15 +8,14 @@ use super::farkas::Demands;
 use super::problem::Problem;
 use super::template::{Splitting, Templates};
 use crate::calculus::{Graph, Id, Item, Rule};
-use crate::proof::turn::Turn;
 use crate::proof::rules::{Policy, System};
+use crate::proof::turn::Turn;
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Store, Tedd};
 use crate::term::{Poly, Var};
 
 const MOST_REFINEMENTS: u32 = 24;
 const MOST_REGIONS: u64 = 600;
-const FIRST_SCHEDULER_BIT: u32 = 1 << 29;
 
 /// A copy of a plain graph with an annotation on every loop that should show
 /// `pre-expectation relation bound` within `requires`. The relation must not be `==`.
@@ -118,7 +117,8 @@ fn policies(problem: &Problem<'_>, is_upper: bool) -> Outcome<Vec<Policy>> {
     let best = problem.terms.tie.unwrap_or(Extremum::Maximum);
     if system.choices().next().is_none() || is_upper == (best == Extremum::Maximum) {
         // The bound must hold under every scheduler, so each choice becomes a test on a free bit.
-        let bit = |id: Id| store.lift(Poly::from(Var::new(FIRST_SCHEDULER_BIT + id, Sort::Bool))).map(|bit| (id, bit));
+        let bit =
+            |id: Id| store.lift(Poly::from(Var::new(Var::FIRST_SCHEDULER_BIT + id, Sort::Bool))).map(|bit| (id, bit));
         return Ok(vec![system.choices().map(bit).collect::<Outcome<_>>()?]);
     }
     // One scheduler will do: always the same side, or the one that looks best after a few rounds.

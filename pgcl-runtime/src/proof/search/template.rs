@@ -11,12 +11,11 @@ use crate::resources::Outcome;
 use crate::tedd::{Edge, Tedd};
 use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Var};
 
-const FIRST_UNKNOWN: u32 = 1 << 30;
 /// Beyond this many factors a leaf gets no more coefficients.
 const WIDEST_LEAF: usize = 12;
 
 pub(super) fn is_unknown(factor: &Factor) -> bool {
-    matches!(factor, Factor::Var(var) if (FIRST_UNKNOWN..2 * FIRST_UNKNOWN).contains(&var.id))
+    matches!(factor, Factor::Var(var) if (Var::FIRST_UNKNOWN..Var::FIRST_MULTIPLIER).contains(&var.id))
 }
 
 /// A leaf as a polynomial over the state for each unknown, and under `None` the part without one.
@@ -77,7 +76,7 @@ impl<'a> Templates<'a> {
 
     fn fresh_unknown(&mut self) -> Poly {
         self.unknowns += 1;
-        Var::new(FIRST_UNKNOWN + self.unknowns, Sort::Real).into()
+        Var::new(Var::FIRST_UNKNOWN + self.unknowns, Sort::Real).into()
     }
 
     fn fresh_leaf(&mut self) -> Outcome<Tedd> {

@@ -11,9 +11,9 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::{Settings, Store, Tedd, Value};
 use crate::resources::{Budget, Workers};
 use crate::solver::{Answer, Context, Effort, Solver, SolverKind};
+use crate::tedd::{Settings, Store, Tedd, Value};
 use crate::term::{Atom, Factor, Interval, Poly, Rational, State, Var};
 
 const SORTS: [Sort; 5] = [Sort::Nat, Sort::Nat, Sort::Int, Sort::UReal, Sort::Real];
@@ -98,7 +98,7 @@ fn is_every_path_feasible(tedd: &Tedd, ways: &[Vec<Atom>], joins: bool) -> bool 
 fn fraction() -> impl Strategy<Value = BigRational> {
     let part = || {
         (
-            select(&[1, 2, 3, 10, 67, i64::MAX, 1 << 62, 1_000_000_007][..]),
+            select(&[1, 2, 3, 10, 67, 2001, i64::MAX, 1 << 62, 1_000_000_007][..]),
             0..4_u32,
             select(&[1_u32, 1, 20][..]),
             -1..=1_i64,
@@ -166,6 +166,22 @@ proptest! {
         let mean = fast.average(&fast.lift(term.clone()).unwrap(), var(2), &range, None).unwrap();
         let values = (0..length).map(|step| state.evaluate(&term.at(var(2), &low.shifted(&step.into())).unwrap()).unwrap());
         prop_assert_eq!(at(&mean, &state), Some(&values.fold(Rational::ZERO, |sum, value| &sum + &value) / &length.into()));
+    }
+
+    #[test]
+    fn a_fused_sum_equals_the_sum_of_its_products(terms in [cases(), cases()], [low, length] in [0..4_i64, 0..12], state in state()) {
+        // In a stepped term the variable is at the root alone.
+        let (fast, range) = (store(true, true), Interval::closed(low.into(), (low + length).into()));
+        let stepped = |term: &Poly, cut: i64| {
+            let [below, above] = [0, cut].map(|value| term.at(var(0), &value.into()).unwrap());
+            Poly::from(var(0)).compare(Relation::Less, &cut.into()).select(below, above)
+        };
+        for terms in [[stepped(&terms[0], 2), stepped(&terms[1], 5)], terms.clone()] {
+            let sum = fast.sum_out(var(0), &range, &terms.clone().map(|term| fast.lift(term).unwrap())).unwrap();
+            let value = |term: &Poly, x: i64| state.evaluate(&term.at(var(0), &x.into()).unwrap()).unwrap();
+            let products = (low..=low + length).map(|x| &value(&terms[0], x) * &value(&terms[1], x));
+            prop_assert_eq!(at(&sum, &state), Some(products.fold(Rational::ZERO, |sum, product| &sum + &product)));
+        }
     }
 
     #[test]

@@ -1,19 +1,15 @@
-//! A computed pre-expectation, and the ways to read it. `api/algebra.rs` has the ways to combine it.
+//! A computed pre-expectation, and the ways to read it. `algebra.rs` has the ways to combine it.
 
 use std::fmt;
 use std::sync::Arc;
 
-use pgcl_syntax::{Sort, ast, with_deep_stack};
+use pgcl_syntax::{ast, with_deep_stack};
 
-use super::notation::Notation;
-use super::{Outline, Stats};
+use super::Options;
 use crate::proof::Precision;
+use crate::report::{Notation, Outline, Stats};
 use crate::resources::Deep;
 use crate::tedd::Tedd;
-use crate::term::Var;
-
-/// The leaf of a conditional expectation where the observations cannot hold.
-pub(crate) const UNDEFINED: Var = Var { id: u32::MAX, sort: Sort::Real, takes_reals: false };
 
 /// A function from initial states to numbers: what [`Model::query`](crate::Model::query) returns.
 ///
@@ -30,14 +26,14 @@ pub(crate) const UNDEFINED: Var = Var { id: u32::MAX, sort: Sort::Real, takes_re
 /// # Ok::<(), pgcl::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Expectation(pub(crate) Arc<Deep<Function>>);
+pub struct Expectation(pub(super) Arc<Deep<Function>>);
 
-pub(crate) struct Function {
+pub(super) struct Function {
     /// The declarations and axioms.
     pub scope: Arc<Deep<ast::Model>>,
-    pub options: crate::Options,
+    pub options: Options,
     pub precision: Precision,
-    /// Tidy, with [`UNDEFINED`] for a leaf where there is no value.
+    /// Tidy, with `Var::UNDEFINED` for a leaf where there is no value.
     pub value: Tedd,
     /// The states that it is meant for.
     pub domain: Tedd,
@@ -62,13 +58,11 @@ pub struct Case {
     pub value: String,
 }
 
-impl Outline {
-    pub(crate) fn new(tedd: &Tedd, scope: &ast::Model) -> Self {
-        Self::of(tedd, Notation(&scope.declarations))
-    }
-}
-
 impl Expectation {
+    pub(super) fn new(function: Function) -> Self {
+        Self(Arc::new(Deep::new(function)))
+    }
+
     /// Whether this is the true expectation, or a bound on it.
     ///
     /// ```

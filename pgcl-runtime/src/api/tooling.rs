@@ -8,8 +8,8 @@ use pgcl_syntax::ast::{self, Role, Subject};
 use pgcl_syntax::parser::{parse_claim, parse_outcome, parse_query};
 use pgcl_syntax::{Diagnostic, with_deep_stack};
 
-use super::{Model, Options};
-use crate::report::{Error, Expectation, Notation};
+use super::{Expectation, Model, Options};
+use crate::report::{Error, Notation};
 pub use crate::report::{Outline, OutlineNode};
 use crate::term::{Factor, Poly};
 pub use pgcl_syntax::Sort;

@@ -1,0 +1,129 @@
+//! Says why a claim or query stays open, and what to try.
+
+use super::Explainer;
+use super::explain::{Note, beside, number};
+use crate::proof::{Doubt, Hindrance, Obstacle};
+use crate::resources::Stop;
+use crate::tedd::{self, Violation};
+
+impl Explainer<'_> {
+    pub(super) fn doubt(&self, doubt: &Doubt) -> Vec<Note> {
+        // A broken annotation says more than a limit, and a limit more than a loop that went on.
+        let rank = |obstacle: &Obstacle| match obstacle.hindrance {
+            Hindrance::NoBound(_) => 0,
+            Hindrance::NotInductive(..)
+            | Hindrance::NotSubinvariant(_)
+            | Hindrance::WeakWitness
+            | Hindrance::MissingSubinvariant => 1,
+            Hindrance::Unrolled(_) | Hindrance::OppositeBounds => 2,
+            Hindrance::Stopped(_) => 3,
+            Hindrance::Undecided => 4,
+            Hindrance::TooLoose => 5,
+            Hindrance::NotConverged => 6,
+        };
+        let mut obstacles: Vec<&Obstacle> = doubt.obstacles.iter().collect();
+        obstacles.sort_by_key(|obstacle| rank(obstacle));
+        if obstacles.iter().any(|obstacle| matches!(rank(obstacle), 0..=2 | 5)) {
+            obstacles.retain(|obstacle| !matches!(obstacle.hindrance, Hindrance::NotConverged));
+        }
+        if obstacles.first().is_some_and(|obstacle| rank(obstacle) == 0) {
+            obstacles.retain(|obstacle| rank(obstacle) != 1);
+        }
+        let (mut reasons, mut advice): (Vec<Note>, Vec<Note>) = Default::default();
+        for (reason, help) in obstacles.into_iter().map(|obstacle| self.obstacle(obstacle)) {
+            for (list, note) in [(&mut reasons, ("reason", reason)), (&mut advice, ("help", help.to_owned()))] {
+                if !list.contains(&note) {
+                    list.push(note);
+                }
+            }
+        }
+        reasons.extend(doubt.sample.iter().map(|(state, [lower, upper])| {
+            ("bounds", format!("between {} and {} at {}", number(lower), number(upper), self.state(state)))
+        }));
+        [reasons, advice].concat()
+    }
+
+    /// What happened, and what to try.
+    fn obstacle(&self, Obstacle { place, hindrance }: &Obstacle) -> (String, &'static str) {
+        let the_loop = self.the_loop(*place);
+        match hindrance {
+            Hindrance::Stopped(stop @ Stop::Time) => (stop.to_string(), "allow more time, or make the model smaller"),
+            Hindrance::Stopped(stop @ Stop::Memory) => {
+                (stop.to_string(), "allow more memory, or make the model smaller")
+            }
+            Hindrance::Stopped(stop) => (stop.to_string(), "make the model smaller"),
+            Hindrance::Undecided => {
+                let query = if place.is_some() {
+                    format!("the rule for {the_loop} holds")
+                } else {
+                    "the value meets the bound".into()
+                };
+                (
+                    format!("the solver could not decide whether {query}"),
+                    "avoid products and quantifiers, or try the other solver",
+                )
+            }
+            Hindrance::NotConverged => (
+                format!("{the_loop} reached no fixed point"),
+                "give it a `@kinduction` or a `@subinvariant`, or limit the initial states with `requires`",
+            ),
+            Hindrance::Unrolled(passes) => (
+                format!("{the_loop} has not ended after `@unroll({passes})`"),
+                "unroll further, or remove the annotation",
+            ),
+            Hindrance::NotInductive(k, violation) => {
+                let (state, [image, invariant]) = self.violation(violation);
+                let what = if *k == 1 { "inductive".into() } else { format!("{k}-inductive") };
+                (
+                    format!(
+                        "the invariant of {the_loop} is not {what}: at {state} it is {invariant}, and a pass makes it {image}"
+                    ),
+                    "mend the invariant, allow a larger k with `@kinduction`, or remove the annotation",
+                )
+            }
+            Hindrance::NoBound(violation) => {
+                let (state, [iterate, invariant]) = self.violation(violation);
+                let side = if self.complemented { "at most" } else { "at least" };
+                (
+                    format!(
+                        "the invariant of {the_loop} is no bound: at {state} it is {invariant}, and the loop gives {side} {iterate}"
+                    ),
+                    "mend the invariant, or remove the annotation",
+                )
+            }
+            Hindrance::NotSubinvariant(violation) => {
+                let (state, [bound, image]) = self.violation(violation);
+                (
+                    format!(
+                        "the subinvariant of {the_loop} is none: at {state} it is {bound}, and a pass makes it {image}"
+                    ),
+                    "mend the subinvariant, or remove the annotation",
+                )
+            }
+            Hindrance::WeakWitness => (
+                format!("the witness does not show that the subinvariant of {the_loop} is a bound"),
+                "a witness must fall in each pass, by 1 or by the subinvariant, on average",
+            ),
+            Hindrance::MissingSubinvariant => (
+                format!("{the_loop} lies in a loop with a subinvariant, but has none"),
+                "give each of the loops a `@subinvariant`",
+            ),
+            Hindrance::OppositeBounds => (
+                format!("{the_loop} and another one are bounded from opposite sides"),
+                "do not mix `@unroll` with invariants, unless the unrolled loop ends",
+            ),
+            Hindrance::TooLoose => (
+                "the annotations hold, but the bound that they give does not settle the claim".into(),
+                "an invariant bounds `wp` from above and `wlp` from below; tighten it, or remove the annotation",
+            ),
+        }
+    }
+
+    fn violation(&self, violation: &Violation) -> (String, [String; 2]) {
+        let [left, right] = [&violation.left, &violation.right].map(|leaf| match leaf.evaluate(&violation.state) {
+            Some(tedd::Value::Finite(value)) if self.complemented => tedd::Value::Finite(value.not()),
+            value => value.unwrap_or_else(|| leaf.clone()),
+        });
+        (self.state(&violation.state), [beside(&left, Some(&right)), beside(&right, Some(&left))])
+    }
+}

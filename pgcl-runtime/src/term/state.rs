@@ -1,0 +1,28 @@
+//! States, and the value of a term in one.
+
+use std::collections::BTreeMap;
+
+use super::{Factor, Poly, Rational};
+use crate::resources::Outcome;
+
+/// Values for variables, and for reads and calls with constant arguments.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct State(pub BTreeMap<Factor, Rational>);
+
+impl State {
+    /// `poly` with the values put in.
+    pub fn apply(&self, poly: &Poly) -> Outcome<Poly> {
+        poly.rewrite(&|factor| self.0.get(factor).cloned().map(Poly::from))
+    }
+
+    /// The value of `poly` with 0 for whatever this state leaves open. A quantifier has none.
+    pub fn evaluate_padded(&self, poly: &Poly) -> Option<Rational> {
+        let value = |factor: &Factor| factor.root().map(|_| self.0.get(factor).cloned().unwrap_or_default().into());
+        poly.rewrite(&value).ok().filter(|_| !poly.is_quantified())?.as_constant().cloned()
+    }
+
+    /// The value of `poly`, if this state fixes it.
+    pub fn evaluate(&self, poly: &Poly) -> Option<Rational> {
+        self.apply(poly).ok()?.as_constant().cloned()
+    }
+}

@@ -1,0 +1,25 @@
+//! Each module uses only those before it.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+const LAYERS: [&str; 8] = ["resources", "term", "solver", "tedd", "calculus", "proof", "report", "api"];
+
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
+}
+
+#[test]
+fn data_flows_one_way() {
+    for (position, layer) in LAYERS.iter().enumerate() {
+        for file in files(&Path::new("src").join(layer)) {
+            let text = fs::read_to_string(&file).unwrap();
+            let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
+            for path in code.flat_map(|line| line.split("crate::").skip(1)) {
+                let is_earlier = LAYERS[..=position].iter().any(|earlier| path.starts_with(earlier));
+                assert!(is_earlier, "{} uses crate::{path}", file.display());
+            }
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! Tests that need to see inside the crate.
+
+mod layers;
+mod properties;
