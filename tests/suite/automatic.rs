@@ -44,6 +44,21 @@ fn probabilities_may_depend_on_the_state() {
 }
 
 #[test]
+fn a_guard_may_read_a_copy_of_what_is_sampled() {
+    let relay =
+        "nat x, y; requires y < 3; x := 1; while x == 1 { cost(1); { x := y } [1/2] { x := 0; y ~= uniform(0, 3) } }";
+    assert_eq!(value(relay, "ett(0)", "y = 1"), "2");
+    assert_eq!(value(relay, "ett(0)", "y = 2"), "1");
+}
+
+#[test]
+fn a_loop_that_is_never_entered_does_no_harm() {
+    let idle = "nat x, y; x := 1; y := 1;
+        while x != 1 { while x < y { y := y - 1; { skip } [1/2] { y ~= uniform(0, 2) } } x ~= uniform(0, 3) }";
+    assert_eq!(value(idle, "awlp([y == 2])", ""), "0");
+}
+
+#[test]
 fn a_goal_may_be_symbolic() {
     judge(&pgcl! {
         nat done, goal, tries; bool busy;

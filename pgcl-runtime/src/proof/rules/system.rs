@@ -132,27 +132,44 @@ impl<'a> System<'a> {
     /// The numeric variables and cells on which the solution may depend, and the other factors of
     /// what the system pays.
     pub fn factors(&self) -> BTreeSet<Factor> {
-        let (mut factors, mut flows) = (BTreeSet::new(), Vec::new());
-        let add = |factors: &mut BTreeSet<Factor>, term: &Poly| {
-            term.visit(|factor| factors.extend((factor.is_plain() && !factor.splits()).then(|| factor.clone())));
-        };
+        let mut factors = BTreeSet::new();
         for exit in self.exits.values() {
-            exit.factors().for_each(|factor| add(&mut factors, &factor.clone().into()));
+            exit.factors().for_each(|factor| add_variables(&mut factors, &factor.clone().into()));
             factors.extend(exit.polys().flat_map(Poly::factors).cloned());
         }
-        for action in self.members().iter().map(|&id| &*self.graph[id].action) {
-            match action {
-                Action::Assign(substitution) => flows.extend(substitution.assignments()),
-                action => action.terms().into_iter().for_each(|term| add(&mut factors, term)),
-            }
+        for action in self.actions().filter(|action| !matches!(action, Action::Assign(_))) {
+            action.terms().into_iter().for_each(|term| add_variables(&mut factors, term));
             if let Action::Cost(amount) | Action::Finish(amount) = action {
                 factors.extend(amount.finite.factors().filter(|factor| !factor.splits()).cloned());
             }
         }
+        self.with_sources(factors)
+    }
+
+    /// The numeric variables and cells that decide which way a run takes.
+    pub fn steering(&self) -> BTreeSet<Factor> {
+        let mut factors = BTreeSet::new();
+        let forks = self.actions().filter(|a| matches!(a, Action::Branch(_) | Action::Random(_) | Action::Uniform(_)));
+        forks.flat_map(Action::terms).for_each(|term| add_variables(&mut factors, term));
+        self.with_sources(factors)
+    }
+
+    /// Adds what flows into these, or into a truth value.
+    fn with_sources(&self, mut factors: BTreeSet<Factor>) -> BTreeSet<Factor> {
+        let mut flows = Vec::new();
+        for action in self.actions() {
+            if let Action::Assign(substitution) = action {
+                flows.extend(substitution.assignments());
+            }
+        }
         while let Some(found) = flows.iter().position(|(target, _)| factors.contains(target) || target.splits()) {
-            add(&mut factors, &flows.swap_remove(found).1);
+            add_variables(&mut factors, &flows.swap_remove(found).1);
         }
         factors
+    }
+
+    fn actions(&self) -> impl Iterator<Item = &'a Action> {
+        self.members.iter().map(|&id| &*self.graph[id].action)
     }
 
     /// For each head, the heads whose equations read it.
@@ -170,6 +187,10 @@ impl<'a> System<'a> {
         }
         readers
     }
+}
+
+fn add_variables(factors: &mut BTreeSet<Factor>, term: &Poly) {
+    term.visit(|factor| factors.extend((factor.is_plain() && !factor.splits()).then(|| factor.clone())));
 }
 
 /// The right-hand sides of a system at given values of its heads, computed as they are asked for.

@@ -79,13 +79,13 @@ fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option<Vec<Tedd>>
         if let Some(solution) = equate(problem.system, &templates.values, &images)? {
             return templates.instantiate(&solution).map(Some);
         }
-        let before = templates.regions();
+        let (before, shapes) = (templates.regions(), templates.values.clone());
         templates.reshape(&images)?;
         // Refinement peels one value at a time off a range. Where that is finite, it is cut at once.
-        let is_stuck = level > 0 && templates.regions() == before;
+        let is_slow = level == 3 || level > 0 && templates.regions() == before;
         let splitting = Splitting { points: MOST_REGIONS, halves: false, most_regions };
-        let has_split = (is_stuck || level == 3) && templates.split(splitting)?;
-        if is_stuck && !has_split || templates.regions() > most_regions {
+        let has_split = is_slow && templates.split(splitting)?;
+        if level > 0 && !has_split && templates.values == shapes || templates.regions() > most_regions {
             break;
         }
     }

@@ -1,11 +1,10 @@
 //! Diagrams whose leaves have unknown coefficients.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use pgcl_syntax::Sort;
 use rustc_hash::FxHashMap;
 
-use crate::calculus::Action;
 use crate::proof::rules::System;
 use crate::resources::Outcome;
 use crate::tedd::{Edge, Tedd};
@@ -101,19 +100,8 @@ impl<'a> Templates<'a> {
     /// Says whether that made more regions, and not too many.
     pub fn split(&mut self, splitting: Splitting) -> Outcome<bool> {
         let (system, before) = (self.system, self.regions());
-        let mut variables = BTreeSet::new();
-        for action in system.members().iter().map(|&id| &*system.graph[id].action) {
-            if matches!(action, Action::Branch(_) | Action::Random(_) | Action::Uniform(_)) {
-                let is_splittable =
-                    |factor: &Factor| factor.is_plain() && matches!(factor.sort(), Sort::Nat | Sort::Int);
-                action
-                    .terms()
-                    .iter()
-                    .for_each(|term| term.visit(|f| variables.extend(is_splittable(f).then(|| f.clone()))));
-            }
-        }
         let mut has_split = false;
-        for variable in variables {
+        for variable in system.steering().into_iter().filter(|variable| variable.sort().is_integral()) {
             let cuts = system.heads().map(|head| self.cuts(head, &variable, splitting)).collect::<Outcome<Vec<_>>>()?;
             let added: usize = cuts.iter().flat_map(|cuts| cuts.values()).map(Vec::len).sum();
             if added > 0 && self.regions() + added as u64 <= splitting.most_regions {
