@@ -88,6 +88,11 @@ fn a_subinvariant_needs_its_witness() {
 }
 
 #[test]
+fn a_subinvariant_is_infinite_only_where_the_value_is() {
+    judge(&retries("@subinvariant([busy] * infty, 2)", "ensures open: wp(n) >= 5;"));
+}
+
+#[test]
 fn a_query_names_its_side() {
     let precision =
         |annotation, query| retries(annotation, &format!("query q: {query};")).query("q").unwrap().precision();
@@ -129,6 +134,22 @@ fn bounds_from_opposite_sides_prove_nothing() {
         @unroll(2) while again { { again := false } [1/2] { n := n + 1 } }
         ensures open: wp(n) <= 3/2;
     });
+}
+
+#[test]
+fn an_inner_loop_passes_its_side_on() {
+    let nested = |outer: &str, inner: &str, claim: &str| {
+        judge(&model(&format!(
+            "bool again, busy; again := true;
+            {outer} while again {{
+                again ~= flip(1/2); busy := true;
+                {inner} while busy {{ busy ~= flip(1/2) }}
+            }}
+            ensures open: {claim};"
+        )));
+    };
+    nested("@invariant(ite(again, 1/2, 1))", "@unroll(1)", "wp(1) <= 1/2");
+    nested("@unroll(3)", "@invariant(100)", "wp(1) <= 1");
 }
 
 #[test]
