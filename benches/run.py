@@ -27,10 +27,11 @@ PGCL = HERE.parent / "target" / "release" / "pgcl"
 SIZES = {
     "retransmission": [5, 10, 12, 20, 50],
     "election": [3, 30],
-    "grid": [5, 8, 9, 50, 150, 500],
-    "jumps": [20, 200, 2000],
+    "grid": [5, 8, 9, 50, 150, 500, 1000],
+    "jumps": [20, 200, 2000, 6000],
     "alarms": [5, 8, 10, 50, 500],
     "ruin": [100, 1000, 10000],
+    "unaided": [1, 2],
     "lattice": [5, 7, 9],
     "river": [100, 1000],
 }
@@ -75,7 +76,7 @@ def once(command: list[str], limit: float) -> Run:
         seconds = time.perf_counter() - start
         timer.cancel()
     # Caesar exits with an error for an unrolled upper bound, even if the unrolling covers every run.
-    has_answered = status == 0 or "1 verified, 0 failed" in said
+    has_answered = status == 0 or said.startswith("refuted") or "1 verified, 0 failed" in said
     return Run(seconds if has_answered else None, usage.ru_maxrss / 1024, said)
 
 

@@ -19,6 +19,10 @@ fn values_print_as_in_dice() {
         ("length (if flip 0.5 then [true] else [true, true])", "1: 1/2; 2: 1/2"),
         ("nth_bit(uniform(2, 0, 4), int(3, 6))", "false: 1/2; true: 1/2"),
         ("uniform(16, 0, 65536) < uniform(16, 0, 65536)", "false: 65537/131072; true: 65535/131072"),
+        (
+            "let m = uniform(3, 4, 8) in if m * m != int(3, 5) && flip 0.5 then m > int(3, 6) else true",
+            "false: 3/8; true: 5/8",
+        ),
         ("(flip 0.5, int(1, 1)) == (true, int(1, 1))", "false: 1/2; true: 1/2"),
     ] {
         assert_eq!(answer(text), expected, "{text}");

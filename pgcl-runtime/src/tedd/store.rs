@@ -95,6 +95,12 @@ impl Store {
         Self { budget, workers, solver, settings, shards, charged, live, peak, iterations }
     }
 
+    /// Another store within the same limits, which keeps infeasible paths.
+    pub fn unpruned(&self) -> Self {
+        let settings = Settings { pruning: false, ..self.settings };
+        Self::new(self.budget.clone(), self.workers.clone(), self.solver.apart(), settings)
+    }
+
     pub fn leaf(&self, poly: impl Into<Poly>) -> Tedd {
         Tedd::of(Value::Finite(poly.into()))
     }
@@ -213,9 +219,11 @@ impl Store {
 }
 
 impl Drop for Store {
-    /// Freeing the cache is a fair part of a long run, so it is shared out too.
     fn drop(&mut self) {
-        if *self.charged.get_mut() > LEAST_GARBAGE {
+        let charged = *self.charged.get_mut();
+        self.budget.refund(charged);
+        // Freeing the cache is a fair part of a long run, so it is shared out too.
+        if charged > LEAST_GARBAGE {
             let _ = self.workers.map(&self.shards, |shard| {
                 *shard.lock() = Shard::default();
                 Ok(())

@@ -15,7 +15,7 @@ use crate::proof::turn::Turn;
 use crate::resources::Outcome;
 use crate::solver::Context;
 use crate::tedd::{Store, Tedd};
-use crate::term::{Factor, Interval, Poly, Rational, Substitution, Var};
+use crate::term::{Factor, Interval, Kind, Poly, Rational, Substitution, Var};
 
 /// The integers that each variable can take, which are finitely many.
 pub(super) type Ranges = BTreeMap<Var, Interval>;
@@ -115,7 +115,15 @@ fn table(store: &Store, program: &Program, node: &Node<'_>, ranges: &Ranges) -> 
         std::slice::from_ref(node.command),
         &Goal::new(Calculus::Cwp, Poly::all(&matches).into(), None),
     )?;
-    let table = match Pass::new(store, &graph, &Turn::alone(u64::MAX)).run(&graph.schedule(), Approach::Iterate(1)) {
+    // Z3 can get lost in a product, and spelling the table out will do its pruning.
+    let is_product = |factor: &Factor| matches!(factor.kind(), Some(Kind::Product(_)));
+    let mut terms = Command::all(std::slice::from_ref(node.command)).flat_map(Command::terms);
+    let unpruned = terms.any(|term| term.any(is_product)).then(|| store.unpruned());
+    let turn = Turn::alone(u64::MAX);
+    let table = match Pass::new(unpruned.as_ref().unwrap_or(store), &graph, &turn)
+        .run(&graph.schedule(), Approach::Iterate(1))
+    {
+        Ok(estimate) if unpruned.is_some() => store.import(&estimate.value)?,
         Ok(estimate) => store.prune(&estimate.value, &node.known(ranges))?,
         Err(obstacle) => return if let Hindrance::Stopped(stop) = obstacle.hindrance { Err(stop) } else { Ok(None) },
     };
