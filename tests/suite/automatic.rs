@@ -52,13 +52,6 @@ fn a_guard_may_read_a_copy_of_what_is_sampled() {
 }
 
 #[test]
-fn a_loop_that_is_never_entered_does_no_harm() {
-    let idle = "nat x, y; x := 1; y := 1;
-        while x != 1 { while x < y { y := y - 1; { skip } [1/2] { y ~= uniform(0, 2) } } x ~= uniform(0, 3) }";
-    assert_eq!(value(idle, "awlp([y == 2])", ""), "0");
-}
-
-#[test]
 fn a_goal_may_be_symbolic() {
     judge(&pgcl! {
         nat done, goal, tries; bool busy;

@@ -8,7 +8,7 @@ use super::lower::checks;
 use super::program::{Annotation, Command, Hint, HintRule, Loop, Uniform};
 use super::{Goal, Lowerer};
 use crate::solver::Context;
-use crate::term::{Factor, Interval, Poly, Rational};
+use crate::term::{Factor, Interval, Poly};
 
 /// How deep commands nest, each `else if` being a level.
 const DEEPEST: usize = 10_000;
@@ -131,8 +131,7 @@ impl Lowerer<'_> {
                 let range = [self.term(low)?, self.term(high)?];
                 let (holds, length) = (range[0].compare(Relation::Less, &range[1]), &range[1] - &range[0]);
                 self.require(holds, &length, low.place.to(high.place), "this range may be empty");
-                let longest = length.as_constant().and_then(Rational::to_integer);
-                let uniform = |var| Command::Uniform(Box::new(Uniform { var, range, longest }));
+                let uniform = |var| Command::Uniform(Box::new(Uniform { var, range, longest: None }));
                 match target {
                     Factor::Var(var) if var.sort.is_integral() => vec![uniform(var)],
                     _ => {
