@@ -1,6 +1,7 @@
 """Bayesian networks in Dice, with seeded random tables."""
 
 import random
+from itertools import pairwise
 
 # A variable's name and how many values it has.
 Variable = tuple[str, int]
@@ -13,8 +14,8 @@ def literal(values: int, value: int) -> str:
 def table(values: int, parents: list[Variable], draw: random.Random) -> str:
     """A distribution for each combination of the parents' values."""
     if not parents:
-        cuts = sorted(draw.sample(range(1, 1000), values - 1))
-        return f"discrete({', '.join(f'0.{high - low:03}' for low, high in zip([0, *cuts], [*cuts, 1000], strict=True))})"
+        cuts = [0, *sorted(draw.sample(range(1, 1000), values - 1)), 1000]
+        return f"discrete({', '.join(f'0.{high - low:03}' for low, high in pairwise(cuts))})"
     (name, count), *others = parents
     rows = [table(values, others, draw) for _ in range(count)]
     arms = [f"if {name} == {literal(count, value)} then ({row}) else " for value, row in enumerate(rows[:-1])]
