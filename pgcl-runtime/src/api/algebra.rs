@@ -235,12 +235,12 @@ impl Operands {
         let undefined = Value::Finite(Var::UNDEFINED.into());
         let has_value =
             |of: &Function| store.bind(&of.value, &mut |leaf| Ok(store.leaf(Poly::truth(*leaf != undefined))));
-        let value = |of: &Function| store.multiply(&has_value(of)?, &store.import(&of.value)?);
+        let (has_left, has_right) = (has_value(left)?, has_value(right)?);
         Ok(Self {
-            left: value(left)?,
-            right: value(right)?,
+            left: store.multiply(&has_left, &store.import(&left.value)?)?,
+            right: store.multiply(&has_right, &store.import(&right.value)?)?,
             domain: store.multiply(&store.import(&left.domain)?, &store.import(&right.domain)?)?,
-            is_defined: store.multiply(&has_value(left)?, &has_value(right)?)?,
+            is_defined: store.multiply(&has_left, &has_right)?,
         })
     }
 }

@@ -141,8 +141,8 @@ impl Copies<'_> {
                 let span = spans.entry(slot).or_insert((value, value));
                 *span = (span.0.min(value), span.1.max(value));
                 let Some(site) = self.copier.source.site(*original) else { continue };
-                let factor = Known::factor(slot, self.copier.control);
-                if !*bounded.entry((*original, slot.0)).or_insert_with(|| is_bounded(&factor, site)) {
+                let judge = || is_bounded(&Known::factor(slot, self.copier.control), site);
+                if !*bounded.entry((*original, slot.0)).or_insert_with(judge) {
                     unbounded.entry(slot.0).or_default().insert(value);
                 }
             }

@@ -22,6 +22,7 @@ type Trial<'s> = Box<dyn FnOnce(&Turn) -> Attempt<()> + Send + 's>;
 /// The steps that specialisation may add at the first, cheap attempt and at the second.
 const FEW_STEPS: usize = 4_000;
 const MANY_STEPS: usize = 12_000_000;
+/// This many copies of loop heads mean that most of the state is known.
 const MANY_HEADS: usize = 64;
 /// The work, about half a second's, that unrolling goes on for once the annotations have had their say.
 const PATIENCE: u64 = 150_000;
@@ -120,7 +121,7 @@ impl<'a> Inquiry<'a> {
                 0,
                 Box::new(move |turn| self.prove(self.plain()?, true, true, turn, listener)),
             ));
-            // Many copies of a head mean that most of the state is known, where this seldom fails.
+            // This seldom fails where most of the state is known.
             let price = if self.graph.heads().count() >= MANY_HEADS { PRICE / 4 } else { 2 * PRICE };
             all.push(strategy(price, 8000, prove(true)));
         }

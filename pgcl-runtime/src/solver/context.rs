@@ -211,6 +211,11 @@ impl Context {
         projected
     }
 
+    /// The part that can matter to any of these. Their union is not built for an empty context.
+    pub fn projected_onto_any<'a>(&self, supports: impl IntoIterator<Item = &'a Support>) -> Self {
+        if self.is_empty() { Self::default() } else { self.projected(&Support::union(supports)) }
+    }
+
     /// Whether a test on this form tells nothing that would survive [`Self::projected`] onto these.
     pub fn ignores<'a>(&self, form: &Form, mut supports: impl Iterator<Item = &'a Support>) -> bool {
         self.is_empty()

@@ -92,11 +92,7 @@ impl Store {
             return self.apply(op, &pairs.flatten().copied().collect::<Vec<_>>(), context);
         }
         let Some(form) = top_form(operands) else { return self.decide(op, operands, context) };
-        let context = if context.is_empty() {
-            Context::default()
-        } else {
-            context.projected(&Support::union(operands.iter().map(|operand| op.reads(operand))))
-        };
+        let context = context.projected_onto_any(operands.iter().map(|operand| op.reads(operand)));
         if *op == Op::Restrict && context.is_empty() {
             return Ok(operands[0].clone());
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Store, Tedd, deeper, pieces, support_of, top_form};
+use super::{Store, Tedd, deeper, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::Context;
 
@@ -23,7 +23,7 @@ impl Store {
         seen: &mut FxHashSet<([&'t Tedd; 3], Context)>,
         visit: Visit<'_>,
     ) -> Outcome<()> {
-        let context = context.projected(&support_of(&operands));
+        let context = context.projected_onto_any(operands.map(Tedd::support));
         if operands[0].is_zero() || !seen.insert((operands, context.clone())) {
             return Ok(());
         }

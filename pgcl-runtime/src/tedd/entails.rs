@@ -4,7 +4,7 @@ use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashSet;
 
 use super::minimum::plain_order;
-use super::{Store, Tedd, Value, deeper, pieces, support_of, top_form};
+use super::{Store, Tedd, Value, deeper, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::{Answer, Context, Effort};
 use crate::term::{Atom, Interval, State};
@@ -113,8 +113,7 @@ impl<'a> Search<'a> {
         if self.is_plainly_fine(operands) {
             return Ok(Found::Nothing);
         }
-        let key =
-            (operands, if context.is_empty() { Context::default() } else { context.projected(&support_of(&operands)) });
+        let key = (operands, context.projected_onto_any(operands.map(Tedd::support)));
         if self.cleared.contains(&key) {
             return Ok(Found::Nothing);
         }

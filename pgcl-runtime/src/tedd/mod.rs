@@ -28,7 +28,7 @@ mod tidy;
 pub(crate) use entails::{Entailment, Violation};
 pub(crate) use minimum::Extremum;
 pub(crate) use node::{Edge, Tedd, Test, Value};
-use pieces::{Piece, pieces, support_of, top_form};
+use pieces::{Piece, pieces, top_form};
 pub(crate) use store::{Settings, Store, Tally};
 
 /// Runs one level of a recursion over a diagram, on a new stack if this one is nearly used up.

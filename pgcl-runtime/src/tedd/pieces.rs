@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Edge, Tedd};
-use crate::term::{Form, Interval, Support};
+use crate::term::{Form, Interval};
 
 /// Values of a form on which each of some diagrams takes one edge.
 pub(super) struct Piece<'a> {
@@ -38,9 +38,4 @@ pub(super) fn pieces<'a>(form: &Form, operands: &[&'a Tedd], range: &Interval) -
         }
         low = high.cloned();
     }
-}
-
-/// What any of the diagrams depends on.
-pub(super) fn support_of(operands: &[&Tedd]) -> Support {
-    Support::union(operands.iter().map(|operand| operand.support()))
 }

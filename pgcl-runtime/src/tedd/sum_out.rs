@@ -11,7 +11,7 @@ impl Store {
     pub fn sum_out(&self, var: Var, range: &Interval, [left, right]: &[Tedd; 2]) -> Outcome<Tedd> {
         let pieces = pieces(&Form::of_factor(Factor::Var(var)), &[left, right], range);
         let is_at_roots = pieces.iter().flat_map(|piece| &piece.children).all(|child| !child.support().contains(var));
-        if !is_at_roots || !self.settings.fast_paths {
+        if !is_at_roots {
             let (low, high) = range.ends().expect("the range is closed");
             let values = [low.clone().into(), (high + &Rational::ONE).into()];
             return self.combine(&[(count(range), &self.average(&self.multiply(left, right)?, var, &values, None)?)]);

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashMap;
 
-use super::{Edge, Store, Tedd, deeper, pieces, support_of, top_form};
+use super::{Edge, Store, Tedd, deeper, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::{Answer, Context, Effort};
 use crate::term::{Cut, Form, Interval, Poly, Rational, Substitution};
@@ -58,8 +58,8 @@ impl Tidier<'_> {
         if care.is_zero() {
             return Ok(None);
         }
-        let support = support_of(&[&care, &tedd]);
-        let key = (care, tedd, context.projected(&support));
+        let relevant = context.projected_onto_any([care.support(), tedd.support()]);
+        let key = (care, tedd, relevant);
         if let Some(known) = self.done.get(&key) {
             return Ok(known.clone());
         }

@@ -56,12 +56,12 @@ impl Pass<'_> {
         }
         // An inner loop would see the states outside the focus.
         let may_focus = store.settings.fast_paths && component.items.iter().all(|item| matches!(item, Item::Step(_)));
-        let ceiling = self.ceiling(component, &invariant);
+        let ceiling = may_focus.then(|| self.ceiling(component, &invariant));
         // Only the states in which the iterate lies below this can still fail.
-        let mut above = invariant.nodes().any(|node| *node == ceiling).then_some(ceiling);
+        let mut above = ceiling.filter(|ceiling| invariant.nodes().any(|node| node == ceiling));
         let mut iterate = invariant.clone();
         for k in 1.. {
-            if let Some(above) = above.take().filter(|_| may_focus) {
+            if let Some(above) = above.take() {
                 focus.narrow(store, site, &iterate, &above)?;
                 self.known = focus.facts.filtered(|factor| !factor.overlaps(&site.written));
             }
@@ -91,7 +91,7 @@ impl Pass<'_> {
                 Entailment::Fails(violation) if deepest == Some(k) || iterate == *self.value(head) => {
                     return Err(Hindrance::NotInductive(k, store.shrink(violation)?).at(site.place));
                 }
-                Entailment::Fails(_) => above = REFOCUS.contains(&k).then_some(image),
+                Entailment::Fails(_) => above = (may_focus && REFOCUS.contains(&k)).then_some(image),
                 Entailment::Unknown => return Err(Hindrance::Undecided.at(site.place)),
             }
         }
@@ -117,12 +117,14 @@ impl Pass<'_> {
     /// Without costs, a pass only averages the invariant and what follows the loop.
     fn ceiling(&self, component: &Component, invariant: &Tedd) -> Tedd {
         let (store, steps) = (self.store, || component.members.iter().map(|&id| &self.graph[id]));
+        if steps().any(|step| matches!(*step.action, Action::Cost(_))) {
+            return store.infinity();
+        }
         let inside: FxHashSet<_> = component.members.iter().collect();
         let exits = steps().flat_map(|step| &step.next).filter(|next| !inside.contains(next));
         let nodes = exits.map(|&exit| self.value(exit)).chain([invariant]).flat_map(Tedd::nodes);
         let constants = nodes.filter(|node| node.value().is_some()).map(Tedd::constant).collect::<Option<Vec<_>>>();
-        let is_free = steps().all(|step| !matches!(*step.action, Action::Cost(_)));
-        let highest = constants.into_iter().flatten().max().filter(|_| is_free);
+        let highest = constants.into_iter().flatten().max();
         highest.map_or_else(|| store.infinity(), |highest| store.leaf(highest.clone()))
     }
 }
