@@ -2,10 +2,14 @@
 //!
 //! Data flows one way, and each module uses only those before it:
 //!
-//! `resources` → `term` → `solver` → `tedd` → `calculus` → `proof` → `report` → `api`
+//! `resources` → `term` → `solver` → `tedd` → `program` → `lowering` → `analysis` → `graph`
+//! → `proof` → `report` → `api`
 
+mod analysis;
 mod api;
-mod calculus;
+mod graph;
+mod lowering;
+mod program;
 mod proof;
 mod report;
 mod resources;

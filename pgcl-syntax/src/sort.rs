@@ -29,9 +29,14 @@ impl Sort {
         })
     }
 
-    /// The numeric sort with these properties.
-    pub fn numeric(integral: bool, signed: bool) -> Self {
-        match (integral, signed) {
+    /// The numeric sort with this one's sign that holds only integers just if `integral`.
+    pub fn integral_if(self, integral: bool) -> Self {
+        (if integral { Self::Int } else { Self::Real }).signed_if(self.is_signed())
+    }
+
+    /// The numeric sort with this one's fractions that has negative values just if `signed`.
+    pub fn signed_if(self, signed: bool) -> Self {
+        match (self.is_integral(), signed) {
             (true, false) => Self::Nat,
             (true, true) => Self::Int,
             (false, false) => Self::UReal,
@@ -51,7 +56,7 @@ impl Sort {
 
     /// The narrowest numeric sort that holds both.
     pub fn join(self, other: Self) -> Self {
-        Self::numeric(self.is_integral() && other.is_integral(), self.is_signed() || other.is_signed())
+        self.integral_if(self.is_integral() && other.is_integral()).signed_if(self.is_signed() || other.is_signed())
     }
 
     /// Whether every value of this sort is a value of `target`.

@@ -10,7 +10,7 @@ use pgcl_syntax::{Diagnostic, with_deep_stack};
 use super::Expectation;
 use super::expectation::Function;
 use super::run::Run;
-use crate::calculus::Program;
+use crate::program::Program;
 use crate::proof::{Precision, Sides};
 use crate::report::{Error, Number, Outline, Reason, Verdict};
 use crate::resources::{Deep, Outcome};

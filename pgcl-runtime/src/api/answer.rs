@@ -6,7 +6,7 @@ use pgcl_syntax::ast::{self, Calculus, Measure, Query, Relation};
 use super::expectation::Function;
 use super::run::{Run, Unprepared};
 use super::{Expectation, Model};
-use crate::calculus::Goal;
+use crate::program::Goal;
 use crate::proof::{Conclusion, Hindrance, Obstacle, compute, prove};
 use crate::report::{Error, Outline, Report, solver_failure};
 use crate::term::Var;

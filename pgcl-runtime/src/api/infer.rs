@@ -8,7 +8,7 @@ use pgcl_syntax::{Diagnostic, Sort, dice};
 use super::answer::impossible_evidence;
 use super::run::Run;
 use super::{Model, Options};
-use crate::calculus::{Failure, Lowerer};
+use crate::lowering::{Failure, Lowerer};
 use crate::proof::{Inference, Trouble, infer};
 use crate::report::{Distribution, Error, Stats, Value};
 use crate::resources::Deep;

@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 use pgcl_syntax::{Diagnostic, ast};
 
 use super::Options;
-use crate::calculus::{Failure, Lowerer, Program, check_defined};
+use crate::analysis::{annotate, check_defined};
+use crate::lowering::{Failure, Lowerer};
+use crate::program::Program;
 use crate::report::{Error, Explainer, Stats};
 use crate::resources::{Budget, Stop, Workers};
 use crate::solver::{Answer, Effort, Solver, SolverKind, check_cvc5_installed};
@@ -70,10 +72,11 @@ impl<'a> Run<'a> {
         let (start, budget) = (Instant::now(), self.budget());
         let lowered = Lowerer::new(self.model, &budget)
             .and_then(|mut lowerer| Ok((lower_goals(&mut lowerer)?, lowerer.finish()?)));
-        let (goals, program) = lowered.map_err(|failure| match failure {
+        let (goals, mut program) = lowered.map_err(|failure| match failure {
             Failure::Invalid(diagnostic) => self.refuse(&diagnostic),
             Failure::Stopped(stop) => stop.into(),
         })?;
+        annotate(&mut program, &budget)?;
         let solver = self.solver(&budget, &program.axioms);
         let assumptions = [
             (&self.model.axioms, program.axioms.clone(), "the axioms contradict each other"),

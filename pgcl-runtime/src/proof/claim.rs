@@ -7,9 +7,9 @@ use parking_lot::Mutex;
 use pgcl_syntax::ast::Relation;
 
 use super::race::race;
-use super::strategy::{Inquiry, Listener, Target, halves};
-use super::{Estimate, Finding, Hindrance, Method, Obstacle, Sides};
-use crate::calculus::{Comparison, Goal, Program};
+use super::strategy::{Listener, Purpose, Target, Task, halves, plan};
+use super::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
+use crate::program::{Comparison, Goal, Program};
 use crate::resources::{Outcome, Stop};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Store, Tedd, Value, Violation};
@@ -40,36 +40,33 @@ pub(crate) struct Doubt {
 
 pub(crate) fn prove(store: &Store, program: &Program, claim: &Comparison) -> Conclusion {
     let mut case = Case::default();
-    let outcome = hear(store, program, claim, &mut case);
+    let outcome = run_strategies(store, program, claim, &mut case);
     case.conclusion.unwrap_or_else(|| {
         case.doubt.obstacles.extend(outcome.and(store.budget.check()).err().map(Obstacle::from));
         Conclusion::Unknown(case.doubt)
     })
 }
 
-fn hear(store: &Store, program: &Program, claim: &Comparison, case: &mut Case) -> Outcome<()> {
+fn run_strategies(store: &Store, program: &Program, claim: &Comparison, case: &mut Case) -> Outcome<()> {
     let requires = store.lift(program.requires.clone())?;
     let bounds = claim.parts.iter().map(|part| store.lift_quantity(&part.bound)).collect::<Outcome<_>>()?;
     for (index, part) in claim.parts.iter().enumerate() {
         let highest = if part.goal.complemented { store.leaf(1) } else { store.infinity() };
         case.knowledge.push(Knowledge { bounds: [store.leaf(0), highest], is_exact: false });
-        case.open.extend(halves(part.relation).map(|relation| (index, relation)));
+        case.open.extend(halves(part.relation).into_iter().map(|relation| (index, relation)));
     }
     let judge = Judge { store, claim, requires, bounds, case: Mutex::new(case) };
-    let inquiries =
-        claim.parts.iter().map(|part| Inquiry::new(store, program, &part.goal)).collect::<Outcome<Vec<_>>>()?;
-    let ears: Vec<_> = (0..claim.parts.len()).map(|part| Ear { judge: &judge, part }).collect();
-    let targets: Vec<_> = (claim.parts.iter())
-        .map(|part| {
-            let relation = if part.goal.complemented { part.relation.mirrored() } else { part.relation };
-            Target { requires: &judge.requires, relation, bound: part.goal.oriented(&part.bound) }
-        })
-        .collect();
-    let strategies = (inquiries.iter().zip(&ears).zip(&targets))
-        .flat_map(|((inquiry, ear), target)| inquiry.strategies(ear, Some(target), u64::MAX));
-    race(store, strategies.collect())
+    let listeners: Vec<_> = (0..claim.parts.len()).map(|part| PartListener { judge: &judge, part }).collect();
+    let tasks = claim.parts.iter().zip(&listeners).map(|(part, listener)| {
+        let relation = if part.goal.complemented { part.relation.mirrored() } else { part.relation };
+        let target = Target { requires: &judge.requires, relation, bound: part.goal.oriented(&part.bound) };
+        Task::new(store, program, &part.goal, Purpose::Claim(target), listener)
+    });
+    let tasks = tasks.collect::<Outcome<Vec<_>>>()?;
+    race(store, tasks.iter().flat_map(plan).collect())
 }
 
+/// What is known of a claim so far.
 #[derive(Default)]
 struct Case {
     /// For each part of the claim.
@@ -90,9 +87,7 @@ struct Knowledge {
     is_exact: bool,
 }
 
-const LOWER: usize = 0;
-const UPPER: usize = 1;
-
+/// Holds each estimate against the claim.
 struct Judge<'a> {
     store: &'a Store,
     claim: &'a Comparison,
@@ -103,12 +98,12 @@ struct Judge<'a> {
 }
 
 /// Listens for one part of the claim.
-struct Ear<'a> {
+struct PartListener<'a> {
     judge: &'a Judge<'a>,
     part: usize,
 }
 
-impl Listener for Ear<'_> {
+impl Listener for PartListener<'_> {
     fn estimate(&self, estimate: Estimate) -> Outcome<()> {
         let estimate = self.judge.claim.parts[self.part].goal.for_user(self.judge.store, estimate)?;
         self.judge.weigh(&mut self.judge.case.lock(), self.part, &estimate)
@@ -130,15 +125,15 @@ impl Listener for Ear<'_> {
 impl Judge<'_> {
     /// The two sides of a comparison, such that it holding of them proves it if `proving`, and
     /// otherwise such that it failing of them refutes it.
-    fn operands(&self, case: &Case, part: usize, relation: Relation, proving: bool) -> Outcome<(usize, Tedd, Tedd)> {
+    fn operands(&self, case: &Case, part: usize, relation: Relation, proving: bool) -> Outcome<(Side, Tedd, Tedd)> {
         let (store, bound) = (self.store, &self.bounds[part]);
-        let side = if matches!(relation, Relation::AtMost | Relation::Less) == proving { UPPER } else { LOWER };
+        let side = if proving { Side::that_proves(relation) } else { Side::that_proves(relation).opposite() };
         let value = case.knowledge[part].bounds[side].clone();
         if !self.claim.is_quotient || part > 0 {
             return Ok((side, value, bound.clone()));
         }
         // `N / D` is compared with `B` as `N` is with `B · D`, given `D > 0`, which is the second part.
-        let scaled = store.multiply(bound, &case.knowledge[1].bounds[1 - side])?;
+        let scaled = store.multiply(bound, &case.knowledge[1].bounds[side.opposite()])?;
         Ok((side, value, store.ite(&store.compare(bound, Relation::Less, &store.leaf(0))?, bound, &scaled)?))
     }
 
@@ -146,9 +141,8 @@ impl Judge<'_> {
         let knowledge = &mut case.knowledge[part];
         knowledge.is_exact = estimate.sides == Sides::BOTH;
         let before = knowledge.bounds.clone();
-        let is_news = [estimate.sides.lower, estimate.sides.upper];
-        for side in [LOWER, UPPER].into_iter().filter(|&side| is_news[side]) {
-            knowledge.bounds[side] = estimate.value.clone();
+        for side in Side::BOTH.into_iter().filter(|&side| estimate.sides.has(side)) {
+            knowledge.bounds[side as usize] = estimate.value.clone();
         }
         let is_last_word = case.knowledge.iter().all(|knowledge| knowledge.is_exact);
         let effort = if is_last_word { Effort::Unlimited } else { Effort::Firm };
@@ -159,7 +153,7 @@ impl Judge<'_> {
             for proving in [false, true] {
                 let (side, value, bound) = self.operands(case, open, relation, proving)?;
                 let is_trivial = bound.is_infinity() || bound.is_zero();
-                if !(is_news[side] || self.claim.is_quotient || is_trivial) {
+                if !(estimate.sides.has(side) || self.claim.is_quotient || is_trivial) {
                     continue;
                 }
                 // With exact values, the comparison that refutes is also the one that proves.
@@ -168,7 +162,9 @@ impl Judge<'_> {
                     (Entailment::Holds, _) if proving || is_last_word => {
                         self.close(case, (open, relation), estimate, part)
                     }
-                    (Entailment::Fails(violation), true) if open == 0 && is_news[side] && !self.claim.is_quotient => {
+                    (Entailment::Fails(violation), true)
+                        if open == 0 && estimate.sides.has(side) && !self.claim.is_quotient =>
+                    {
                         case.samples = u32::MAX;
                         case.doubt.look_at(&violation.state, &case.knowledge[0]);
                     }
@@ -210,7 +206,7 @@ impl Judge<'_> {
         case: &mut Case,
         part: usize,
         relation: Relation,
-        side: usize,
+        side: Side,
         violation: Box<Violation>,
     ) -> Outcome<()> {
         let Violation { state, left, right, .. } = *self.store.shrink(violation)?;
@@ -224,14 +220,14 @@ impl Judge<'_> {
         }
         let (mut value, mut bound, mut is_exact) = (value, scaled, case.knowledge[part].is_exact);
         if self.claim.is_quotient && part == 0 {
-            let evidence = case.knowledge[1].bounds[1 - side].evaluate(&state);
+            let evidence = case.knowledge[1].bounds[side.opposite()].evaluate(&state);
             let divisor = evidence.as_ref().and_then(Value::finite).filter(|divisor| divisor.constant().is_positive());
             value = value.zip(divisor).map(|(value, divisor)| {
                 value.finite().map_or(Value::Infinity, |n| Value::Finite(n.scaled(&divisor.constant().inverse())))
             });
             (bound, is_exact) = (self.bounds[0].evaluate(&state), is_exact && case.knowledge[1].is_exact);
         }
-        let sides = if is_exact { Sides::BOTH } else { [Sides::LOWER, Sides::UPPER][side] };
+        let sides = if is_exact { Sides::BOTH } else { side.into() };
         case.conclusion =
             Some(Conclusion::Refuted(Refutation { part, state, value: value.map(|value| (value, sides)), bound }));
         Ok(())
@@ -242,8 +238,7 @@ impl Judge<'_> {
     fn sample(&self, case: &mut Case, before: &[Tedd; 2]) -> Outcome<()> {
         let (store, now) = (self.store, &case.knowledge[0].bounds);
         let mut state = case.doubt.sample.as_ref().map(|(state, _)| state.clone());
-        if let Some(side) =
-            [LOWER, UPPER].into_iter().find(|&side| before[side] != now[side]).filter(|_| case.samples < 3)
+        if let Some(side) = Side::BOTH.into_iter().find(|&side| before[side] != now[side]).filter(|_| case.samples < 3)
         {
             let assumed =
                 store.multiply(&self.requires, &store.complement(&store.where_infinite(&self.bounds[0])?)?)?;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use pgcl_syntax::Place;
+use pgcl_syntax::ast::Relation;
 
 use crate::resources::Stop;
 use crate::tedd::{Tedd, Violation};
@@ -42,6 +43,41 @@ impl fmt::Display for Precision {
     }
 }
 
+/// The side from which something bounds the true value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Lower,
+    Upper,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Lower, Self::Upper];
+
+    /// The side of a bound that can prove `value relation something`. The other side can refute it.
+    /// The relation must be one-sided.
+    pub fn that_proves(relation: Relation) -> Self {
+        if matches!(relation, Relation::AtMost | Relation::Less) { Self::Upper } else { Self::Lower }
+    }
+
+    pub fn opposite(self) -> Self {
+        if self == Self::Lower { Self::Upper } else { Self::Lower }
+    }
+}
+
+impl<T> std::ops::Index<Side> for [T; 2] {
+    type Output = T;
+
+    fn index(&self, side: Side) -> &T {
+        &self[side as usize]
+    }
+}
+
+impl From<Side> for Sides {
+    fn from(side: Side) -> Self {
+        [Self::LOWER, Self::UPPER][side]
+    }
+}
+
 /// The sides from which a value is known to bound the true one: both if it is exact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Sides {
@@ -53,6 +89,10 @@ impl Sides {
     pub const BOTH: Self = Self { lower: true, upper: true };
     pub const LOWER: Self = Self { lower: true, upper: false };
     pub const UPPER: Self = Self { lower: false, upper: true };
+
+    pub fn has(self, side: Side) -> bool {
+        [self.lower, self.upper][side]
+    }
 
     /// The sides of a monotone function of two values.
     pub fn and(self, other: Self) -> Self {

@@ -17,6 +17,6 @@ mod turn;
 
 pub(crate) use claim::{Conclusion, Doubt, Refutation, prove};
 pub use estimate::Precision;
-pub(crate) use estimate::{Estimate, Finding, Hindrance, Method, Obstacle, Sides};
+pub(crate) use estimate::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
 pub(crate) use inference::{Inference, Trouble, infer};
 pub(crate) use query::compute;

@@ -5,17 +5,15 @@ use pgcl_syntax::ast::Relation;
 
 use super::race::race;
 use super::rules::{Approach, Pass};
-use super::strategy::{Inquiry, Listener};
+use super::strategy::{Listener, Purpose, Task, plan};
 use super::turn::Turn;
 use super::{Estimate, Hindrance, Method, Obstacle, Sides};
-use crate::calculus::{Goal, Graph, Program, Rule};
+use crate::graph::{Graph, Rule};
+use crate::program::{Goal, Program};
 use crate::resources::{Outcome, Stop};
 use crate::solver::Effort;
 use crate::tedd::Store;
 
-/// The work, a few seconds', for which a loop without annotations is iterated in the hope of a
-/// fixed point once the search for a closed form has given up.
-const PATIENCE: u64 = 3_000_000;
 /// The iterate that stands in for a value that cannot be made exact. It is part of the snapshot format.
 const FALLBACK_PASSES: u64 = 16;
 
@@ -39,13 +37,13 @@ fn collect(
     accepts_iterate: bool,
     answer: &Answer,
 ) -> Outcome<Option<Estimate>> {
-    let inquiry = Inquiry::new(store, program, goal)?;
-    let is_hinted = inquiry.has(|rule| matches!(rule, Rule::Hinted { .. }));
-    let may_fall_back = accepts_iterate && !is_hinted && inquiry.has(|rule| matches!(rule, Rule::Auto));
+    let task = Task::new(store, program, goal, Purpose::Query, answer)?;
+    let is_hinted = task.has(|rule| matches!(rule, Rule::Hinted { .. }));
+    let may_fall_back = accepts_iterate && !is_hinted && task.has(|rule| matches!(rule, Rule::Auto));
     answer.0.lock().wants_hints = is_hinted;
     // Some of the time is kept back for the iterate.
     store.budget.keep_back(may_fall_back);
-    race(store, inquiry.strategies(answer, None, PATIENCE))?;
+    race(store, plan(&task))?;
     store.budget.keep_back(false);
 
     let settled = std::mem::take(&mut answer.0.lock().settled);
@@ -73,10 +71,10 @@ fn meet(store: &Store, program: &Program, first: &Estimate, second: &Estimate) -
 }
 
 #[derive(Default)]
-struct Answer(Mutex<Heard>);
+struct Answer(Mutex<Gathered>);
 
 #[derive(Default)]
-struct Heard {
+struct Gathered {
     /// Whether the answer is what the invariants give, even if unrolling beside them does better.
     wants_hints: bool,
     settled: Vec<Estimate>,
@@ -86,23 +84,23 @@ struct Heard {
 
 impl Listener for Answer {
     fn estimate(&self, estimate: Estimate) -> Outcome<()> {
-        let heard = &mut *self.0.lock();
+        let gathered = &mut *self.0.lock();
         let uses_hints = estimate
             .findings
             .values()
             .any(|finding| matches!(finding.method, Method::Induction { .. } | Method::Subinvariant));
-        if estimate.is_settled && uses_hints == heard.wants_hints {
-            heard.is_over = !heard.wants_hints;
-            heard.settled.push(estimate);
+        if estimate.is_settled && uses_hints == gathered.wants_hints {
+            gathered.is_over = !gathered.wants_hints;
+            gathered.settled.push(estimate);
         }
         Ok(())
     }
 
     fn obstacle(&self, obstacle: Obstacle) {
-        let heard = &mut *self.0.lock();
-        heard.is_over |= matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Time | Stop::Solver(_)));
+        let gathered = &mut *self.0.lock();
+        gathered.is_over |= matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Time | Stop::Solver(_)));
         if !matches!(obstacle.hindrance, Hindrance::TooLoose) {
-            obstacle.join(&mut heard.obstacles);
+            obstacle.join(&mut gathered.obstacles);
         }
     }
 

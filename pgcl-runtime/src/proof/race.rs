@@ -22,21 +22,50 @@ const SHORT_RACE: Duration = Duration::from_millis(25);
 
 type Work<'a> = Box<dyn FnOnce(&Turn) + Send + 'a>;
 
-pub(super) struct Strategy<'a> {
+/// A strategy, as the race sees it.
+pub(super) struct Entrant<'a> {
     pub work: Work<'a>,
-    /// What each unit of its work is charged, so a higher price means a smaller share of the time.
-    pub price: u64,
-    /// What it has been charged for the turns that were due, or is made to wait at the start.
-    pub charged: u64,
-    /// How much more work it may do once no other is left.
-    pub patience: u64,
+    pub share: Share,
     pub is_needed: Box<dyn Fn() -> bool + 'a>,
 }
 
+/// How much of the work a strategy gets.
+#[derive(Clone, Copy)]
+pub(super) struct Share {
+    /// What each unit of its work is charged, so a higher price means a smaller share of the time.
+    price: u64,
+    /// What it has been charged for the turns that were due, or is made to wait at the start.
+    charged: u64,
+    /// How much more work it may do once no other is left.
+    patience: u64,
+}
+
+impl Share {
+    pub const USUAL: Self = Self { price: 64, charged: 0, patience: u64::MAX };
+
+    pub fn times(factor: u64) -> Self {
+        Self { price: Self::USUAL.price / factor, ..Self::USUAL }
+    }
+
+    pub fn one_in(parts: u64) -> Self {
+        Self { price: Self::USUAL.price * parts, ..Self::USUAL }
+    }
+
+    /// Starts once a strategy with the usual share has done this much work.
+    pub fn after(self, work: u64) -> Self {
+        Self { charged: work * Self::USUAL.price, ..self }
+    }
+
+    /// Gives up after this much work with no rival left.
+    pub fn alone_for(self, work: u64) -> Self {
+        Self { patience: work, ..self }
+    }
+}
+
 /// Runs the strategies until each has finished or is no longer needed.
-pub(super) fn race(store: &Store, mut strategies: Vec<Strategy<'_>>) -> Outcome<()> {
+pub(super) fn race(store: &Store, mut strategies: Vec<Entrant<'_>>) -> Outcome<()> {
     if let [only] = &strategies[..] {
-        let turn = Turn::alone(only.patience);
+        let turn = Turn::alone(only.share.patience);
         (strategies.remove(0).work)(&turn);
         return Ok(());
     }
@@ -66,14 +95,16 @@ struct Race<'scope, 'env, 'a> {
 impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
     fn run(mut self) -> Outcome<()> {
         loop {
-            self.runners.iter_mut().filter(|runner| !(runner.strategy.is_needed)()).for_each(Runner::retire);
-            let Some((due, _)) = self.contenders().min_by_key(|(_, runner)| runner.strategy.charged) else {
+            self.runners.iter_mut().filter(|runner| !(runner.entrant.is_needed)()).for_each(Runner::retire);
+            let Some((due, _)) = self.contenders().min_by_key(|(_, runner)| runner.entrant.share.charged) else {
                 return Ok(());
             };
             let is_alone = self.contenders().count() == 1;
             let (used, runner) = (self.take_turn(due, is_alone)?, &mut self.runners[due]);
-            match used.filter(|&used| !is_alone || used <= runner.strategy.patience) {
-                Some(used) if is_alone && runner.strategy.patience < u64::MAX => runner.strategy.patience -= used,
+            match used.filter(|&used| !is_alone || used <= runner.entrant.share.patience) {
+                Some(used) if is_alone && runner.entrant.share.patience < u64::MAX => {
+                    runner.entrant.share.patience -= used
+                }
                 Some(used) => runner.charge(used),
                 None => runner.retire(),
             }
@@ -93,13 +124,13 @@ impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
                 (None, State::Finished) => return Ok(None),
                 (None, State::Running) => {}
                 (None, State::Ready | State::Waiting) => {
-                    let allowance = if is_alone { runner.strategy.patience } else { runner.allowance() };
+                    let allowance = if is_alone { runner.entrant.share.patience } else { runner.allowance() };
                     self.resume(due, Permit { allowance, is_due: true })?;
                 }
             }
-            self.run_ahead(self.runners[due].strategy.charged)?;
+            self.run_ahead(self.runners[due].entrant.share.charged)?;
             let (index, signal) = self.inbox.recv().expect("the race holds a sender");
-            if self.runners[index].hear(signal) == State::Running {
+            if self.runners[index].receive(signal) == State::Running {
                 self.seats.pop();
             }
         }
@@ -129,7 +160,7 @@ impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
         }
         let (sender, permits) = channel();
         let turn = Turn::new(permit, Link { index, signals: self.outbox.clone(), permits });
-        let work = std::mem::replace(&mut runner.strategy.work, Box::new(|_| {}));
+        let work = std::mem::replace(&mut runner.entrant.work, Box::new(|_| {}));
         runner.permits = Some(sender);
         let thread = Builder::new().name("pgcl-strategy".into()).stack_size(STACK_BYTES);
         thread.spawn_scoped(self.scope, move || work(&turn)).map(drop).map_err(|_| Stop::Memory)
@@ -147,7 +178,7 @@ enum State {
 }
 
 struct Runner<'a> {
-    strategy: Strategy<'a>,
+    entrant: Entrant<'a>,
     state: State,
     /// The work in each turn that it has taken, and that has not been due yet.
     taken: VecDeque<u64>,
@@ -157,8 +188,8 @@ struct Runner<'a> {
 }
 
 impl<'a> Runner<'a> {
-    fn new(strategy: Strategy<'a>) -> Self {
-        Self { strategy, state: State::Ready, taken: VecDeque::new(), permits: None, is_retired: false }
+    fn new(entrant: Entrant<'a>) -> Self {
+        Self { entrant, state: State::Ready, taken: VecDeque::new(), permits: None, is_retired: false }
     }
 
     fn retire(&mut self) {
@@ -166,24 +197,24 @@ impl<'a> Runner<'a> {
     }
 
     fn charge(&mut self, used: u64) {
-        self.strategy.charged = self.plus(self.strategy.charged, used);
+        self.entrant.share.charged = self.plus(self.entrant.share.charged, used);
     }
 
     fn plus(&self, charged: u64, used: u64) -> u64 {
-        charged.saturating_add(used.saturating_mul(self.strategy.price))
+        charged.saturating_add(used.saturating_mul(self.entrant.share.price))
     }
 
     /// What it will have been charged when its next turn is due.
     fn reached(&self) -> u64 {
-        self.taken.iter().fold(self.strategy.charged, |charged, &used| self.plus(charged, used))
+        self.taken.iter().fold(self.entrant.share.charged, |charged, &used| self.plus(charged, used))
     }
 
     fn allowance(&self) -> u64 {
-        self.reached() / 16 / self.strategy.price + TURN
+        self.reached() / 16 / self.entrant.share.price + TURN
     }
 
     /// Returns the state before.
-    fn hear(&mut self, signal: Signal) -> State {
+    fn receive(&mut self, signal: Signal) -> State {
         let state = match signal {
             Signal::Worked(used) => {
                 self.taken.push_back(used);

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 
-use super::session::{Backend, Effort, Reply, Request, parse_value, receive};
+use super::backend::{Backend, Effort, Reply, Request, parse_value, receive};
 use super::smt::{Op, Smt, Symbol};
 use crate::resources::{Budget, Outcome, Stop};
 use crate::term::Rational;

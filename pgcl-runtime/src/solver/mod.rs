@@ -4,6 +4,7 @@
 //! and [`witness`] guesses a point. A [`Solver`] asks Z3 or cvc5 about what is left. Only this
 //! folder names them.
 
+mod backend;
 mod context;
 mod cvc5;
 mod equations;
@@ -21,11 +22,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
+pub(crate) use backend::Effort;
+use backend::Reply;
 pub(crate) use context::Context;
 pub(crate) use cvc5::check_installed as check_cvc5_installed;
 use projection::Projection;
-pub(crate) use session::Effort;
-use session::{Reply, Session};
+use session::Session;
 use smt::Logic;
 
 use crate::resources::{Budget, Outcome};

@@ -11,7 +11,7 @@ use pgcl_syntax::STACK_BYTES;
 use z3::ast::{Ast, Bool, Dynamic, Int, Real, forall_const};
 use z3::{Context, FuncDecl, Params, SatResult, Solver, Sort};
 
-use super::session::{Backend, Effort, Reply, Request, parse_value, receive};
+use super::backend::{Backend, Effort, Reply, Request, parse_value, receive};
 use super::smt::{Logic, Op, Smt, Symbol};
 use crate::resources::{Budget, Outcome, Stop};
 

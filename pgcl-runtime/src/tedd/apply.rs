@@ -6,31 +6,15 @@
 use pgcl_syntax::ast::Relation;
 use smallvec::SmallVec;
 
-use super::obtain::precedes;
-use super::store::Key;
-use super::{Edge, Extremum, Piece, Store, Tedd, pieces, top_form};
+use super::node::precedes;
+use super::operation::{Key, Op};
+use super::{Edge, Piece, Store, Tedd, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::term::{Form, Interval, Poly, Rational, Support};
+use crate::term::{Form, Interval, Poly, Rational};
 
 /// More operands than this are combined in groups, whose results share and cache better.
 pub(super) const WIDEST: usize = 8;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Op {
-    /// The weighted sum. No weight is 0.
-    Combine(SmallVec<[Rational; 2]>),
-    Multiply,
-    /// The sum of the products of the operands, taken in pairs. They are all finite.
-    Dot,
-    Ite,
-    Extremum(Extremum),
-    Compare(Relation),
-    /// The operand itself, less what the cheap deciders rule out.
-    Restrict,
-    /// The operand itself, less what the solver rules out.
-    Prune,
-}
 
 impl Store {
     /// The sum of `weight · diagram` over the pairs, with `0 · ∞ = 0`.
@@ -165,31 +149,5 @@ impl Store {
             }
             _ => self.decide_order(op, leaves[0], leaves[1], context),
         }
-    }
-}
-
-impl Op {
-    /// The operand that is the result, if that is plain from the roots.
-    fn choice<'t>(&self, operands: &[&'t Tedd]) -> Option<&'t Tedd> {
-        let is_one = |operand: &Tedd| operand.constant().is_some_and(Rational::is_one);
-        match (self, operands) {
-            (Self::Combine(weights), [only]) if weights[0].is_one() => Some(only),
-            (Self::Combine(weights), [a, b]) if a == b && (&weights[0] + &weights[1]).is_one() => Some(a),
-            (Self::Combine(_), _) => operands.iter().find(|operand| operand.is_infinity()).copied(),
-            (Self::Multiply, [a, b]) if a.is_zero() || is_one(b) => Some(a),
-            (Self::Multiply, [a, b]) if b.is_zero() || is_one(a) => Some(b),
-            (Self::Ite, [condition, _, otherwise]) if condition.is_zero() => Some(otherwise),
-            (Self::Ite, [condition, then, otherwise]) if condition.value().is_some() || then == otherwise => Some(then),
-            (Self::Extremum(extremum), [a, b]) if a == b || b.is_infinity() => Some(extremum.of(a, b)),
-            (Self::Extremum(extremum), [a, b]) if a.is_infinity() => Some(extremum.of(b, a)),
-            _ => None,
-        }
-    }
-
-    /// What the context must still speak of, below an operand.
-    fn reads<'t>(&self, operand: &'t Tedd) -> &'t Support {
-        let reads_leaves =
-            matches!(self, Self::Extremum(_) | Self::Compare(_)) || *self == Self::Prune && !operand.is_affine();
-        if reads_leaves { operand.support() } else { operand.tested() }
     }
 }

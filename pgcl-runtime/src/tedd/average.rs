@@ -2,7 +2,7 @@
 
 use pgcl_syntax::ast::Relation;
 
-use super::store::Key;
+use super::operation::Key;
 use super::{Edge, Store, Tedd, Test};
 use crate::resources::{Outcome, Stop};
 use crate::solver::Context;

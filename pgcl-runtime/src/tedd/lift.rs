@@ -2,7 +2,7 @@
 
 use pgcl_syntax::Sort;
 
-use super::store::Key;
+use super::operation::Key;
 use super::{Edge, Store, Tedd};
 use crate::resources::Outcome;
 use crate::solver::Context;

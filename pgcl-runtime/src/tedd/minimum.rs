@@ -2,31 +2,11 @@
 
 use std::cmp::Ordering;
 
-use super::apply::Op;
+use super::operation::{Extremum, Op};
 use super::{Store, Tedd, Value};
 use crate::resources::Outcome;
 use crate::solver::Context;
 use crate::term::{Cut, Interval, Kind, Poly, Rational};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Extremum {
-    Minimum,
-    Maximum,
-}
-
-impl Extremum {
-    pub fn opposite(self) -> Self {
-        self.of(Self::Maximum, Self::Minimum)
-    }
-
-    /// The one that this picks.
-    pub fn of<T>(self, smaller: T, larger: T) -> T {
-        match self {
-            Self::Minimum => smaller,
-            Self::Maximum => larger,
-        }
-    }
-}
 
 impl Store {
     /// The pointwise minimum or maximum, in every state that satisfies the context.

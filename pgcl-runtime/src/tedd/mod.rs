@@ -17,6 +17,7 @@ mod lift;
 mod minimum;
 mod node;
 mod obtain;
+mod operation;
 mod pieces;
 mod prune;
 mod read;
@@ -26,8 +27,8 @@ mod sum_out;
 mod tidy;
 
 pub(crate) use entails::{Entailment, Violation};
-pub(crate) use minimum::Extremum;
 pub(crate) use node::{Edge, Tedd, Test, Value};
+pub(crate) use operation::Extremum;
 use pieces::{Piece, pieces, top_form};
 pub(crate) use store::{Settings, Store, Tally};
 

@@ -201,3 +201,8 @@ impl Hash for Tedd {
         state.write_u64(self.0.hash);
     }
 }
+
+/// Whether a form comes before those of all the children.
+pub(super) fn precedes(form: &Form, edges: &[Edge]) -> bool {
+    edges.iter().all(|edge| edge.child.test().is_none_or(|test| *form < test.form))
+}

@@ -2,16 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::store::Key;
+use super::node::precedes;
+use super::operation::Key;
 use super::{Edge, Store, Tedd, Test, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::Context;
 use crate::term::{Cut, Form, Interval, Poly, Rational, Univariate};
-
-/// Whether a form comes before those of all the children.
-pub(super) fn precedes(form: &Form, edges: &[Edge]) -> bool {
-    edges.iter().all(|edge| edge.child.test().is_none_or(|test| *form < test.form))
-}
 
 impl Store {
     /// The one node that tests `form` and has these edges, of which there must be at least one.

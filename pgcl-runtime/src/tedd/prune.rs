@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::apply::Op;
+use super::operation::Op;
 use super::{Store, Tedd};
 use crate::resources::Outcome;
 use crate::solver::Context;

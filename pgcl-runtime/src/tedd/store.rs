@@ -8,14 +8,13 @@ use std::sync::{Arc, Weak};
 
 use hashbrown::HashTable;
 use parking_lot::Mutex;
-use smallvec::SmallVec;
 
-use super::apply::Op;
 use super::node::{Node, Shape};
+use super::operation::Key;
 use super::{Tedd, Test, Value, deeper};
 use crate::resources::{Budget, Outcome, Workers};
-use crate::solver::{Context, Solver};
-use crate::term::{Factor, Poly, Substitution, Var, hash_of};
+use crate::solver::Solver;
+use crate::term::{Poly, hash_of};
 
 const SHARDS: usize = 64;
 /// Less garbage than this is not worth losing the cache for.
@@ -44,16 +43,6 @@ pub(crate) struct Tally {
     pub peak_bytes: u64,
     pub solver_calls: u64,
     pub iterations: u64,
-}
-
-/// An operation with its operands.
-#[derive(PartialEq, Eq, Hash)]
-pub(super) enum Key {
-    Apply(Op, SmallVec<[Tedd; 3]>, Context),
-    Substitute(Arc<Substitution>, Tedd),
-    Select(Test),
-    Lift(Factor),
-    Average(Var, Box<[Poly; 3]>, Tedd),
 }
 
 struct Entry {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::store::Key;
+use super::operation::Key;
 use super::{Store, Tedd, Test};
 use crate::resources::Outcome;
 use crate::solver::Context;

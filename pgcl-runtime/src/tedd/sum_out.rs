@@ -1,6 +1,7 @@
 //! Summing a variable out of a product, without building the product.
 
-use super::apply::{Op, WIDEST};
+use super::apply::WIDEST;
+use super::operation::Op;
 use super::{Store, Tedd, pieces};
 use crate::resources::Outcome;
 use crate::solver::Context;

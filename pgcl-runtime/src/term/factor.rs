@@ -76,12 +76,16 @@ impl Kind {
         match self {
             Self::Apply(function, _) => function.sort,
             Self::Product(powers) => powers.iter().fold(Sort::Nat, |sort, (factor, exponent)| {
-                sort.join(Sort::numeric(factor.sort().is_integral(), factor.sort().is_signed() && exponent % 2 == 1))
+                sort.join(
+                    Sort::Real
+                        .integral_if(factor.sort().is_integral())
+                        .signed_if(factor.sort().is_signed() && exponent % 2 == 1),
+                )
             }),
             Self::Inverse(x) => x.sort().join(Sort::UReal),
-            Self::Quotient([a, b]) => Sort::numeric(true, a.sort().join(b.sort()).is_signed()),
-            Self::Remainder([a, b]) => Sort::numeric(true, a.sort().is_signed() && b.as_constant().is_none()),
-            Self::Positive(x) => Sort::numeric(x.sort().is_integral(), false),
+            Self::Quotient([a, b]) => Sort::Int.signed_if(a.sort().join(b.sort()).is_signed()),
+            Self::Remainder([a, b]) => Sort::Int.signed_if(a.sort().is_signed() && b.as_constant().is_none()),
+            Self::Positive(x) => Sort::UReal.integral_if(x.sort().is_integral()),
             Self::Test(_) | Self::Forall(..) => Sort::Bool,
             Self::Ite([_, a, b]) if a.is_formula() && b.is_formula() => Sort::Bool,
             Self::Ite([_, a, b]) => a.sort().join(b.sort()),

@@ -124,7 +124,7 @@ impl Poly {
 
     /// The narrowest numeric sort that the signs and coefficients show.
     pub fn sort(&self) -> Sort {
-        let of = |number: &Rational| Sort::numeric(number.is_integer(), number.is_negative());
+        let of = |number: &Rational| Sort::Real.integral_if(number.is_integer()).signed_if(number.is_negative());
         self.terms.iter().fold(of(&self.constant), |sort, (factor, c)| sort.join(factor.sort()).join(of(c)))
     }
 

@@ -129,7 +129,9 @@ impl<'a> Parser<'a> {
         let sort = match op {
             UnaryOp::Not => Sort::Bool,
             UnaryOp::Indicator => Sort::Nat,
-            UnaryOp::Negate | UnaryOp::Abs => Sort::numeric(operand.sort.is_integral(), op == UnaryOp::Negate),
+            UnaryOp::Negate | UnaryOp::Abs => {
+                Sort::Real.integral_if(operand.sort.is_integral()).signed_if(op == UnaryOp::Negate)
+            }
         };
         Ok((ExprKind::Unary(op, Box::new(operand)), sort))
     }
@@ -176,7 +178,7 @@ impl<'a> Parser<'a> {
                 Max => (joined.is_integral(), sort.is_signed() && right.sort.is_signed()),
                 _ => (joined.is_integral(), joined.is_signed()),
             };
-            (sort, so_far) = (Sort::numeric(integral, signed), so_far.to(right.place));
+            (sort, so_far) = (Sort::Real.integral_if(integral).signed_if(signed), so_far.to(right.place));
             self.check_constant_operand(&first, op, &right)?;
             checked.push((if op == Subtract && !mode.signed { Monus } else { op }, right));
         }

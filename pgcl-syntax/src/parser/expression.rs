@@ -141,7 +141,7 @@ impl<'a> Parser<'a> {
         match self.tokens.peek(0).kind {
             Kind::Number => {
                 let value = self.tokens.number()?;
-                let sort = Sort::numeric(value.is_integer() && !spelling.contains('.'), false);
+                let sort = Sort::UReal.integral_if(value.is_integer() && !spelling.contains('.'));
                 Ok(PhraseKind::Literal(value, sort))
             }
             Kind::Word | Kind::Symbol("∞") => {

@@ -213,7 +213,7 @@ impl Parser<'_> {
         if inclusive {
             self.foreign(place, "`uniform`")?;
         }
-        let sort = Sort::numeric(true, target.is_signed());
+        let sort = Sort::Int.signed_if(target.is_signed());
         self.tokens.expect("(")?;
         let low = self.value(sort)?;
         self.tokens.expect(",")?;

@@ -16,7 +16,8 @@ use pgcl_syntax::ast::Calculus;
 use network::Network;
 
 use super::{Hindrance, Obstacle, Sides, compute};
-use crate::calculus::{Goal, Program, ranges_after};
+use crate::analysis::ranges_after;
+use crate::program::{Goal, Program};
 use crate::resources::{Outcome, Stop};
 use crate::solver::Context;
 use crate::tedd::{Store, Tedd, deeper};

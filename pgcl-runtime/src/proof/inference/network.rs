@@ -8,7 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use pgcl_syntax::ast::Calculus;
 
-use crate::calculus::{Command, Goal, Graph, Program, ranges_after};
+use crate::analysis::ranges_after;
+use crate::graph::Graph;
+use crate::program::{Command, Goal, Program};
 use crate::proof::Hindrance;
 use crate::proof::rules::{Approach, Pass};
 use crate::proof::turn::Turn;

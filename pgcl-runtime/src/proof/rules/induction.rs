@@ -7,8 +7,8 @@
 use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashSet;
 
-use super::{Approach, Pass, System};
-use crate::calculus::{Action, Component, Item, Site};
+use super::{Approach, Author, Pass, System};
+use crate::graph::{Action, Component, Item, Site};
 use crate::proof::estimate::Attempt;
 use crate::proof::{Hindrance, Method, Obstacle, Sides};
 use crate::resources::Outcome;
@@ -44,7 +44,7 @@ impl Focus {
 impl Pass<'_> {
     pub(super) fn induct(&mut self, component: &Component, bound: &Quantity, deepest: Option<u64>) -> Attempt<Sides> {
         let (store, site, head) = (self.store, self.site(component), component.heads[0]);
-        let is_users = matches!(self.approach, Approach::Prove { is_annotated_by_user: true, .. });
+        let is_users = matches!(self.approach, Approach::Prove { author: Author::User, .. });
         let mut focus = Focus { facts: Context::clone(&site.facts), assumed: store.lift(site.assumption())? };
         let at_most = |focus: &Focus, left: &Tedd, right: &Tedd, effort| {
             store.entails(&focus.assumed, left, Relation::AtMost, right, effort)

@@ -4,17 +4,28 @@
 use pgcl_syntax::ast::Relation;
 
 use super::Pass;
-use crate::calculus::{Component, Id, Rule};
+use crate::graph::{Component, Id, Rule};
 use crate::proof::estimate::Attempt;
 use crate::proof::{Hindrance, Method, Sides};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Tedd};
 
+/// Where the rounds start, and what becomes of the last.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// From 0.
+    Afresh,
+    /// From where the last pass stopped.
+    Resume,
+    /// From 0, and the last round only tells whether it would change anything.
+    PeekAtLast,
+}
+
 impl Pass<'_> {
-    /// Up to `rounds` rounds, from 0 or, if `resumes`, from where the last pass stopped.
-    pub(super) fn iterate(&mut self, component: &Component, rounds: u64, resumes: bool) -> Attempt<Sides> {
-        let result = self.rounds(component, rounds, resumes, false)?;
-        if resumes {
+    /// Up to `rounds` rounds.
+    pub(super) fn iterate(&mut self, component: &Component, rounds: u64, mode: Mode) -> Attempt<Sides> {
+        let result = self.rounds(component, rounds, mode)?;
+        if mode == Mode::Resume {
             self.iterates
                 .extend(component.heads.iter().filter_map(|&head| Some((head, self.values[head as usize].clone()?))));
         }
@@ -27,7 +38,7 @@ impl Pass<'_> {
 
     /// The iterate after `passes` rounds, and a look at whether one more would change it.
     pub(super) fn unroll(&mut self, component: &Component, passes: u64) -> Attempt<Sides> {
-        let result = self.rounds(component, passes + 1, false, true)?;
+        let result = self.rounds(component, passes + 1, Mode::PeekAtLast)?;
         if !result.is_stable {
             self.obstacles.push(Hindrance::Unrolled(passes).at(self.site(component).place));
         }
@@ -35,8 +46,8 @@ impl Pass<'_> {
     }
 
     /// [`Self::iterate`], noting if the iterate has overtaken the loop's invariant.
-    pub(super) fn iterate_beside_hints(&mut self, component: &Component, rounds: u64, resumes: bool) -> Attempt<Sides> {
-        let (sides, site) = (self.iterate(component, rounds, resumes)?, self.site(component));
+    pub(super) fn iterate_beside_hints(&mut self, component: &Component, rounds: u64, mode: Mode) -> Attempt<Sides> {
+        let (sides, site) = (self.iterate(component, rounds, mode)?, self.site(component));
         if let Rule::Hinted { upper: Some((invariant, _)), .. } = &site.rule {
             let (assumed, invariant) = (self.store.lift(site.assumption())?, self.store.lift_quantity(invariant)?);
             let iterate = self.value(component.heads[0]);
@@ -49,23 +60,18 @@ impl Pass<'_> {
         Ok(sides)
     }
 
-    fn rounds(
-        &mut self,
-        component: &Component,
-        rounds: u64,
-        resumes: bool,
-        only_peeks_last: bool,
-    ) -> Attempt<Iterated> {
+    fn rounds(&mut self, component: &Component, rounds: u64, mode: Mode) -> Attempt<Iterated> {
         let (store, site) = (self.store, self.site(component));
         let (assumed, zero) = (store.lift(site.assumption())?, store.leaf(0));
         for &head in &component.heads {
-            self.values[head as usize] = Some(self.iterates.get(&head).filter(|_| resumes).unwrap_or(&zero).clone());
+            self.values[head as usize] =
+                Some(self.iterates.get(&head).filter(|_| mode == Mode::Resume).unwrap_or(&zero).clone());
         }
         // Inner loops may be approximated. An iterate is a lower bound if no round so far has
         // overestimated, and a stable one is an upper bound if its own round has not underestimated.
         let mut lower = true;
         for round in 1..=rounds {
-            let (mut is_stable, keeps) = (true, !(only_peeks_last && round == rounds));
+            let (mut is_stable, keeps) = (true, !(mode == Mode::PeekAtLast && round == rounds));
             let sides = self.round(component, |pass: &mut Self, head: Id, value: Tedd| {
                 if !store.entails(&assumed, &value, Relation::AtMost, pass.value(head), Effort::Quick)?.holds() {
                     is_stable = false;

@@ -19,7 +19,7 @@ mod pass;
 mod subinvariant;
 mod system;
 
-pub(super) use pass::{Approach, Pass, Solution};
+pub(super) use pass::{Approach, Author, Pass, Solution};
 pub(super) use system::{Exits, Policy, Sweep, System, Terms};
 
 /// Tells whoever listens how far a rule has come.

@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::System;
-use crate::calculus::{Component, Graph, Id, Item, Rule, Site, transform};
+use super::iteration::Mode;
+use crate::graph::{Component, Graph, Id, Item, Rule, Site, transform};
 use crate::proof::estimate::Attempt;
 use crate::proof::turn::Turn;
-use crate::proof::{Estimate, Finding, Hindrance, Method, Obstacle, Sides};
+use crate::proof::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
 use crate::resources::Outcome;
 use crate::solver::Context;
 use crate::tedd::{Store, Tedd};
@@ -24,7 +25,14 @@ pub(crate) enum Approach {
     /// Iterates each loop up to this many more times.
     Iterate(u64),
     /// Uses the annotations that bound from this side, and the searcher where there are none.
-    Prove { upper: bool, searcher: Searcher, is_annotated_by_user: bool },
+    Prove { side: Side, searcher: Searcher, author: Author },
+}
+
+/// Who wrote the annotations.
+#[derive(Clone, Copy)]
+pub(crate) enum Author {
+    User,
+    Verifier,
 }
 
 /// Proposes solutions of a system, until one is accepted.
@@ -76,7 +84,7 @@ impl<'a> Pass<'a> {
                     std::slice::from_ref(id)
                 }
                 Item::Cycle(component) => {
-                    self.cycle(component, true)?;
+                    self.cycle(component, Mode::Resume)?;
                     &component.members[..]
                 }
             };
@@ -112,7 +120,7 @@ impl<'a> Pass<'a> {
         let depth = self.site(component).depth;
         for item in &component.items {
             match item {
-                Item::Cycle(inner) => self.cycle(inner, false)?,
+                Item::Cycle(inner) => self.cycle(inner, Mode::Afresh)?,
                 Item::Step(id) => {
                     let value = self.step(*id)?;
                     self.turn.spend_on(&value)?;
@@ -132,16 +140,18 @@ impl<'a> Pass<'a> {
         self.graph.site(component.heads[0]).expect("a cycle has a head")
     }
 
-    fn cycle(&mut self, component: &Component, is_outermost: bool) -> Attempt<()> {
+    fn cycle(&mut self, component: &Component, mode: Mode) -> Attempt<()> {
         let site = self.site(component);
         let sides = match (&site.rule, self.approach) {
             (Rule::Unroll(passes), _) => self.unroll(component, *passes),
-            (_, Approach::Iterate(rounds)) => self.iterate_beside_hints(component, rounds, is_outermost),
-            (Rule::Fixpoint, _) => self.iterate(component, u64::MAX, false),
-            (Rule::Hinted { upper: Some((invariant, deepest)), .. }, Approach::Prove { upper: true, .. }) => {
+            (_, Approach::Iterate(rounds)) => self.iterate_beside_hints(component, rounds, mode),
+            (Rule::Fixpoint, _) => self.iterate(component, u64::MAX, Mode::Afresh),
+            (Rule::Hinted { upper: Some((invariant, deepest)), .. }, Approach::Prove { side: Side::Upper, .. }) => {
                 self.induct(component, invariant, *deepest)
             }
-            (Rule::Hinted { lower: Some(_), .. }, Approach::Prove { upper: false, .. }) => self.subinduct(component),
+            (Rule::Hinted { lower: Some(_), .. }, Approach::Prove { side: Side::Lower, .. }) => {
+                self.subinduct(component)
+            }
             (_, Approach::Prove { searcher, .. }) => self.solve(component, searcher),
         };
         self.sides = self
@@ -165,7 +175,7 @@ impl<'a> Pass<'a> {
             Ok(accepted.insert(solution).witnesses.is_some())
         })?;
         let Some(Solution { values, witnesses }) = accepted else {
-            return self.iterate(component, FALLBACK_ROUNDS, false);
+            return self.iterate(component, FALLBACK_ROUNDS, Mode::Afresh);
         };
         self.adopt(&system, &values)?;
         let is_plain = self.graph.is_plain;

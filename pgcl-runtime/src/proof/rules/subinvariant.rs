@@ -14,8 +14,8 @@
 
 use pgcl_syntax::ast::Relation;
 
-use super::{Approach, Pass, System, Terms};
-use crate::calculus::{Component, Rule};
+use super::{Approach, Author, Pass, System, Terms};
+use crate::graph::{Component, Rule};
 use crate::proof::estimate::Attempt;
 use crate::proof::{Hindrance, Method, Sides};
 use crate::resources::Outcome;
@@ -38,7 +38,7 @@ impl Pass<'_> {
             };
             bounds.push(store.lift_quantity(bound)?);
             witnesses.push(store.lift(witness.clone())?);
-            let is_found = matches!(self.approach, Approach::Prove { is_annotated_by_user: false, .. });
+            let is_found = matches!(self.approach, Approach::Prove { author: Author::Verifier, .. });
             self.note(site.place, Method::Subinvariant).subinvariant =
                 is_found.then(|| (bound.clone(), witness.clone()));
         }

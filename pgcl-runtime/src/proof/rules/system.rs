@@ -7,7 +7,7 @@ use std::sync::Arc;
 use pgcl_syntax::ast::Relation;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::calculus::{Action, Graph, Id, Site, transform};
+use crate::graph::{Action, Graph, Id, Site, transform};
 use crate::proof::turn::Turn;
 use crate::resources::Outcome;
 use crate::solver::{Context, Effort};

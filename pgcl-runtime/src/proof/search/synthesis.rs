@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::farkas::Demands;
 use super::problem::Problem;
 use super::template::{Splitting, Templates};
-use crate::calculus::{Graph, Id, Item, Rule};
+use crate::graph::{Graph, Id, Item, Rule};
 use crate::proof::rules::{Policy, System};
 use crate::proof::turn::Turn;
 use crate::resources::Outcome;

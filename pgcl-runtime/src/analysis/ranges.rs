@@ -8,10 +8,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use pgcl_syntax::Place;
 use rustc_hash::FxHashMap;
 
-use super::program::{Command, Loop};
+use crate::program::{Command, Loop, Program};
 use crate::resources::{Budget, Outcome};
 use crate::solver::Context;
-use crate::term::{Cut, Factor, Interval, Kind, Poly, Rational, Support};
+use crate::term::{Cut, Factor, Interval, Kind, Rational, Support};
 
 /// No more bounds than this are kept, so that each command costs constant time.
 const MOST_BOUNDS: usize = 256;
@@ -22,7 +22,7 @@ const MOST_PASSES: usize = 40;
 type Facts = Option<Context>;
 
 /// Fills in the facts of loops, the lengths of ranges, and which obligations stay open.
-pub(super) fn annotate(body: &mut [Command], requires: &Poly, budget: &Budget) -> Outcome<()> {
+pub(crate) fn annotate(Program { body, requires, .. }: &mut Program, budget: &Budget) -> Outcome<()> {
     let needs_facts = |command: &Command| match command {
         Command::Check(_) | Command::While(_) => true,
         Command::Uniform(uniform) => (&uniform.range[1] - &uniform.range[0]).as_constant().is_none(),
@@ -40,7 +40,7 @@ pub(crate) fn ranges_after(block: &mut [Command], before: Context, budget: &Budg
 }
 
 /// What is known at a loop's head, given what is known when it starts.
-pub(super) fn at_head(mut inner: Loop, start: &Context, budget: &Budget) -> Outcome<Context> {
+pub(crate) fn ranges_at_head(mut inner: Loop, start: &Context, budget: &Budget) -> Outcome<Context> {
     Analysis { budget, inside: FxHashMap::default() }.while_loop(&mut inner, start).map(|_| inner.facts)
 }
 

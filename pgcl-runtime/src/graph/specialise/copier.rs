@@ -5,10 +5,10 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::control::{Control, Mask};
-use super::graph::Step;
 use super::known::Known;
-use super::program::Uniform;
-use super::{Action, Graph, Id, Rule, Site};
+use crate::graph::Step;
+use crate::graph::{Action, Graph, Id, Rule, Site};
+use crate::program::Uniform;
 use crate::resources::Outcome;
 use crate::solver::Context;
 use crate::term::{Factor, Poly, Rational, Substitution};

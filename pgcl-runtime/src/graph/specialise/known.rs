@@ -5,8 +5,8 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::control::{Control, Mask};
-use super::program::Uniform;
-use super::{Action, Rule, Site};
+use crate::graph::{Action, Rule, Site};
+use crate::program::Uniform;
 use crate::resources::Outcome;
 use crate::term::{Factor, Kind, Poly, Rational, Substitution};
 

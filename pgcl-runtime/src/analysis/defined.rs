@@ -7,7 +7,7 @@ use pgcl_syntax::Sort;
 use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashMap;
 
-use super::program::{Command, Loop, Obligation, Program};
+use crate::program::{Command, Loop, Obligation, Program};
 use crate::resources::{Budget, Outcome};
 use crate::solver::{Answer, Effort, Solver, atoms_of};
 use crate::term::{Factor, Poly, Rational, State, Support, Var};

@@ -1,6 +1,10 @@
 //! A program whose expressions are terms: constants are folded and `for` is unrolled.
 
+mod goal;
+
 use pgcl_syntax::Place;
+
+pub(crate) use goal::{Bounded, Comparison, Goal};
 
 use crate::solver::Context;
 use crate::term::{Factor, Kind, Poly, Quantity, Support, Var};

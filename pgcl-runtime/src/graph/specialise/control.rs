@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Action, Graph};
+use crate::graph::{Action, Graph};
 use crate::term::{Kind, Poly, Support, Var};
 
 /// A variable that a loop samples from more values than this stays symbolic if it can: a diagram

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use pgcl_syntax::ast::Relation;
 use pgcl_syntax::{Place, Sort};
 
-use super::graph::Step;
-use super::program::{Annotation, Command, HintRule, Loop, Program};
-use super::{Action, Goal, Graph, Id, Rule, Site};
+use super::Step;
+use super::{Action, Graph, Id, Rule, Site};
+use crate::program::Goal;
+use crate::program::{Annotation, Command, HintRule, Loop, Program};
 use crate::resources::Outcome;
 use crate::term::{Factor, Poly, Rational, Substitution, Var};
 

@@ -5,18 +5,23 @@
 //! each of its cells is computed once; a loop over few states becomes a small system of equations.
 //! A variable that takes too many values is given up, and the attempt starts again.
 
+mod control;
+mod copier;
+mod known;
+
 use pgcl_syntax::Place;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::control::Control;
-use super::copier::{Arrival, Copier};
-use super::graph::Step;
-use super::known::Known;
-use super::{Action, Goal, Graph, Id, Program, Site};
+use crate::graph::Step;
+use crate::graph::{Action, Graph, Id, Site};
+use crate::program::{Goal, Program};
 use crate::resources::{Budget, Outcome};
 use crate::solver::Context;
 use crate::term::Factor;
+use control::Control;
+use copier::{Arrival, Copier};
+use known::Known;
 
 /// A graph may pass this many steps only if few variables vary, since diagrams share better then.
 const MOST_STEPS_WITH_MANY_VARIABLES: usize = 1 << 18;
@@ -27,13 +32,13 @@ const STEP_BYTES: usize = 160;
 
 pub(crate) struct Specialised {
     pub graph: Graph,
-    pub curtailed: Curtailed,
+    pub given_up: GivenUp,
 }
 
-/// Whether a variable was given up that a higher limit might have kept.
+/// The worst variable that was left symbolic, though a higher limit might have followed its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Curtailed {
-    No,
+pub(crate) enum GivenUp {
+    Nothing,
     /// Its range is finite.
     Finite,
     /// It may take infinitely many values.
@@ -50,25 +55,25 @@ pub(crate) fn specialise(
     spend: &dyn Fn(u64) -> Outcome<()>,
 ) -> Outcome<Specialised> {
     let start = Context::default().assuming(&program.requires, true).unwrap_or_default();
-    let (mut overrun, mut given_up, mut curtailed) = (FxHashSet::default(), FxHashSet::default(), Curtailed::No);
+    let (mut overrun, mut symbolic, mut given_up) = (FxHashSet::default(), FxHashSet::default(), GivenUp::Nothing);
     loop {
         let source = Graph::counting(program, goal, &|place| !overrun.contains(&place))?;
         if source.heads().next().is_none() {
-            return Ok(Specialised { graph: source, curtailed });
+            return Ok(Specialised { graph: source, given_up });
         }
         let control = Control::of(&source, start.pins().filter_map(|(factor, _)| factor.root()));
-        let followed = !given_up.iter().fold(0, |mask, &id| mask | control.bit(id));
+        let followed = !symbolic.iter().fold(0, |mask, &id| mask | control.bit(id));
         let most_steps = most_steps + 2 * source.steps.len();
         let (copier, (steps, numbers, open)) = (Copier::new(&source, &control, followed), Default::default());
         match (Copies { copier, most_steps, steps, numbers, open }).run(&start, budget, spend)? {
             Attempt::Done(steps) => {
                 let graph = Graph { steps, entry: 0, choice: source.choice, is_plain: false };
-                return Ok(Specialised { graph, curtailed });
+                return Ok(Specialised { graph, given_up });
             }
             Attempt::Overrun(place) => drop(overrun.insert(place)),
             Attempt::TooMany(id, why) => {
-                given_up.insert(id);
-                curtailed = curtailed.max(why);
+                symbolic.insert(id);
+                given_up = given_up.max(why);
             }
         }
     }
@@ -79,7 +84,7 @@ enum Attempt {
     /// This `@unroll` loop does not end within its passes.
     Overrun(Place),
     /// The variable with this number takes too many values.
-    TooMany(u32, Curtailed),
+    TooMany(u32, GivenUp),
 }
 
 /// The graph so far.
@@ -132,7 +137,7 @@ impl Copies<'_> {
     }
 
     /// A variable to give up, if the copies are getting out of hand.
-    fn culprit(&self) -> Option<(u32, Curtailed)> {
+    fn culprit(&self) -> Option<(u32, GivenUp)> {
         let mut bounded: FxHashMap<(Id, u32), bool> = FxHashMap::default();
         let mut spans: FxHashMap<(u32, Option<u32>), (i64, i64)> = FxHashMap::default();
         let mut unbounded: FxHashMap<u32, FxHashSet<i64>> = FxHashMap::default();
@@ -153,8 +158,8 @@ impl Copies<'_> {
         spans.retain(|_, span| span.0 < span.1);
         let limit = if spans.len() > 4 { self.most_steps.min(MOST_STEPS_WITH_MANY_VARIABLES) } else { self.most_steps };
         let widest = spans.iter().map(|(&(id, cell), span)| (cell.is_some(), span.1.abs_diff(span.0), id)).max();
-        let widest = widest.filter(|_| self.steps.len() >= limit).map(|(_, _, id)| (id, Curtailed::Finite));
-        runaway.map(|id| (id, Curtailed::Unbounded)).or(widest)
+        let widest = widest.filter(|_| self.steps.len() >= limit).map(|(_, _, id)| (id, GivenUp::Finite));
+        runaway.map(|id| (id, GivenUp::Unbounded)).or(widest)
     }
 }
 

@@ -1,12 +1,24 @@
 //! A program as a graph of steps, for one goal. A loop is a cycle through its head.
+//!
+//! [`specialise`] copies steps for the values that are known going forward. [`transform`] gives the
+//! pre-expectation of one step, and a [`Schedule`] the order in which to take them.
+
+mod build;
+mod schedule;
+mod specialise;
+mod transformer;
 
 use std::sync::Arc;
 
 use pgcl_syntax::Place;
 use smallvec::SmallVec;
 
-use super::facts;
-use super::program::{Loop, Uniform};
+pub(crate) use schedule::{Component, Item, Schedule};
+pub(crate) use specialise::{GivenUp, Specialised, specialise};
+pub(crate) use transformer::transform;
+
+use crate::analysis::ranges_at_head;
+use crate::program::{Loop, Uniform};
 use crate::resources::{Budget, Outcome};
 use crate::solver::Context;
 use crate::tedd::Extremum;
@@ -62,7 +74,7 @@ pub(crate) struct Site {
     /// The part of `requires` that the program cannot disturb.
     pub lasting: Poly,
     pub written: Arc<Support>,
-    pub(super) source: Arc<Loop>,
+    source: Arc<Loop>,
 }
 
 #[derive(Clone, Debug)]
@@ -82,7 +94,7 @@ pub(crate) enum Rule {
 impl Site {
     /// What holds whenever a run is at this head again, having been there in a state of `start`.
     pub fn facts_from(&self, start: &Context, budget: &Budget) -> Outcome<Context> {
-        facts::at_head(Loop::clone(&self.source), start, budget)
+        ranges_at_head(Loop::clone(&self.source), start, budget)
     }
 
     pub fn with_rule(&self, rule: Rule) -> Self {

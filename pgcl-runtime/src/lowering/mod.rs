@@ -1,29 +1,51 @@
-//! Lowers a model as a whole: its constants, goals and assumptions.
+//! From the typed tree to a [`Program`] over terms in normal form, with its goals.
+
+mod expression;
+mod statement;
 
 use pgcl_syntax::ast::{self, Calculus, Expr, Measure, Model, Name, Relation, Role, Stmt, StmtKind};
 use pgcl_syntax::{Diagnostic, Place, Sort};
 use rustc_hash::FxHashMap;
 
-use super::expression::Lowered;
-use super::program::{Command, Obligation, Program};
-use super::{Bounded, Comparison, Goal, facts};
-use crate::resources::Budget;
+use crate::program::{Bounded, Comparison, Goal};
+use crate::program::{Command, Obligation, Program};
+use crate::resources::{Budget, Stop};
 use crate::term::{Interval, Poly, Quantity, Var};
+use expression::Lowered;
+
+/// Why a model could not be lowered.
+#[derive(Debug)]
+pub(crate) enum Failure {
+    Invalid(Diagnostic),
+    Stopped(Stop),
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Invalid(diagnostic)
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
 
 /// Lowers the goals of interest first, since they decide what [`Self::finish`] must check.
 pub(crate) struct Lowerer<'a> {
-    pub(super) model: &'a Model,
-    pub(super) budget: &'a Budget,
+    model: &'a Model,
+    budget: &'a Budget,
     /// The constants, aliases and counters, each with what its use requires.
-    pub(super) values: FxHashMap<Name, (Poly, Vec<Obligation>)>,
+    values: FxHashMap<Name, (Poly, Vec<Obligation>)>,
     /// The conditions under which the expression at hand is evaluated.
-    pub(super) guards: Vec<Poly>,
+    guards: Vec<Poly>,
     /// The obligations of the expressions lowered since the last command.
-    pub(super) pending: Vec<Obligation>,
-    pub(super) copies: u64,
-    pub(super) depth: usize,
+    pending: Vec<Obligation>,
+    copies: u64,
+    depth: usize,
     fresh: u32,
-    pub(super) goals: Vec<Goal>,
+    goals: Vec<Goal>,
     /// The checks on the initial state and on the final one.
     before: Vec<Command>,
     after: Vec<Command>,
@@ -123,12 +145,11 @@ impl<'a> Lowerer<'a> {
         let [requires, axioms] = [&self.model.requires, &self.model.axioms]
             .map(|formulas| formulas.iter().map(|formula| self.initial_term(formula)).collect::<Lowered<Vec<_>>>());
         let (requires, axioms) = (Poly::all(&requires?), Poly::all(&axioms?));
-        let mut body: Vec<_> = [self.before, statements, self.after].into_iter().flatten().collect();
-        facts::annotate(&mut body, &requires, self.budget)?;
+        let body = [self.before, statements, self.after].into_iter().flatten().collect();
         Ok(Program { body, requires, axioms, fresh: self.fresh })
     }
 
-    pub(super) fn require_expectation(&mut self, value: &Quantity, is_liberal: bool, place: Place, what: &str) {
+    fn require_expectation(&mut self, value: &Quantity, is_liberal: bool, place: Place, what: &str) {
         self.require_unsigned(value, place, what);
         if is_liberal {
             let holds = value.infinite.not().and(&value.finite.compare(Relation::AtMost, &Poly::one()));
@@ -137,7 +158,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-pub(super) fn checks(pending: &mut Vec<Obligation>) -> impl Iterator<Item = Command> + '_ {
+fn checks(pending: &mut Vec<Obligation>) -> impl Iterator<Item = Command> + '_ {
     pending.drain(..).map(|obligation| Command::Check(Box::new(obligation)))
 }
 

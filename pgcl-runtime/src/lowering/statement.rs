@@ -3,10 +3,11 @@
 use pgcl_syntax::ast::{self, Expr, Relation, Sampler, Stmt, StmtKind, Target};
 use pgcl_syntax::{Diagnostic, Place, Sort};
 
+use super::Lowerer;
+use super::checks;
 use super::expression::Lowered;
-use super::lower::checks;
-use super::program::{Annotation, Command, Hint, HintRule, Loop, Uniform};
-use super::{Goal, Lowerer};
+use crate::program::Goal;
+use crate::program::{Annotation, Command, Hint, HintRule, Loop, Uniform};
 use crate::solver::Context;
 use crate::term::{Factor, Interval, Poly};
 
@@ -135,7 +136,7 @@ impl Lowerer<'_> {
                 match target {
                     Factor::Var(var) if var.sort.is_integral() => vec![uniform(var)],
                     _ => {
-                        let var = self.ghost(Sort::numeric(true, target.sort().is_signed()));
+                        let var = self.ghost(Sort::Int.signed_if(target.sort().is_signed()));
                         vec![uniform(var), Command::Assign(target, var.into())]
                     }
                 }

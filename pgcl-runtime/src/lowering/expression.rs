@@ -4,8 +4,8 @@ use pgcl_syntax::ast::{BinaryOp, Expr, ExprKind, FoldOp, Name, Relation, Role, U
 use pgcl_syntax::limits::UNROLLING;
 use pgcl_syntax::{Diagnostic, Place};
 
-use super::program::Obligation;
 use super::{Failure, Lowerer};
+use crate::program::Obligation;
 use crate::resources::{Outcome, Stop};
 use crate::term::{Poly, Quantity, Rational};
 

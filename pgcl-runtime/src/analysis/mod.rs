@@ -1,0 +1,7 @@
+//! What can be told of a program before any goal is computed.
+
+mod defined;
+mod ranges;
+
+pub(crate) use defined::{Undefined, check_defined};
+pub(crate) use ranges::{annotate, ranges_after, ranges_at_head};

@@ -1,0 +1,74 @@
+//! The table of strategies: when each runs, and what share of the work it gets.
+
+use super::annotations::CheckAnnotations;
+use super::guess::GuessInvariant;
+use super::iterate::Iterate;
+use super::solve::Solve;
+use super::specialise::SpecialiseFurther;
+use super::synthesise::Synthesise;
+use super::{Purpose, Strategy, Task, halves};
+use crate::graph::{GivenUp, Rule};
+use crate::proof::Side;
+use crate::proof::race::{Entrant, Share};
+
+/// The work, about half a second's, that unrolling goes on for once the annotations have had their say.
+const PATIENCE_AFTER_ANNOTATIONS: u64 = 150_000;
+/// The work, a few seconds', for which a query hopes for a fixed point once the searches have given up.
+const PATIENCE_OF_A_QUERY: u64 = 3_000_000;
+/// This many copies of loop heads mean that most of the state is known, and then solving seldom fails.
+const MANY_HEADS: usize = 64;
+
+/// The strategies for a task. Of two that are due at once, the earlier goes first.
+pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
+    let has_upper = task.has(|rule| matches!(rule, Rule::Hinted { upper: Some(_), .. }));
+    let has_lower = task.has(|rule| matches!(rule, Rule::Hinted { lower: Some(_), .. }));
+    let is_annotated = has_upper || has_lower;
+    let is_open = !is_annotated && task.has(|rule| matches!(rule, Rule::Auto));
+    let target = if let Purpose::Claim(target) = &task.purpose { Some(target) } else { None };
+    let patience = match target {
+        Some(_) if is_annotated => PATIENCE_AFTER_ANNOTATIONS,
+        None if is_annotated => 0,
+        None if is_open => PATIENCE_OF_A_QUERY,
+        _ => u64::MAX,
+    };
+    let may_specialise = !is_annotated && task.given_up != GivenUp::Nothing && task.has(|_| true);
+    // A finite graph is the surest way, and its steps cost far less than a diagram's nodes.
+    let of_specialising = if task.given_up == GivenUp::Finite { Share::times(64) } else { Share::USUAL };
+    let of_solving = if task.graph.heads().count() >= MANY_HEADS { Share::times(4) } else { Share::one_in(2) };
+    // A bound on a program that starts with its loop is often meant as the invariant.
+    let of_guessing = if task.graph.site(task.graph.entry).is_some() { Share::times(3) } else { Share::USUAL };
+
+    let mut table = Table { task, entrants: Vec::new() };
+    table.row(has_upper, CheckAnnotations(Side::Upper), Share::USUAL);
+    table.row(has_lower, CheckAnnotations(Side::Lower), Share::USUAL);
+    table.row(is_annotated, Iterate, Share::one_in(16).alone_for(patience));
+    table.row(!is_annotated, Iterate, Share::USUAL.alone_for(patience));
+    table.row(may_specialise, SpecialiseFurther, of_specialising.after(1500).alone_for(patience));
+    table.row(is_open, Solve::Plain, Share::one_in(2));
+    table.row(is_open, Solve::Specialised, of_solving.after(8000));
+    if let Some(target) = target {
+        for relation in halves(target.relation) {
+            table.row(is_open && Side::that_proves(relation) == Side::Upper, GuessInvariant(target), of_guessing);
+            table.row(is_open, Synthesise { target, relation }, Share::one_in(4).after(12_000));
+        }
+    }
+    table.entrants
+}
+
+struct Table<'a> {
+    task: &'a Task<'a>,
+    entrants: Vec<Entrant<'a>>,
+}
+
+impl<'a> Table<'a> {
+    fn row(&mut self, applies: bool, strategy: impl Strategy + Copy + 'a, share: Share) {
+        let task = self.task;
+        self.entrants.extend(applies.then(|| Entrant {
+            work: Box::new(move |turn| {
+                strategy.run(task, turn).unwrap_or_else(|obstacle| task.give_up(obstacle, turn))
+            }),
+            share,
+            is_needed: Box::new(move || task.listener.is_curious() && strategy.has_a_chance(task)),
+        }));
+    }
+}
