@@ -15,7 +15,7 @@ fn main() -> Result<(), pgcl::Error> {
         }
 
         ensures unbiased: wp(power - 1) == EVENTS;
-        ensures variance: wp((power - 1)^2) == EVENTS^2 + EVENTS * (EVENTS - 1) / 2;
+        ensures variance: wp(monus(power, 1)^2) == EVENTS^2 + EVENTS * (EVENTS - 1) / 2;
     };
     println!("{}", model.verify()?);
     model.assert_verified();

@@ -21,7 +21,12 @@
 ///
 /// attempts(5, Ratio::new(1, 10)).assert_verified();
 /// ```
-pub use pgcl_macros::pgcl;
+#[macro_export]
+macro_rules! pgcl {
+    ($($model:tt)*) => {
+        $crate::__private::pgcl! { [$crate::__private] $($model)* }
+    };
+}
 
 /// The [`Model`] in a `.pgcl` file, parsed and sort-checked at compile time.
 ///
@@ -31,13 +36,22 @@ pub use pgcl_macros::pgcl;
 /// ```
 /// pgcl::include_pgcl!("../docs/die.pgcl").assert_verified();
 /// ```
-pub use pgcl_macros::include_pgcl;
+#[macro_export]
+macro_rules! include_pgcl {
+    ($($path:tt)*) => {
+        $crate::__private::include_pgcl! { [$crate::__private] $($path)* }
+    };
+}
 
 #[doc(hidden)]
-pub use pgcl_runtime::generated as __private;
+pub mod __private {
+    pub use pgcl_macros::{include_pgcl, pgcl};
+    pub use pgcl_runtime::generated::*;
+}
+
 pub use pgcl_runtime::{
     BigRational, Case, Counterexample, Distribution, Error, ErrorKind, Expectation, Model, Number, Options, Precision,
-    Ratio, Reason, Report, SolverKind, Stats, Value, Verdict,
+    Ratio, Reason, Report, SolverKind, Stats, Value, Verdict, Warning,
 };
 
 /// Makes the samples in the manual doctests.

@@ -4,7 +4,7 @@ use std::io::{ErrorKind::BrokenPipe, IsTerminal, Write};
 use std::process::ExitCode;
 
 use clap::builder::styling::{AnsiColor, Style};
-use pgcl_runtime::{Error, ErrorKind, Stats};
+use pgcl_runtime::{Error, ErrorKind, Stats, Warning};
 use serde_json::{Map, Value, json};
 
 use crate::arguments::Shared;
@@ -86,6 +86,14 @@ impl Output {
         }
     }
 
+    pub fn warn(&mut self, warnings: Vec<Warning>) {
+        for warning in warnings {
+            self.progress.clear();
+            let _ = writeln!(anstream::stderr(), "{}", coloured(&format!("warning: {warning}")));
+            self.push("warnings", warning.to_string().into());
+        }
+    }
+
     pub fn refuse(&mut self, message: &str) {
         self.complain("error", Status::BadInput, message);
     }
@@ -136,6 +144,7 @@ fn coloured(line: &str) -> String {
         ("refuted:", AnsiColor::Red),
         ("error:", AnsiColor::Red),
         ("unknown:", AnsiColor::Yellow),
+        ("warning:", AnsiColor::Yellow),
     ];
     let painted = colours.into_iter().find_map(|(heading, colour)| {
         let style = Style::new().bold().fg_color(Some(colour.into()));

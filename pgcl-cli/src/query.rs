@@ -15,6 +15,7 @@ pub fn run(arguments: &Query, load: impl Fn(&Path) -> Result<Model, Error>, outp
         Ok(model) => model,
         Err(error) => return output.fail(&error),
     };
+    output.warn(model.warnings());
     let (file, names) = (arguments.file.display().to_string(), tooling::query_names(&model, false));
     if names.is_empty() {
         return output
@@ -66,6 +67,7 @@ impl<'a> Answer<'a> {
             result["value"] = value.to_string().into();
         }
         output.push("results", result);
+        output.warn(expectation.warnings());
 
         let (shown, title) =
             (remainder.as_ref().unwrap_or(expectation), has_title.then(|| name.to_string()).into_iter());

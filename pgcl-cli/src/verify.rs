@@ -12,7 +12,8 @@ pub fn run(arguments: &Verify, load: impl Fn(&Path) -> Result<Model, Error>, out
     output.set("results", json!([]));
     for path in &arguments.files {
         let name = path.display().to_string();
-        match load(path).and_then(|model| tooling::with_claims(model, &arguments.claims)?.verify()) {
+        let model = load(path).and_then(|model| tooling::with_claims(model, &arguments.claims));
+        match model.inspect(|model| output.warn(model.warnings())).and_then(|model| model.verify()) {
             Ok(report) => {
                 let title = (arguments.files.len() > 1).then_some(name.as_str());
                 output.paragraph(title.into_iter().chain(report.to_string().lines()));

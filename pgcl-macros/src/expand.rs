@@ -5,22 +5,24 @@ use pgcl_syntax::ast::{
     Annotation, BinaryOp, Calculus, Claim, Declaration, Expr, ExprKind, FoldOp, Hint, HintRule, Measure, Model, Name,
     Query, Relation, Role, Sampler, Shape, Stmt, StmtKind, Subject, Target, UnaryOp,
 };
-use pgcl_syntax::{Place, Sort, Sources, with_deep_stack};
+use pgcl_syntax::{Diagnostic, Place, Sort, Sources, with_deep_stack};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
-/// An expression of the type `pgcl::Model`.
-pub fn model(model: &Model, splices: &[TokenTree]) -> TokenStream {
+/// An expression of the type `pgcl::Model`. `private` is the path of the hidden module that it calls.
+pub fn model(private: &TokenStream, model: &Model, splices: &[TokenTree]) -> TokenStream {
     let tree = with_deep_stack(|| model.expand());
     // Rust values are evaluated first and in order, where the names of the tree cannot shadow the user's.
     let values = model.declarations.iter().filter_map(|declaration| match declaration.role {
-        Role::Constant(Expr { kind: ExprKind::Splice(index), sort, .. }) => Some(spliced(index, sort, &splices[index])),
+        Role::Constant(Expr { kind: ExprKind::Splice(index), sort, .. }) => {
+            Some(spliced(private, index, sort, &splices[index]))
+        }
         _ => None,
     });
     quote!({
         #(#values)*
         {
-            use ::pgcl::__private as tree;
+            use #private as tree;
             tree::model(#tree)
         }
     })
@@ -31,7 +33,7 @@ fn splice_name(index: usize) -> proc_macro2::Ident {
 }
 
 /// Lets rustc check a Rust value against the trait of its sort, at the value's own span.
-fn spliced(index: usize, sort: Sort, value: &TokenTree) -> TokenStream {
+fn spliced(private: &TokenStream, index: usize, sort: Sort, value: &TokenTree) -> TokenStream {
     let (name, span) = (splice_name(index), value.span());
     let convert = format_ident!("Splice{}", format!("{sort:?}"), span = span);
     let value = match value {
@@ -39,7 +41,11 @@ fn spliced(index: usize, sort: Sort, value: &TokenTree) -> TokenStream {
         value => quote!(#value),
     };
     let argument = format_ident!("spliced", span = span);
-    let call = quote_spanned!(span=> ::pgcl::__private::#convert::exact(#argument));
+    let private = private.clone().into_iter().map(|mut token| {
+        token.set_span(token.span().located_at(span));
+        token
+    });
+    let call = quote_spanned!(span=> #(#private)*::#convert::exact(#argument));
     quote!(let #name = { let #argument = &(#value); #call };)
 }
 
@@ -84,7 +90,8 @@ macro_rules! expand_enums {
 }
 
 expand_structs! {
-    Model { sources, declarations, requires, axioms, body, claims, queries }
+    Model { sources, declarations, requires, axioms, body, claims, queries, warnings }
+    Diagnostic { message, place, notes }
     Declaration { name, sort, role }
     Expr { kind, sort, place }
     Stmt { kind, place }
@@ -154,6 +161,12 @@ impl Expand for BigRational {
 }
 
 impl Expand for u32 {
+    fn expand(&self) -> TokenStream {
+        quote!(#self)
+    }
+}
+
+impl Expand for &str {
     fn expand(&self) -> TokenStream {
         quote!(#self)
     }

@@ -1,64 +1,69 @@
 //! The macros of the `pgcl` crate, which documents them. Use them from there.
+//!
+//! Each is handed the path of that crate's hidden module first, in brackets, so that users may rename it.
 
 mod expand;
+mod include;
 mod layout;
+mod tokens;
 
-use std::path::Path;
-
+use pgcl_syntax::Sources;
 use pgcl_syntax::parser::{Origin, parse_model};
-use pgcl_syntax::{Sources, read_file};
-use proc_macro2::TokenStream;
-use quote::quote;
-use syn::LitStr;
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::{quote, quote_spanned};
 
 use layout::Layout;
+use tokens::Fragments;
 
 #[allow(missing_docs)]
 #[proc_macro]
 pub fn pgcl(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    inline(input.into()).unwrap_or_else(placeholder).into()
+    // Text that reads with parentheses round each fragment keeps them, since they are in the names of its claims.
+    expand_with(input.into(), |private, input| {
+        inline(private, input.clone(), Fragments::Parenthesised).or_else(|_| inline(private, input, Fragments::Bare))
+    })
 }
 
 #[allow(missing_docs)]
 #[proc_macro]
 pub fn include_pgcl(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    included(input.into()).unwrap_or_else(placeholder).into()
+    expand_with(input.into(), include::included)
 }
 
-fn inline(input: TokenStream) -> syn::Result<TokenStream> {
-    let layout = Layout::of(input)?;
+/// After an error there is still a value of the right type, so that one mistake gives one message.
+fn expand_with(
+    input: TokenStream,
+    expand: impl FnOnce(&TokenStream, TokenStream) -> syn::Result<TokenStream>,
+) -> proc_macro::TokenStream {
+    let mut tokens = input.into_iter();
+    let Some(TokenTree::Group(path)) = tokens.next() else {
+        return quote!(::core::compile_error!("use this macro through the `pgcl` crate")).into();
+    };
+    let private = path.stream();
+    let expansion = expand(&private, tokens.collect()).unwrap_or_else(|error| {
+        let error = error.to_compile_error();
+        quote!({ #error #private::placeholder() })
+    });
+    expansion.into()
+}
+
+fn inline(private: &TokenStream, input: TokenStream, fragments: Fragments) -> syn::Result<TokenStream> {
+    let layout = Layout::of(input, fragments)?;
     let mut sources = Sources::default();
     let text = sources.add(&layout.file, layout.first_line, &layout.text);
     let model = parse_model(&sources, text, Origin::Macro(&layout.splice_places))
         .map_err(|diagnostic| layout.error(&diagnostic))?;
-    Ok(expand::model(&model, &layout.splices))
+    let warnings = model.warnings.iter().map(|warning| warn(layout.span(warning.place.start), &warning.to_plain()));
+    let model = expand::model(private, &model, &layout.splices);
+    Ok(quote!({ #(#warnings)* #model }))
 }
 
-fn included(input: TokenStream) -> syn::Result<TokenStream> {
-    let name: LitStr = syn::parse2(input)?;
-    let refuse = |message: String| syn::Error::new(name.span(), message);
-    // As with `include_str!`, the path starts at the folder of the calling file.
-    let Some(caller) = name.span().local_file() else {
-        // An editor expands macros without telling them the file. The compiler always tells.
-        return Ok(quote!(::pgcl::__private::placeholder()));
-    };
-    let path = caller.parent().unwrap_or(Path::new("")).join(name.value());
-    let mut sources = Sources::default();
-    let text = sources.add(&path.display().to_string(), 1, &read_file(&path).map_err(refuse)?);
-    let model = parse_model(&sources, text, Origin::File(&[])).map_err(|error| refuse(error.render(&sources)))?;
-    let model = expand::model(&model, &[]);
-    // Including the bytes makes cargo rebuild when the file changes.
-    Ok(quote!({
-        const _: &[::core::primitive::u8] = ::core::include_bytes!(#name);
-        #model
-    }))
-}
-
-/// The error, and a value of the right type, so that one mistake gives one message.
-fn placeholder(error: syn::Error) -> TokenStream {
-    let error = error.to_compile_error();
+/// Statements that draw a compiler warning at a span. On stable Rust only a deprecation can do that.
+fn warn(span: Span, message: &str) -> TokenStream {
+    let mention = quote_spanned!(span=> pgcl_warning);
     quote!({
-        #error
-        ::pgcl::__private::placeholder()
+        #[deprecated(note = #message)]
+        fn #mention() {}
+        #mention();
     })
 }

@@ -4,10 +4,13 @@
 //!
 //! `resources` → `term` → `solver` → `tedd` → `program` → `lowering` → `analysis` → `graph`
 //! → `proof` → `report` → `api`
+//!
+//! The `interpreter` stands apart from all of them, and `api` holds each answer against it.
 
 mod analysis;
 mod api;
 mod graph;
+mod interpreter;
 mod lowering;
 mod program;
 mod proof;
@@ -24,5 +27,7 @@ pub use api::{Case, Expectation, Model, Options};
 pub use api::{generated, tooling};
 pub use num_rational::{BigRational, Ratio};
 pub use proof::Precision;
-pub use report::{Counterexample, Distribution, Error, ErrorKind, Number, Reason, Report, Stats, Value, Verdict};
+pub use report::{
+    Counterexample, Distribution, Error, ErrorKind, Number, Reason, Report, Stats, Value, Verdict, Warning,
+};
 pub use solver::SolverKind;

@@ -3,7 +3,7 @@
 
 use num_rational::BigRational;
 
-use crate::{Place, Sort, Sources};
+use crate::{Diagnostic, Place, Sort, Sources};
 
 /// A program with what is assumed and asked of it.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +22,25 @@ pub struct Model {
     pub claims: Vec<Claim>,
     /// The `query` items.
     pub queries: Vec<Query>,
+    /// What is well formed, but may not mean what its author thinks.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Model {
+    /// Whether there is an `observe`.
+    pub fn observes(&self) -> bool {
+        Stmt::find(&self.body, &|kind| matches!(kind, StmtKind::Observe(_))).is_some()
+    }
+
+    /// The place of the first `cost`.
+    pub fn cost(&self) -> Option<Place> {
+        Stmt::find(&self.body, &|kind| matches!(kind, StmtKind::Cost(_)))
+    }
+
+    /// The place of the first `[]`.
+    pub fn nondeterministic_choice(&self) -> Option<Place> {
+        Stmt::find(&self.body, &|kind| matches!(kind, StmtKind::Choice(None, ..)))
+    }
 }
 
 /// An index into [`Model::declarations`].
@@ -218,6 +237,26 @@ pub struct Stmt {
     pub place: Place,
 }
 
+impl Stmt {
+    /// The blocks directly inside.
+    pub fn blocks(&self) -> Vec<&[Stmt]> {
+        match &self.kind {
+            StmtKind::Choice(_, left, right) => vec![left, right],
+            StmtKind::If(arms, otherwise) => arms.iter().map(|arm| &arm.1[..]).chain([&otherwise[..]]).collect(),
+            StmtKind::While(_, _, body) | StmtKind::For(_, _, body) => vec![body],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The place of the first statement of a block, at any depth, that passes `test`.
+    pub fn find(block: &[Stmt], test: &dyn Fn(&StmtKind) -> bool) -> Option<Place> {
+        block.iter().find_map(|statement| match test(&statement.kind) {
+            true => Some(statement.place),
+            false => statement.blocks().into_iter().find_map(|inner| Self::find(inner, test)),
+        })
+    }
+}
+
 /// The shapes of statements.
 #[derive(Clone, Debug)]
 pub enum StmtKind {
@@ -359,4 +398,15 @@ pub enum Shape {
     Tuple(Vec<Shape>),
     /// A length, and entries of which that many count.
     List(Expr, Vec<Shape>),
+}
+
+impl Shape {
+    /// Its expressions, in order. A list's length comes before its entries.
+    pub fn scalars(&self) -> Vec<&Expr> {
+        match self {
+            Self::Scalar(expr) => vec![expr],
+            Self::Tuple(parts) => parts.iter().flat_map(Self::scalars).collect(),
+            Self::List(length, entries) => [length].into_iter().chain(entries.iter().flat_map(Self::scalars)).collect(),
+        }
+    }
 }

@@ -33,6 +33,11 @@ impl Diagnostic {
         self.note("help", text)
     }
 
+    /// The message and the notes, for a compiler that shows the place itself.
+    pub fn to_plain(&self) -> String {
+        self.notes.iter().fold(self.message.clone(), |text, (heading, note)| format!("{text}\n{heading}: {note}"))
+    }
+
     /// The message, the source line with carets under the place, and the notes.
     pub fn render(&self, sources: &Sources) -> String {
         let at = sources.position(self.place);

@@ -8,19 +8,32 @@ use crate::limits::FILE_BYTES;
 
 /// The text of a file, or a message that names the file and says why it has none.
 pub fn read_file(path: &Path) -> Result<String, String> {
-    let refuse = |cause: &dyn std::fmt::Display| format!("cannot read {}: {cause}", path.display());
+    decode(&read_bytes(path)?, path)
+}
+
+/// The first half of [`read_file`].
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| refuse(&error))?;
+        .map_err(|error| refusal(path, &error.to_string()))?;
     if bytes.len() > FILE_BYTES {
-        return Err(refuse(&format!("it is larger than the limit of {} MiB", FILE_BYTES >> 20)));
+        return Err(refusal(path, &format!("it is larger than the limit of {} MiB", FILE_BYTES >> 20)));
     }
-    let (text, encoding, malformed) = guess_encoding(&bytes).decode(&bytes);
+    Ok(bytes)
+}
+
+/// The second half of [`read_file`].
+pub fn decode(bytes: &[u8], path: &Path) -> Result<String, String> {
+    let (text, encoding, malformed) = guess_encoding(bytes).decode(bytes);
     if malformed || text.contains('\0') {
-        return Err(refuse(&format!("it is not {} text; save it as UTF-8", encoding.name())));
+        return Err(refusal(path, &format!("it is not {} text; save it as UTF-8", encoding.name())));
     }
     Ok(text.into_owned())
+}
+
+fn refusal(path: &Path, cause: &str) -> String {
+    format!("cannot read {}: {cause}", path.display())
 }
 
 /// The encoding to assume when there is no byte-order mark, which overrides it.

@@ -15,7 +15,7 @@ mod sort;
 mod source;
 
 pub use diagnostic::Diagnostic;
-pub use file::read_file;
+pub use file::{decode, read_bytes, read_file};
 pub use lexer::parse_number;
 pub use sort::Sort;
 pub use source::{Place, Sources};

@@ -66,7 +66,7 @@ impl State {
         self.array.get(index).cloned().unwrap_or_default()
     }
 
-    fn with(&self, name: &'static str, value: BigRational) -> Self {
+    pub fn with(&self, name: &'static str, value: BigRational) -> Self {
         let mut state = self.clone();
         state.scalars.insert(name, value);
         state

@@ -6,6 +6,9 @@ mod interpreter;
 mod networks;
 mod program;
 mod programs;
+mod question;
+mod related;
+mod rewording;
 
 use pgcl::BigRational;
 use proptest::test_runner::{Config, RngSeed};

@@ -79,3 +79,9 @@ fn what_is_no_text_is_refused_by_name() {
         assert!(error.starts_with("cannot read") && error.contains(name), "{error}");
     }
 }
+
+#[test]
+fn kipro2_has_open_ranges_and_few_separators() {
+    let text = "nat x [1, \\infty] nat y\nif (x = 0) { y := 1 }; else { y := 2 };\nensures wp(y) == 2;";
+    crate::model(text).assert_verified();
+}

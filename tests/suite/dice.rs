@@ -93,3 +93,13 @@ fn mistakes_are_refused_with_their_place() {
         assert!(error.contains(complaint) && error.contains(&format!("<dice>:{place}\n")), "{text}: {error}");
     }
 }
+
+#[test]
+fn the_list_operators_take_a_whole_list() {
+    for (text, outcome) in
+        [("length true :: [false]", "2"), ("head false :: [true]", "false"), ("tail true :: [false]", "[false]")]
+    {
+        let distribution = pgcl::Model::from_dice(text).unwrap().distribution("result").unwrap();
+        assert_eq!(distribution.to_string(), format!("{outcome}: 1"));
+    }
+}

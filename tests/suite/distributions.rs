@@ -80,3 +80,13 @@ fn a_small_tilt_across_many_values_is_noticed() {
     let message = complaint(&wide, 18_000, &tilted).unwrap();
     assert!(!message.contains("<-") && message.ends_with("and 960 more values"), "{message}");
 }
+
+#[test]
+fn an_array_or_a_long_tuple_matches_a_tuple() {
+    let five =
+        crate::model("nat x; x ~= uniform(0, 2); query q: distribution((x, 1, 2, 3, 4));").distribution("q").unwrap();
+    let mut turns = (0..2_u32).cycle();
+    five.assert_matches(100, || [turns.next().unwrap(), 1, 2, 3, 4]);
+    five.assert_matches(100, || (turns.next().unwrap(), 1, 2, 3, 4));
+    assert_eq!(five.probability([0, 1, 2, 3, 4]).to_string(), "1/2");
+}

@@ -83,3 +83,19 @@ fn the_time_limit_stops_diagrams_and_both_solvers() {
         assert!(reason.contains("time limit") || reason.contains("could not decide"), "{reason}");
     }
 }
+
+#[test]
+fn powers_of_powers_end_with_the_time() {
+    let model = crate::model("ureal r; bool b; while b { r := r * r * r + 1/7; b ~= flip(1/2) } query q: wp([r < 5]);");
+    let answer = model.with(pgcl::Options::new().time_limit(std::time::Duration::from_secs(1))).query("q");
+    assert!(answer.map_or_else(
+        |error| error.kind() == pgcl::ErrorKind::Unknown,
+        |bound| bound.precision() == pgcl::Precision::Lower
+    ));
+}
+
+#[test]
+fn a_hard_question_in_pruning_leaves_time_for_the_answer() {
+    let program = "real x, y, z; nat r; r := 0; if x * y + y * z + z * x > 6 { r := ite(x^2 + y^2 + z^2 < 5, 1, 2) }";
+    assert_eq!(crate::value(program, "wp(r)", "x = 2, y = 2, z = 2"), "2");
+}

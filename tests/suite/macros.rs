@@ -56,3 +56,40 @@ fn the_macro_and_the_parser_agree() {
     let parsed = crate::model("nat x; int y; { x := x - 2 } [0.3] { y := y - x } query q: wp(x + abs(y));");
     assert_eq!(expanded.query("q").unwrap().to_string(), parsed.query("q").unwrap().to_string());
 }
+
+#[test]
+fn every_kind_of_fragment_is_understood() {
+    macro_rules! filled_in {
+        ($sort:ty, $variable:expr, $draw:expr, $range:expr, $step:block, $sum:expr, $claim:expr) => {
+            pgcl! {
+                //! An inner doc comment is a comment too.
+                $sort x; $variable ~= $draw;
+                for k in $range $step
+                x := 2 * $sum;
+                ensures $claim;
+            }
+        };
+    }
+    filled_in!(nat, x, uniform(0, 3), 0..4, { cost(1) }, x + 1, wp(x) == 8).assert_verified();
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_substituted_token_does_not_move_the_lines_after_it() {
+    macro_rules! small {
+        ($name:ident) => {
+            (line!(), pgcl! {
+                nat $name;
+                ensures wp($name) <= 3;
+            })
+        };
+    }
+    let (called_at, model) = small!(count);
+    let report = model.verify().unwrap().to_string();
+    assert!(report.contains(&format!("macros.rs:{}:", called_at - 4)), "{report}");
+}
+
+#[test]
+fn a_file_that_the_macro_cannot_find_is_read_when_it_is_used() {
+    pgcl::__private::parsed_late("die.pgcl", include_bytes!("../../docs/die.pgcl")).assert_verified();
+}

@@ -7,6 +7,7 @@ mod dialects;
 mod dice;
 mod distributions;
 mod errors;
+mod facts;
 mod language;
 mod limits;
 mod macros;
@@ -14,6 +15,8 @@ mod parallel;
 mod reports;
 mod rules;
 mod snapshots;
+mod warnings;
+mod wording;
 
 use pgcl::{Model, Precision, Verdict};
 

@@ -93,3 +93,27 @@ fn the_tutorial_shows_the_real_report() {
     let report = model(&lines.collect::<Vec<_>>().join("\n").replace("#attempts", "3")).verify().unwrap();
     assert_eq!(report.to_string().replace("<model>", "tests/client.rs"), block("text"));
 }
+
+#[test]
+fn a_printed_index_can_be_pasted() {
+    let program = "int z; nat[] a; nat x; x := a[abs(z)];";
+    let answer = crate::model(&format!("{program} query q: wp(x);")).query("q").unwrap();
+    let cases: Vec<_> = answer.cases().map(|case| format!("ite({}, {}, 0)", case.condition, case.value)).collect();
+    assert!(cases[0].contains("a[-z]"));
+    crate::model(&format!("{program} ensures wp(x) == {};", cases.join(" + "))).assert_verified();
+    assert!(crate::refusal(&format!("{program} ensures wp(x) == a[z];")).contains("index may be negative"));
+}
+
+#[test]
+fn a_report_does_not_contradict_itself() {
+    let open = "bool b; @unroll(2) while b { b ~= flip(1/2) } ensures pr(!b) >= 1;";
+    assert!(crate::model(open).verify().unwrap().to_string().contains("between 1/2 and 1 at"));
+}
+
+#[test]
+fn dot_names_a_bound_and_breaks_a_long_label() {
+    let bound = crate::model("bool b; @unroll(2) while b { b ~= flip(1/2) } query q: wp(1);").query("q").unwrap();
+    assert!(bound.to_dot().contains("label=\"lower bound\""));
+    let long = crate::model("nat[] a; query q: wp(sum(k in 0..3000, a[k]));").query("q").unwrap().to_dot();
+    assert!(long.split('"').all(|part| part.len() < 16_384));
+}

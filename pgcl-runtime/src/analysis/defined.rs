@@ -3,9 +3,9 @@
 //! The program is run on symbols. Every assignment is made conditional on the path that leads to it,
 //! so branches need no merging, and a loop forgets all that it writes but for its ranges.
 
-use pgcl_syntax::Sort;
 use pgcl_syntax::ast::Relation;
-use rustc_hash::FxHashMap;
+use pgcl_syntax::{Place, Sort};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::program::{Command, Loop, Obligation, Program};
 use crate::resources::{Budget, Outcome};
@@ -19,13 +19,19 @@ pub(crate) struct Undefined {
     pub example: Option<(State, Option<Rational>)>,
 }
 
-pub(crate) fn check_defined(program: &Program, solver: &Solver, budget: &Budget) -> Outcome<Option<Undefined>> {
+/// The first obligation that cannot be shown. `excuse` may clear one that a loop's facts are too weak for.
+pub(crate) fn check_defined(
+    program: &Program,
+    solver: &Solver,
+    budget: &Budget,
+    excuse: &mut dyn FnMut(&Obligation) -> Outcome<bool>,
+) -> Outcome<Option<Undefined>> {
     let is_open = |command: &Command| matches!(command, Command::Check(obligation) if obligation.open);
     if !Command::all(&program.body).any(is_open) {
         return Ok(None);
     }
-    let mut run =
-        Run { solver, budget, fresh: program.fresh, memory: Memory::default(), facts: Vec::new(), undefined: None };
+    let (memory, facts, excused, undefined) = Default::default();
+    let mut run = Run { solver, budget, fresh: program.fresh, memory, facts, excuse, excused, undefined };
     program.requires.conjuncts().into_iter().for_each(|formula| run.assume(&Poly::one(), formula));
     run.block(&program.body, &Poly::one())?;
     Ok(run.undefined)
@@ -61,6 +67,8 @@ struct Run<'a> {
     fresh: u32,
     memory: Memory,
     facts: Vec<Fact>,
+    excuse: &'a mut dyn FnMut(&Obligation) -> Outcome<bool>,
+    excused: FxHashSet<Place>,
     undefined: Option<Undefined>,
 }
 
@@ -78,7 +86,9 @@ impl Run<'_> {
 
     fn command(&mut self, command: &Command, path: &Poly) -> Outcome<()> {
         match command {
-            Command::Check(obligation) if obligation.open => self.check(obligation, path)?,
+            Command::Check(obligation) if obligation.open && !self.excused.contains(&obligation.place) => {
+                self.check(obligation, path)?
+            }
             Command::Check(_) | Command::Tick | Command::Cost(_) => {}
             Command::Assign(target, value) => self.assign(target, self.current(value)?, path)?,
             Command::Uniform(uniform) => {
@@ -194,7 +204,11 @@ impl Run<'_> {
             Answer::Unknown => None,
             Answer::Witness(state) => Some(self.describe(obligation, &self.solver.shrink(&atoms, state)?)),
         };
-        self.undefined = Some(Undefined { obligation: obligation.clone(), example });
+        if (self.excuse)(obligation)? {
+            self.excused.insert(obligation.place);
+        } else {
+            self.undefined = Some(Undefined { obligation: obligation.clone(), example });
+        }
         Ok(())
     }
 

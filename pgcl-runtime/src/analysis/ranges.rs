@@ -29,19 +29,19 @@ pub(crate) fn annotate(Program { body, requires, .. }: &mut Program, budget: &Bu
         _ => false,
     };
     if Command::all(body).any(needs_facts) {
-        Analysis { budget, inside: FxHashMap::default() }.block(body, Context::default().assuming(requires, true))?;
+        Analysis::new(budget).block(body, Context::default().assuming(requires, true))?;
     }
     Ok(())
 }
 
 /// What is known after a block, given what is known before it.
 pub(crate) fn ranges_after(block: &mut [Command], before: Context, budget: &Budget) -> Outcome<Facts> {
-    Analysis { budget, inside: FxHashMap::default() }.block(block, Some(before))
+    Analysis::new(budget).block(block, Some(before))
 }
 
 /// What is known at a loop's head, given what is known when it starts.
 pub(crate) fn ranges_at_head(mut inner: Loop, start: &Context, budget: &Budget) -> Outcome<Context> {
-    Analysis { budget, inside: FxHashMap::default() }.while_loop(&mut inner, start).map(|_| inner.facts)
+    Analysis::new(budget).while_loop(&mut inner, start).map(|_| inner.facts)
 }
 
 struct Analysis<'a> {
@@ -49,9 +49,15 @@ struct Analysis<'a> {
     /// The bounds at the start of each loop's body so far. Starting from them at the next visit
     /// keeps nested loops from costing exponential time.
     inside: FxHashMap<Place, Context>,
+    /// Whether a loop round this point is still looking for its bounds, so that it will come again.
+    is_tentative: bool,
 }
 
-impl Analysis<'_> {
+impl<'a> Analysis<'a> {
+    fn new(budget: &'a Budget) -> Self {
+        Self { budget, inside: FxHashMap::default(), is_tentative: false }
+    }
+
     fn block(&mut self, block: &mut [Command], mut facts: Facts) -> Outcome<Facts> {
         for command in block {
             let Some(known) = facts else { break };
@@ -64,7 +70,7 @@ impl Analysis<'_> {
         self.budget.check()?;
         Ok(match command {
             Command::Check(obligation) => {
-                obligation.open |= facts.assuming(&obligation.holds, false).is_some();
+                obligation.open = facts.assuming(&obligation.holds, false).is_some();
                 Some(facts)
             }
             Command::Tick | Command::Cost(_) => Some(facts),
@@ -101,6 +107,7 @@ impl Analysis<'_> {
 
         let mut inside = self.inside.remove(&inner.place);
         let (mut head, mut passes) = (varying(entry), 0);
+        let is_tentative = std::mem::replace(&mut self.is_tentative, true);
         loop {
             let Some(arriving) = with_stable(&head).and_then(|head| head.assuming(&inner.guard, true)) else { break };
             let arriving = varying(&arriving);
@@ -115,6 +122,12 @@ impl Analysis<'_> {
                 head = head.hull(&varying(&end));
             }
             (inside, passes) = (Some(next), passes + 1);
+        }
+        self.is_tentative = is_tentative;
+        // Widening may have lost a bound that the body restores, as with `min(x, CAP)`. One more pass
+        // from what is now known at the head lets the body have it too.
+        if !is_tentative && passes > 0 {
+            self.block(&mut inner.body, with_stable(&head).and_then(|head| head.assuming(&inner.guard, true)))?;
         }
         self.inside.extend(inside.map(|inside| (inner.place, inside)));
         inner.facts = with_stable(&head).unwrap_or_default();

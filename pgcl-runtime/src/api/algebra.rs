@@ -217,7 +217,8 @@ impl Expectation {
     ) -> Outcome<Self> {
         let value = store.tidy(value, &domain)?;
         let (outline, stats) = (Outline::new(&value, &scope), run.stats.plus(store.tally()));
-        Ok(Self::new(Function { scope, options: self.0.options.clone(), precision, value, domain, outline, stats }))
+        let (options, warnings) = (self.0.options.clone(), self.0.warnings.clone());
+        Ok(Self::new(Function { scope, options, precision, value, domain, outline, stats, warnings }))
     }
 }
 

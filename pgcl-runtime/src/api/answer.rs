@@ -5,7 +5,7 @@ use pgcl_syntax::ast::{self, Calculus, Measure, Query, Relation};
 
 use super::expectation::Function;
 use super::run::{Run, Unprepared};
-use super::{Expectation, Model};
+use super::{Expectation, Model, audit};
 use crate::program::Goal;
 use crate::proof::{Conclusion, Hindrance, Obstacle, compute, prove};
 use crate::report::{Error, Outline, Report, solver_failure};
@@ -27,10 +27,11 @@ pub(super) fn verify(model: &Model) -> Result<Report, Error> {
             return Ok(Report { entries: entries.collect(), stats: run.stats });
         }
     };
-    let results = run.workers.map_long(&claims, |claim| {
+    let claims: Vec<_> = model.tree.claims.iter().zip(claims).collect();
+    let results = run.workers.map_long(&claims, |(written, claim)| {
         let _span = tracing::info_span!("claim", name = claim.name).entered();
         let store = run.store(&program);
-        let entry = match prove(&store, &program, claim) {
+        let entry = match audit::of_claim(&model.tree, written, prove(&store, &program, claim)) {
             Conclusion::Unknown(doubt) => solver_failure(&doubt.obstacles).map_or(Ok(Conclusion::Unknown(doubt)), Err),
             conclusion => Ok(conclusion),
         };
@@ -47,7 +48,7 @@ pub(super) fn expectation(model: &Model, query: &Query, measure: &Measure) -> Re
     let _span = tracing::info_span!("query", name = query.name).entered();
     let mut run = Run::new(&model.tree, &model.options)?;
     let ((goal, is_quotient), program) = run.prepare(|lowerer| {
-        Ok((lowerer.goal(measure, Some(&query.name))?, measure.calculus == Calculus::Cwp && lowerer.observes()))
+        Ok((lowerer.goal(measure, Some(&query.name))?, measure.calculus == Calculus::Cwp && model.tree.observes()))
     })?;
     let store = run.store(&program);
     let unanswered = |obstacles: Vec<Obstacle>| {
@@ -70,13 +71,16 @@ pub(super) fn expectation(model: &Model, query: &Query, measure: &Measure) -> Re
         .precision()
         .ok_or_else(|| unanswered(vec![Obstacle { place: None, hindrance: Hindrance::OppositeBounds }]))?;
     let domain = store.lift(program.requires.clone()).map_err(stopped)?;
+    let doubts = store.solver.doubts();
     let value = store.tidy(&value, &domain).map_err(stopped)?;
+    let warnings = (store.solver.doubts() > doubts).then(|| run.explainer(false).untidy(query)).into_iter().collect();
+    audit::of_expectation(&model.tree, measure, &value, sides).map_err(|fault| unanswered(vec![fault]))?;
     if value == store.leaf(Var::UNDEFINED) {
         return Err(impossible_evidence(&model.tree, query));
     }
     let (outline, stats) = (Outline::new(&value, &model.tree), run.stats.plus(store.tally()));
     let (scope, options) = (model.tree.clone(), model.options.clone());
-    Ok(Expectation::new(Function { scope, options, precision, value, domain, outline, stats }))
+    Ok(Expectation::new(Function { scope, options, precision, value, domain, outline, stats, warnings }))
 }
 
 pub(super) fn impossible_evidence(tree: &ast::Model, query: &Query) -> Error {

@@ -7,7 +7,7 @@ use pgcl_syntax::{ast, with_deep_stack};
 
 use super::Options;
 use crate::proof::Precision;
-use crate::report::{Notation, Outline, Stats};
+use crate::report::{Notation, Outline, Stats, Warning};
 use crate::resources::Deep;
 use crate::tedd::Tedd;
 
@@ -39,6 +39,7 @@ pub(super) struct Function {
     pub domain: Tedd,
     pub outline: Outline,
     pub stats: Stats,
+    pub warnings: Vec<Warning>,
 }
 
 /// One path of an [`Expectation`].
@@ -115,7 +116,7 @@ impl Expectation {
     }
 
     /// The diagram for Graphviz: tests are ovals and leaves are boxes, and the edge taken where a
-    /// test fails is dashed.
+    /// test fails is dashed. A bound is labelled as one.
     ///
     /// ```
     /// let model = pgcl::pgcl! { nat x; query small: wp([x < 10]); };
@@ -123,7 +124,18 @@ impl Expectation {
     /// # Ok::<(), pgcl::Error>(())
     /// ```
     pub fn to_dot(&self) -> String {
-        self.0.outline.to_dot()
+        self.0.outline.to_dot(self.0.precision)
+    }
+
+    /// What to know before storing this, such as that the solver gave up while its text was tidied.
+    ///
+    /// ```
+    /// let model = pgcl::pgcl! { nat x; query mean: wp(x); };
+    /// assert!(model.query("mean")?.warnings().is_empty());
+    /// # Ok::<(), pgcl::Error>(())
+    /// ```
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.0.warnings.clone()
     }
 
     /// The work that computing this took.

@@ -3,7 +3,7 @@
 use num_bigint::{BigInt, BigUint};
 use num_rational::{BigRational, Ratio};
 pub use pgcl_syntax::ast::*;
-pub use pgcl_syntax::{Place, Sort};
+pub use pgcl_syntax::{Diagnostic, Place, Sort};
 use pgcl_syntax::{Sources, with_deep_stack};
 pub use std::boxed::Box;
 pub use std::string::String;
@@ -16,6 +16,39 @@ pub fn model(tree: Model) -> super::Model {
 /// Stands in for a model that did not compile.
 pub fn placeholder() -> super::Model {
     model(Model::default())
+}
+
+/// A file that could not be found, and so not checked, when the macro was expanded.
+///
+/// # Panics
+///
+/// If it is not a well-sorted model.
+#[track_caller]
+pub fn parsed_late(name: &str, bytes: &[u8]) -> super::Model {
+    let text = pgcl_syntax::decode(bytes, name.as_ref()).map_err(crate::Error::invalid);
+    match text.and_then(|text| super::Model::read(name, &text, &[])) {
+        Ok(model) => model,
+        Err(error) => panic!("error: {error}"),
+    }
+}
+
+/// Whether two files have the same content. It runs in the compiler, so it takes many bytes at a step.
+pub const fn are_same(mut first: &[u8], mut second: &[u8]) -> bool {
+    while let (Some((a, rest_of_first)), Some((b, rest_of_second))) =
+        (first.split_first_chunk(), second.split_first_chunk())
+    {
+        if u128::from_ne_bytes(*a) != u128::from_ne_bytes(*b) {
+            return false;
+        }
+        (first, second) = (rest_of_first, rest_of_second);
+    }
+    while let ([a, rest_of_first @ ..], [b, rest_of_second @ ..]) = (first, second) {
+        if *a != *b {
+            return false;
+        }
+        (first, second) = (rest_of_first, rest_of_second);
+    }
+    first.is_empty() && second.is_empty()
 }
 
 /// Builds each item in a stack frame of its own.

@@ -7,7 +7,7 @@ use pgcl_syntax::{Diagnostic, Sort, dice};
 
 use super::answer::impossible_evidence;
 use super::run::Run;
-use super::{Model, Options};
+use super::{Model, Options, audit};
 use crate::lowering::{Failure, Lowerer};
 use crate::proof::{Inference, Trouble, infer};
 use crate::report::{Distribution, Error, Stats, Value};
@@ -50,19 +50,23 @@ pub(super) fn dice_distribution(model: &Model, program: &dice::Program) -> Resul
 
 fn inference(run: &mut Run<'_>, query: &Query, shape: &Shape) -> Result<(Inference, Stats), Error> {
     let _span = tracing::info_span!("distribution", name = query.name).entered();
-    let ((outputs, observes), program) = run.prepare(|lowerer| {
-        if let Some(choice) = lowerer.nondeterministic_choice() {
+    let tree = run.model;
+    let (outputs, program) = run.prepare(|lowerer| {
+        if let Some(choice) = tree.nondeterministic_choice() {
             let error = Diagnostic::new(choice, "a model with `[]` has no single distribution");
             return Err(error.help("give this choice a probability, or ask for bounds with `wp` and `awp`").into());
         }
-        let mut outputs = Vec::new();
-        lower_shape(lowerer, shape, &mut outputs).map(|()| (outputs, lowerer.observes()))
+        shape.scalars().into_iter().map(|expr| output(lowerer, expr)).collect::<Result<Vec<_>, _>>()
     })?;
-    let (store, tree) = (run.store(&program), run.model);
+    let store = run.store(&program);
     let refuse =
         |message: String, help: &str| Error::at(&Diagnostic::new(query.place, message).help(help), &tree.sources);
     let bound_it = "if the values are unbounded, ask for the distribution of `min(e, 20)` instead of `e`";
-    match infer(&store, &program, &outputs, observes) {
+    let audited = |inference| match audit::of_distribution(tree, shape, &inference) {
+        Ok(()) => Ok(inference),
+        Err(fault) => Err(Trouble::Obstacles(vec![fault])),
+    };
+    match infer(&store, &program, &outputs, tree.observes()).and_then(audited) {
         Ok(inference) => Ok((inference, run.stats.plus(store.tally()))),
         Err(Trouble::ImpossibleEvidence) => Err(impossible_evidence(tree, query)),
         Err(Trouble::Unbounded(place)) => {
@@ -84,18 +88,10 @@ fn inference(run: &mut Run<'_>, query: &Query, shape: &Shape) -> Result<(Inferen
     }
 }
 
-/// Adds the scalars of a shape in order, each with a ghost to stand for its value.
-fn lower_shape(lowerer: &mut Lowerer<'_>, shape: &Shape, outputs: &mut Vec<(Poly, Var)>) -> Result<(), Failure> {
-    let (scalar, parts) = match shape {
-        Shape::Scalar(expr) => (Some(expr), &[][..]),
-        Shape::Tuple(parts) => (None, &parts[..]),
-        Shape::List(length, entries) => (Some(length), &entries[..]),
-    };
-    if let Some(expr) = scalar {
-        let sort = if expr.sort == Sort::Bool { Sort::Nat } else { expr.sort };
-        outputs.push((lowerer.final_term(expr)?, lowerer.ghost(sort)));
-    }
-    parts.iter().try_for_each(|part| lower_shape(lowerer, part, outputs))
+/// A scalar of the final state, with a ghost to stand for its value.
+fn output(lowerer: &mut Lowerer<'_>, expr: &ast::Expr) -> Result<(Poly, Var), Failure> {
+    let sort = if expr.sort == Sort::Bool { Sort::Nat } else { expr.sort };
+    Ok((lowerer.final_term(expr)?, lowerer.ghost(sort)))
 }
 
 /// The value of a shape, from those of its scalars in order.

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod answer;
+pub(crate) mod audit;
 mod expectation;
 pub mod generated;
 mod infer;

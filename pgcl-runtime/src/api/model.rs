@@ -10,7 +10,7 @@ use pgcl_syntax::parser::{Origin, parse_model};
 use pgcl_syntax::{Sources, dice, read_file, with_deep_stack};
 
 use super::{Expectation, Options, answer, infer};
-use crate::report::{Distribution, Error, Report, Verdict};
+use crate::report::{Distribution, Error, Report, Verdict, Warning};
 use crate::resources::Deep;
 
 /// A probabilistic program with claims and queries. Cloning it is cheap.
@@ -65,7 +65,7 @@ impl Model {
         }
     }
 
-    fn read(name: &str, text: &str, constants: &[(String, String)]) -> Result<Self, Error> {
+    pub(super) fn read(name: &str, text: &str, constants: &[(String, String)]) -> Result<Self, Error> {
         let mut sources = Sources::default();
         let text = sources.add(name, 1, text);
         let place = |(constant, value): &(String, String)| {
@@ -108,6 +108,18 @@ impl Model {
     /// ```
     pub fn with(&self, options: Options) -> Self {
         Self { options, ..self.clone() }
+    }
+
+    /// The places that are well formed, but may not mean what they seem to. The macros also give
+    /// these as compiler warnings.
+    ///
+    /// ```
+    /// let model: pgcl::Model = "nat x; ensures wp(abs(x - 5)) >= 0;".parse()?;
+    /// assert!(model.warnings()[0].to_string().contains("stops at 0"));
+    /// # Ok::<(), pgcl::Error>(())
+    /// ```
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.tree.warnings.iter().map(|warning| Warning::at(warning, &self.tree.sources)).collect()
     }
 
     /// Proves or refutes each claim.

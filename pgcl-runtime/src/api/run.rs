@@ -3,17 +3,22 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use pgcl_syntax::ast::Relation;
 use pgcl_syntax::{Diagnostic, ast};
 
 use super::Options;
 use crate::analysis::{annotate, check_defined};
 use crate::lowering::{Failure, Lowerer};
-use crate::program::Program;
+use crate::program::{Bounded, Comparison, Goal, Obligation, Program};
+use crate::proof::{Conclusion, prove};
 use crate::report::{Error, Explainer, Stats};
-use crate::resources::{Budget, Stop, Workers};
+use crate::resources::{Budget, Heeding, Stop, Workers};
 use crate::solver::{Answer, Effort, Solver, SolverKind, check_cvc5_installed};
 use crate::tedd::Store;
 use crate::term::Poly;
+
+/// An error that is most likely the user's is not held back for longer than this.
+const LONGEST_SEARCH_FOR_A_BREACH: Duration = Duration::from_secs(5);
 
 /// One call of the library.
 pub(super) struct Run<'a> {
@@ -69,7 +74,8 @@ impl<'a> Run<'a> {
         &mut self,
         lower_goals: impl FnOnce(&mut Lowerer<'_>) -> Result<T, Failure>,
     ) -> Result<(T, Program), Unprepared> {
-        let (start, budget) = (Instant::now(), self.budget());
+        let (start, budget) = (Instant::now(), self.budget(self.time_left));
+        let _heeding = Heeding::new(Some(budget.clone()));
         let lowered = Lowerer::new(self.model, &budget)
             .and_then(|mut lowerer| Ok((lower_goals(&mut lowerer)?, lowerer.finish()?)));
         let (goals, mut program) = lowered.map_err(|failure| match failure {
@@ -91,12 +97,23 @@ impl<'a> Run<'a> {
                 ));
             }
         }
-        if let Some(undefined) = check_defined(&program, &solver, &budget)? {
+        let mut excuse =
+            |obligation: &Obligation| Ok(program.has_loops() && self.is_never_broken(&program, obligation));
+        if let Some(undefined) = check_defined(&program, &solver, &budget, &mut excuse)? {
             return Err(Unprepared::Invalid(self.explainer(false).undefined(undefined)));
         }
         self.stats.solver_calls += solver.calls();
         self.time_left = self.time_left.saturating_sub(start.elapsed());
         Ok((goals, program))
+    }
+
+    /// Whether it is proved that no run breaks an obligation, unless it has broken another before.
+    fn is_never_broken(&self, program: &Program, obligation: &Obligation) -> bool {
+        let goal = Goal::of_breaking(obligation.place);
+        let parts = vec![Bounded { goal, relation: Relation::AtMost, bound: Poly::zero().into() }];
+        let claim = Comparison { parts, ..Comparison::default() };
+        let store = self.store_for(program, (self.time_left / 3).min(LONGEST_SEARCH_FOR_A_BREACH));
+        matches!(prove(&store, program, &claim), Conclusion::Verified(_))
     }
 
     fn refuse(&self, diagnostic: &Diagnostic) -> Unprepared {
@@ -107,8 +124,8 @@ impl<'a> Run<'a> {
         Explainer { model: self.model, complemented }
     }
 
-    fn budget(&self) -> Arc<Budget> {
-        Arc::new(Budget::new(self.time_left, self.options.memory_mib.saturating_mul(1 << 20), self.options.interrupt))
+    fn budget(&self, time: Duration) -> Arc<Budget> {
+        Arc::new(Budget::new(time, self.options.memory_mib.saturating_mul(1 << 20), self.options.interrupt))
     }
 
     fn solver(&self, budget: &Arc<Budget>, axioms: &Poly) -> Solver {
@@ -117,7 +134,11 @@ impl<'a> Run<'a> {
 
     /// A store for one claim or query, whose time starts now.
     pub fn store(&self, program: &Program) -> Store {
-        let budget = self.budget();
+        self.store_for(program, self.time_left)
+    }
+
+    fn store_for(&self, program: &Program, time: Duration) -> Store {
+        let budget = self.budget(time);
         Store::new(budget.clone(), self.workers.clone(), self.solver(&budget, &program.axioms), self.options.settings)
     }
 }

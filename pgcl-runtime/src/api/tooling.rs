@@ -21,7 +21,17 @@ pub fn load(path: &Path, constants: &[(String, String)]) -> Result<Model, Error>
 
 /// The model with these claims in place of its own, if any are given.
 pub fn with_claims(model: Model, texts: &[String]) -> Result<Model, Error> {
-    replace(model, texts, |tree, text| parse_claim(tree, "--claim", text), |tree, claims| tree.claims = claims)
+    replace(
+        model,
+        texts,
+        |tree, text| parse_claim(tree, "--claim", text),
+        |tree, claims| {
+            let old = std::mem::replace(&mut tree.claims, claims);
+            tree.warnings.retain(|warning| {
+                !old.iter().any(|claim| (claim.place.start..claim.place.end).contains(&warning.place.start))
+            });
+        },
+    )
 }
 
 /// The model with these queries in place of its own, if any are given.

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use pgcl_syntax::ast::Relation;
 use pgcl_syntax::{Place, Sort};
 
-use super::Step;
 use super::{Action, Graph, Id, Rule, Site};
+use super::{Facts, Step};
 use crate::program::Goal;
 use crate::program::{Annotation, Command, HintRule, Loop, Program};
 use crate::resources::Outcome;
@@ -57,7 +57,7 @@ impl Builder<'_> {
 
     fn block(&mut self, block: &[Command], mut next: Id) -> Outcome<Id> {
         let is_silent = |command: &&Command| match command {
-            Command::Check(_) => true,
+            Command::Check(obligation) => !obligation.open || self.goal.watches.is_none(),
             Command::Tick => !self.goal.counts_time,
             Command::Cost(_) => !self.goal.counts_cost,
             _ => false,
@@ -76,7 +76,11 @@ impl Builder<'_> {
         let mut starts =
             |blocks: Vec<&[Command]>| blocks.iter().map(|block| self.block(block, next)).collect::<Outcome<Vec<_>>>();
         let (action, successors) = match command {
-            Command::Check(_) => return Ok(next),
+            Command::Check(obligation) => {
+                let is_watched = self.goal.watches == Some(obligation.place);
+                let broken = self.add(Action::Finish(Poly::truth(is_watched).into()), []);
+                (Action::Branch(obligation.holds.clone()), vec![next, broken])
+            }
             Command::Tick => (Action::Cost(Poly::one().into()), vec![next]),
             Command::Cost(amount) => (Action::Cost((**amount).clone()), vec![next]),
             Command::Assign(target, value) => (assignment(target.clone(), value.clone()), vec![next]),
@@ -104,16 +108,9 @@ impl Builder<'_> {
             }
             rule => (rule, None),
         };
-        let (facts, written) = (Arc::new(inner.facts.clone()), Arc::new(Command::written(&inner.body)));
-        let site = Site {
-            place: inner.place,
-            depth: self.depth,
-            rule,
-            facts,
-            lasting: self.lasting.clone(),
-            written,
-            source: Arc::new(inner.clone()),
-        };
+        let (facts, written) =
+            (Arc::new(Facts::of(inner, self.lasting.clone())), Arc::new(Command::written(&inner.body)));
+        let site = Site { place: inner.place, depth: self.depth, rule, facts, written };
         self.depth += 1;
         let head = self.add(Action::Head(site), []);
         let body = self.block(&inner.body, head)?;
@@ -132,6 +129,7 @@ impl Builder<'_> {
 
     fn rule(&self, inner: &Loop) -> Rule {
         let hints = match &inner.annotation {
+            _ if self.goal.watches.is_some() => return Rule::Auto,
             Annotation::Fixpoint => return Rule::Fixpoint,
             Annotation::Unroll(passes) => return Rule::Unroll(*passes),
             Annotation::Hints(hints) => hints,

@@ -4,6 +4,7 @@
 //! pre-expectation of one step, and a [`Schedule`] the order in which to take them.
 
 mod build;
+mod facts;
 mod schedule;
 mod specialise;
 mod transformer;
@@ -13,14 +14,12 @@ use std::sync::Arc;
 use pgcl_syntax::Place;
 use smallvec::SmallVec;
 
+pub(crate) use facts::Facts;
 pub(crate) use schedule::{Component, Item, Schedule};
 pub(crate) use specialise::{GivenUp, Specialised, specialise};
 pub(crate) use transformer::transform;
 
-use crate::analysis::ranges_at_head;
-use crate::program::{Loop, Uniform};
-use crate::resources::{Budget, Outcome};
-use crate::solver::Context;
+use crate::program::Uniform;
 use crate::tedd::Extremum;
 use crate::term::{Poly, Quantity, Substitution, Support};
 
@@ -45,7 +44,6 @@ pub(crate) struct Step {
 }
 
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "there is one for each statement, and they are never moved in bulk")]
 pub(crate) enum Action {
     /// The run ends, and is worth this much.
     Finish(Quantity),
@@ -70,11 +68,8 @@ pub(crate) struct Site {
     /// How many loops it lies in.
     pub depth: usize,
     pub rule: Rule,
-    pub facts: Arc<Context>,
-    /// The part of `requires` that the program cannot disturb.
-    pub lasting: Poly,
+    pub facts: Arc<Facts>,
     pub written: Arc<Support>,
-    source: Arc<Loop>,
 }
 
 #[derive(Clone, Debug)]
@@ -92,18 +87,8 @@ pub(crate) enum Rule {
 }
 
 impl Site {
-    /// What holds whenever a run is at this head again, having been there in a state of `start`.
-    pub fn facts_from(&self, start: &Context, budget: &Budget) -> Outcome<Context> {
-        ranges_at_head(Loop::clone(&self.source), start, budget)
-    }
-
     pub fn with_rule(&self, rule: Rule) -> Self {
         Self { rule, ..self.clone() }
-    }
-
-    /// The formula that holds whenever a run is at this head.
-    pub fn assumption(&self) -> Poly {
-        self.facts.formula().and(&self.lasting)
     }
 }
 

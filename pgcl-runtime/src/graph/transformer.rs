@@ -2,8 +2,7 @@
 
 use super::Action;
 use crate::resources::Outcome;
-use crate::solver::Context;
-use crate::tedd::{Extremum, Store, Tedd};
+use crate::tedd::{Extremum, Premise, Store, Tedd};
 use crate::term::{Poly, Rational};
 
 /// The pre-expectation of a step, given those of its successors, in the states that satisfy `known`.
@@ -12,11 +11,11 @@ pub(crate) fn transform(
     action: &Action,
     choice: Extremum,
     next: &[&Tedd],
-    known: &Context,
+    known: &dyn Premise,
 ) -> Outcome<Tedd> {
     // The operations prune simple tests as they go. Others may need the solver.
     let trimmed = |tedd: Tedd| {
-        if tedd.is_simple() && store.settings.fast_paths && known.is_empty() {
+        if tedd.is_simple() && store.settings.fast_paths && known.facts().is_empty() {
             Ok(tedd)
         } else {
             store.trim(&tedd, known)
@@ -25,7 +24,7 @@ pub(crate) fn transform(
     let lift = |term: &Poly| store.lift(term.clone()).and_then(trimmed);
     trimmed(match action {
         Action::Finish(worth) => store.lift_quantity(worth)?,
-        Action::Assign(substitution) if known.is_empty() && !substitution.splits() => {
+        Action::Assign(substitution) if known.facts().is_empty() && !substitution.splits() => {
             return store.substitute(substitution, next[0]);
         }
         Action::Assign(substitution) => store.substitute(substitution, next[0])?,
@@ -34,7 +33,7 @@ pub(crate) fn transform(
         Action::Random(weights) => expected(store, weights, next)?,
         Action::Uniform(sample) => store.average(next[0], sample.var, &sample.range, sample.longest)?,
         Action::Choose => store.extremum(choice, next[0], next[1], known)?,
-        Action::Head(site) => return store.trim(next[0], &site.facts),
+        Action::Head(site) => return store.trim(next[0], &*site.facts),
         Action::Overrun(_) => unreachable!("a graph in which a loop overruns is never evaluated"),
     })
 }

@@ -24,7 +24,9 @@ impl Lowerer<'_> {
             ExprKind::Splice(_) => unreachable!("a macro expands each Rust value to a number"),
             ExprKind::Name(name) => self.named(*name).into(),
             ExprKind::Apply(name, arguments) => {
-                let arguments = arguments.iter().map(|argument| self.term(argument)).collect::<Lowered<_>>()?;
+                let arguments =
+                    arguments.iter().enumerate().map(|(position, expr)| self.argument(*name, position, expr));
+                let arguments = arguments.collect::<Lowered<_>>()?;
                 Poly::call(self.var(*name), arguments).into()
             }
             ExprKind::Unary(op, operand) => unary(*op, &self.term(operand)?).into(),
@@ -39,6 +41,15 @@ impl Lowerer<'_> {
         };
         at(expr.place, value.finite.check_size())?;
         Ok(value)
+    }
+
+    fn argument(&mut self, name: Name, position: usize, expr: &Expr) -> Lowered<Poly> {
+        let value = self.quantity(expr)?;
+        let takes_signed = matches!(&self.model[name].role, Role::Function(sorts) if sorts[position].is_signed());
+        if expr.sort.is_signed() && !takes_signed {
+            self.require_unsigned(&value, expr.place, "this index");
+        }
+        Ok(value.finite)
     }
 
     fn named(&mut self, name: Name) -> Poly {

@@ -3,7 +3,7 @@
 mod expression;
 mod statement;
 
-use pgcl_syntax::ast::{self, Calculus, Expr, Measure, Model, Name, Relation, Role, Stmt, StmtKind};
+use pgcl_syntax::ast::{self, Calculus, Expr, Measure, Model, Name, Relation, Role};
 use pgcl_syntax::{Diagnostic, Place, Sort};
 use rustc_hash::FxHashMap;
 
@@ -69,9 +69,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub fn var(&self, name: Name) -> Var {
-        let declaration = &self.model[name];
-        let takes_reals = matches!(&declaration.role, Role::Function(sorts) if !sorts.iter().all(|s| s.is_integral()));
-        Var { id: name.0, sort: declaration.sort, takes_reals }
+        var_of(self.model, name)
     }
 
     /// A variable that the model does not have.
@@ -89,18 +87,19 @@ impl<'a> Lowerer<'a> {
             parts.push(Bounded { goal, relation: claim.relation.mirrored(), bound: self.quantity(bound)? });
             self.before.extend(checks(&mut self.pending));
         }
-        let is_quotient = claim.measure.calculus == Calculus::Cwp && parts.len() == 1 && self.observes();
+        let is_quotient = claim.measure.calculus == Calculus::Cwp && parts.len() == 1 && self.model.observes();
         if is_quotient {
             parts.push(Bounded { goal: Goal::of_evidence(), relation: Relation::Greater, bound: Poly::zero().into() });
         }
-        Ok(Comparison { name: claim.name.clone(), place: claim.place, parts, is_quotient })
+        let is_plain_mean = matches!(claim.measure.calculus, Calculus::Wp | Calculus::Awp);
+        Ok(Comparison { name: claim.name.clone(), place: claim.place, parts, is_quotient, is_plain_mean })
     }
 
     /// The goal of a claim or query with this label. For `cwp` it is the numerator.
     pub fn goal(&mut self, measure: &Measure, label: Option<&str>) -> Lowered<Goal> {
         if measure.calculus == Calculus::Cwp
-            && self.observes()
-            && let Some(choice) = self.nondeterministic_choice()
+            && self.model.observes()
+            && let Some(choice) = self.model.nondeterministic_choice()
         {
             return Err(Diagnostic::new(
                 choice,
@@ -131,14 +130,6 @@ impl<'a> Lowerer<'a> {
         Ok(term)
     }
 
-    pub fn observes(&self) -> bool {
-        find(&self.model.body, &|kind| matches!(kind, StmtKind::Observe(_))).is_some()
-    }
-
-    pub fn nondeterministic_choice(&self) -> Option<Place> {
-        find(&self.model.body, &|kind| matches!(kind, StmtKind::Choice(None, ..)))
-    }
-
     /// The program, with the checks that the goals need.
     pub fn finish(mut self) -> Lowered<Program> {
         let statements = self.block(&self.model.body)?;
@@ -162,13 +153,8 @@ fn checks(pending: &mut Vec<Obligation>) -> impl Iterator<Item = Command> + '_ {
     pending.drain(..).map(|obligation| Command::Check(Box::new(obligation)))
 }
 
-/// The place of the first statement at any depth that passes `test`.
-fn find(block: &[Stmt], test: &impl Fn(&StmtKind) -> bool) -> Option<Place> {
-    block.iter().find_map(|statement| match &statement.kind {
-        kind if test(kind) => Some(statement.place),
-        StmtKind::Choice(_, left, right) => find(left, test).or_else(|| find(right, test)),
-        StmtKind::If(arms, otherwise) => arms.iter().map(|arm| &arm.1).chain([otherwise]).find_map(|b| find(b, test)),
-        StmtKind::While(_, _, body) | StmtKind::For(_, _, body) => find(body, test),
-        _ => None,
-    })
+pub(crate) fn var_of(model: &Model, name: Name) -> Var {
+    let declaration = &model[name];
+    let takes_reals = matches!(&declaration.role, Role::Function(sorts) if !sorts.iter().all(|s| s.is_integral()));
+    Var { id: name.0, sort: declaration.sort, takes_reals }
 }

@@ -3,8 +3,10 @@
 use pgcl_syntax::Place;
 use pgcl_syntax::ast::{Calculus, Relation};
 
+use super::{Command, Program};
+use crate::solver::Context;
 use crate::tedd::Extremum;
-use crate::term::{Poly, Quantity};
+use crate::term::{Poly, Quantity, Rational};
 
 /// A least fixed point to compute.
 ///
@@ -22,6 +24,8 @@ pub(crate) struct Goal {
     pub counts_time: bool,
     /// Whether the user asked for 1 minus this.
     pub complemented: bool,
+    /// If set, a run ends at the first obligation that it breaks, and is worth 1 if that has this place.
+    pub watches: Option<Place>,
 }
 
 impl Goal {
@@ -40,7 +44,7 @@ impl Goal {
             Calculus::Aett => (Minimum, true, false, false),
         };
         let choice = if complemented { choice.opposite() } else { choice };
-        let mut goal = Self { label, post, choice, counts_cost, counts_time, complemented };
+        let mut goal = Self { label, post, choice, counts_cost, counts_time, complemented, watches: None };
         goal.post = goal.oriented(&goal.post);
         goal
     }
@@ -48,6 +52,11 @@ impl Goal {
     /// `wlp(1)`: the probability that no observation fails.
     pub fn of_evidence() -> Self {
         Self::new(Calculus::Wlp, Poly::one().into(), None)
+    }
+
+    /// The greatest probability that the first obligation to be broken is the one at this place.
+    pub fn of_breaking(place: Place) -> Self {
+        Self { counts_cost: false, watches: Some(place), ..Self::new(Calculus::Awp, Poly::zero().into(), None) }
     }
 
     /// Whether this goal uses an invariant with this label, of a loop whose invariants have `all` labels.
@@ -59,6 +68,17 @@ impl Goal {
     /// A quantity as the user means it, as this goal means it.
     pub fn oriented(&self, quantity: &Quantity) -> Quantity {
         if self.complemented { quantity.finite.not().into() } else { quantity.clone() }
+    }
+
+    /// A number that the value cannot pass, if no step pays and the post is plainly bounded.
+    pub fn ceiling(&self, program: &Program) -> Option<Rational> {
+        if self.complemented {
+            return Some(Rational::ONE);
+        }
+        let is_cost = |command: &Command| matches!(command, Command::Cost(_));
+        let pays = self.counts_time || self.counts_cost && Command::all(&program.body).any(is_cost);
+        let highest = Context::default().range(&self.post.finite).high.filter(|_| self.post.is_finite() && !pays)?;
+        Some(highest.at.max(i64::from(self.watches.is_some()).into()))
     }
 
     pub fn after_failed_observation(&self) -> Quantity {
@@ -79,7 +99,7 @@ pub(crate) struct Bounded {
 }
 
 /// A claim, lowered.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Comparison {
     pub name: String,
     pub place: Place,
@@ -87,4 +107,6 @@ pub(crate) struct Comparison {
     pub parts: Vec<Bounded>,
     /// Whether the first bound is on the first goal divided by the second.
     pub is_quotient: bool,
+    /// Whether it is on `wp` or `awp`, which read like the mean of the post alone.
+    pub is_plain_mean: bool,
 }

@@ -42,6 +42,9 @@ pub(crate) fn prove(store: &Store, program: &Program, claim: &Comparison) -> Con
     let mut case = Case::default();
     let outcome = run_strategies(store, program, claim, &mut case);
     case.conclusion.unwrap_or_else(|| {
+        if let (Some((_, [_, upper])), Some(ceiling)) = (&mut case.doubt.sample, claim.parts[0].goal.ceiling(program)) {
+            *upper = std::cmp::min_by(upper.clone(), Value::Finite(ceiling.into()), Value::compare);
+        }
         case.doubt.obstacles.extend(outcome.and(store.budget.check()).err().map(Obstacle::from));
         Conclusion::Unknown(case.doubt)
     })

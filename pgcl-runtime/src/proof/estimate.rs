@@ -8,7 +8,7 @@ use pgcl_syntax::ast::Relation;
 
 use crate::resources::Stop;
 use crate::tedd::{Tedd, Violation};
-use crate::term::{Poly, Quantity};
+use crate::term::{Poly, Quantity, State};
 
 /// How a computed expectation stands to the true one.
 ///
@@ -179,6 +179,8 @@ pub(crate) enum Hindrance {
     OppositeBounds,
     /// The annotations were confirmed, but the bound that they give does not settle the claim.
     TooLoose,
+    /// The interpreter contradicts an answer, from this initial state.
+    Contradicted(String, State),
 }
 
 impl From<Stop> for Obstacle {

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use pgcl_syntax::STACK_BYTES;
 
 use super::turn::{Link, Permit, Signal, Turn};
-use crate::resources::{Outcome, Seat, Stop, Workers};
+use crate::resources::{Heeding, Outcome, Seat, Stop, Workers};
 use crate::tedd::Store;
 
 /// The work in a first turn. Later ones are longer, so that changing turns costs ever less.
@@ -163,7 +163,12 @@ impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
         let work = std::mem::replace(&mut runner.entrant.work, Box::new(|_| {}));
         runner.permits = Some(sender);
         let thread = Builder::new().name("pgcl-strategy".into()).stack_size(STACK_BYTES);
-        thread.spawn_scoped(self.scope, move || work(&turn)).map(drop).map_err(|_| Stop::Memory)
+        let budget = Heeding::current();
+        let work = move || {
+            let _heeding = Heeding::new(budget);
+            work(&turn);
+        };
+        thread.spawn_scoped(self.scope, work).map(drop).map_err(|_| Stop::Memory)
     }
 }
 

@@ -67,7 +67,12 @@ impl Distribution {
     /// # Ok::<(), pgcl::Error>(())
     /// ```
     pub fn probability(&self, value: impl Into<Value>) -> BigRational {
-        self.probabilities.get(&value.into()).cloned().unwrap_or_default()
+        self.probabilities.get(&self.as_outcome(value.into())).cloned().unwrap_or_default()
+    }
+
+    /// A Rust array or vector may stand for a tuple.
+    pub(super) fn as_outcome(&self, value: Value) -> Value {
+        self.probabilities.keys().next_back().into_iter().fold(value, Value::shaped_like)
     }
 
     /// The probability of never ending, which is what the values' probabilities lack to 1.

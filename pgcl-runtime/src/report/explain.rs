@@ -1,17 +1,17 @@
 //! Puts conclusions into words.
 
-use pgcl_syntax::ast::Model;
+use pgcl_syntax::ast::{Model, Query};
 use pgcl_syntax::{Diagnostic, Place};
 
 use super::notation::Notation;
 use super::value::brief;
-use super::{Counterexample, Entry, Error, Reason, Value, Verdict};
+use super::{Counterexample, Entry, Error, Reason, Value, Verdict, Warning};
 use crate::analysis::Undefined;
 use crate::program::Comparison;
 use crate::proof::{Conclusion, Doubt, Finding, Hindrance, Method, Obstacle, Refutation, Sides};
 use crate::resources::Stop;
 use crate::tedd;
-use crate::term::{Poly, Quantity, State, Var};
+use crate::term::{Kind, Poly, Quantity, State, Var};
 
 /// An annotation with more parts than this is too long to be of use in a report.
 const LONGEST_ANNOTATION: usize = 4000;
@@ -53,7 +53,7 @@ impl Explainer<'_> {
 
     /// A claim whose model could not even be prepared in time.
     pub fn stopped_entry(&self, name: &str, place: Place, stop: Stop) -> Entry {
-        let claim = Comparison { name: name.to_owned(), place, parts: Vec::new(), is_quotient: false };
+        let claim = Comparison { name: name.to_owned(), place, ..Comparison::default() };
         self.entry(&claim, Conclusion::Unknown(Doubt { obstacles: vec![stop.into()], sample: None }))
     }
 
@@ -67,6 +67,14 @@ impl Explainer<'_> {
         Error::unknown(Diagnostic { message: format!("no answer to {name}"), place, notes }.render(&self.model.sources))
     }
 
+    /// The warning for a query on whose paths the solver gave up.
+    pub fn untidy(&self, query: &Query) -> Warning {
+        let warning = Diagnostic::new(query.place, "the solver could not decide which cases of this answer can occur")
+            .note("note", "the values are right, but another solver or version may write them differently")
+            .help("compare values with `at` or a claim, rather than storing the text");
+        Warning::at(&warning, &self.model.sources)
+    }
+
     pub fn undefined(&self, Undefined { obligation, example }: Undefined) -> Error {
         let mut error = Diagnostic::new(obligation.place, obligation.complaint);
         error = match example {
@@ -77,10 +85,7 @@ impl Explainer<'_> {
             Some((state, None)) => error.note("note", format!("for instance when {}", self.state(&state))),
             None => error.note("note", "the solver could not decide whether it does"),
         };
-        Error::at(
-            &error.help("rule that out with `requires` or a guard; a loop keeps only the ranges of what it assigns"),
-            &self.model.sources,
-        )
+        Error::at(&error.help("rule that out with `requires` or a guard"), &self.model.sources)
     }
 
     pub fn counterexample(&self, state: &State) -> Counterexample {
@@ -113,6 +118,13 @@ impl Explainer<'_> {
             ("value", format!("{}{}", qualifier.map_or("", |entry| entry.1), beside(value, bound.as_ref())))
         }));
         notes.extend(bound.as_ref().map(|bound| ("bound", beside(bound, value.as_ref().map(|(value, _)| value)))));
+        if let Some(cost) = self.model.cost().filter(|_| claim.is_plain_mean) {
+            let advice = "for the mean of the post alone, ask for `cwp`";
+            notes.push((
+                "note",
+                format!("the value includes costs, such as the one at {}; {advice}", self.model.sources.locate(cost)),
+            ));
+        }
         notes
     }
 
@@ -128,7 +140,7 @@ impl Explainer<'_> {
         let term = |term: &Poly| (term.size() <= LONGEST_ANNOTATION).then(|| self.notation().term(term));
         let bound = |bound: &Quantity| {
             let bound = if self.complemented {
-                bound.infinite.select(Poly::zero(), bound.finite.not()).into()
+                bound.infinite.select(Poly::zero(), at_least_zero(&bound.finite.not())).into()
             } else {
                 bound.clone()
             };
@@ -149,6 +161,20 @@ impl Explainer<'_> {
 
     pub(super) fn the_loop(&self, place: Option<Place>) -> String {
         place.map_or_else(|| "the model".into(), |place| format!("the loop at {}", self.model.sources.locate(place)))
+    }
+}
+
+/// `max(term, 0)`, case by case. A found upper bound on `1 - wlp` may pass 1, but an annotation must not be negative.
+fn at_least_zero(term: &Poly) -> Poly {
+    let cases = term.terms().first().filter(|_| term.terms().len() == 1);
+    match cases.and_then(|(factor, weight)| Some((factor.kind()?, weight))) {
+        Some((Kind::Ite([test, then, otherwise]), weight)) => {
+            let [then, otherwise] =
+                [then, otherwise].map(|case| at_least_zero(&case.scaled(weight).shifted(term.constant())));
+            test.select(then, otherwise)
+        }
+        _ if term.is_formula() => term.clone(),
+        _ => term.positive_part(),
     }
 }
 

@@ -10,6 +10,7 @@ mod sampling;
 mod snapshot;
 mod value;
 mod verdict;
+mod warning;
 
 pub use distribution::Distribution;
 pub use error::{Error, ErrorKind};
@@ -19,3 +20,4 @@ pub use outline::{Outline, OutlineNode};
 pub use value::{Number, Value};
 pub(crate) use verdict::Entry;
 pub use verdict::{Counterexample, Reason, Report, Stats, Verdict};
+pub use warning::Warning;

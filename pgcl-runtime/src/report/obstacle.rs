@@ -10,7 +10,7 @@ impl Explainer<'_> {
     pub(super) fn doubt(&self, doubt: &Doubt) -> Vec<Note> {
         // A broken annotation says more than a limit, and a limit more than a loop that went on.
         let rank = |obstacle: &Obstacle| match obstacle.hindrance {
-            Hindrance::NoBound(_) => 0,
+            Hindrance::NoBound(_) | Hindrance::Contradicted(..) => 0,
             Hindrance::NotInductive(..)
             | Hindrance::NotSubinvariant(_)
             | Hindrance::WeakWitness
@@ -27,7 +27,7 @@ impl Explainer<'_> {
             obstacles.retain(|obstacle| !matches!(obstacle.hindrance, Hindrance::NotConverged));
         }
         if obstacles.first().is_some_and(|obstacle| rank(obstacle) == 0) {
-            obstacles.retain(|obstacle| rank(obstacle) != 1);
+            obstacles.retain(|obstacle| !matches!(rank(obstacle), 1 | 5));
         }
         let (mut reasons, mut advice): (Vec<Note>, Vec<Note>) = Default::default();
         for (reason, help) in obstacles.into_iter().map(|obstacle| self.obstacle(obstacle)) {
@@ -111,6 +111,10 @@ impl Explainer<'_> {
             Hindrance::OppositeBounds => (
                 format!("{the_loop} and another one are bounded from opposite sides"),
                 "do not mix `@unroll` with invariants, unless the unrolled loop ends",
+            ),
+            Hindrance::Contradicted(finding, state) => (
+                format!("this is a fault in pgcl: from {}, {finding}", self.state(state)),
+                "please report it, with the model",
             ),
             Hindrance::TooLoose => (
                 "the annotations hold, but the bound that they give does not settle the claim".into(),

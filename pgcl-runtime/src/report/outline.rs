@@ -6,6 +6,7 @@ use pgcl_syntax::{Sort, ast};
 use rustc_hash::FxHashMap;
 
 use super::notation::Notation;
+use crate::proof::Precision;
 use crate::tedd::{Tedd, Test, deeper};
 use crate::term::Interval;
 
@@ -31,10 +32,13 @@ impl Outline {
         Self(builder.nodes)
     }
 
-    pub(crate) fn to_dot(&self) -> String {
+    pub(crate) fn to_dot(&self, precision: Precision) -> String {
         let mut dot = String::from("digraph expectation {\n  node [fontname=\"Helvetica\"];\n");
+        if precision != Precision::Exact {
+            let _ = writeln!(dot, "  label=\"{precision}\"; labelloc=t; fontname=\"Helvetica\";");
+        }
         for (index, OutlineNode { text, children }) in self.0.iter().enumerate().rev() {
-            let label = text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+            let label = dot_label(text);
             let _ = match children {
                 None => writeln!(dot, "  n{index} [shape=box, label=\"{label}\"];"),
                 Some([then, otherwise]) => writeln!(
@@ -45,6 +49,18 @@ impl Outline {
         }
         dot + "}\n"
     }
+}
+
+/// What stands between a label's quotes. Graphviz refuses a string of 16 KiB, so a long one is joined from lines.
+fn dot_label(text: &str) -> String {
+    let escaped = |text: &str| text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    let whole = escaped(text);
+    if whole.len() < 16_000 {
+        return whole;
+    }
+    let characters: Vec<char> = text.chars().collect();
+    let lines: Vec<_> = characters.chunks(200).map(|line| escaped(&String::from_iter(line))).collect();
+    lines.join("\\n\" + \"")
 }
 
 struct Builder<'a> {

@@ -52,7 +52,7 @@ impl Distribution {
     fn compare(&self, samples: u32, sampler: &mut dyn FnMut() -> Value) -> Result<(), String> {
         let mut counts: BTreeMap<&Value, i64> = self.probabilities.keys().map(|value| (value, 0)).collect();
         for number in 1..=samples {
-            let value = sampler();
+            let value = self.as_outcome(sampler());
             *counts
                 .get_mut(&value)
                 .ok_or_else(|| format!("sample {number} is {value}, which the model never gives"))? += 1;

@@ -46,7 +46,7 @@ impl fmt::Display for Number {
 
 /// A value of a variable, or an outcome of a [`Distribution`](crate::Distribution).
 ///
-/// Rust's integers, `bool`, and tuples, arrays and vectors of them convert into it.
+/// Rust's integers, `bool`, and tuples (of up to twelve), arrays and vectors of them convert into it.
 ///
 /// ```
 /// use pgcl::Value;
@@ -66,6 +66,19 @@ pub enum Value {
 }
 
 impl Value {
+    /// The same value with a tuple for each list that stands where `model` has a tuple.
+    pub(super) fn shaped_like(self, model: &Self) -> Self {
+        match (self, model) {
+            (Self::List(parts) | Self::Tuple(parts), Self::Tuple(models)) if parts.len() == models.len() => {
+                Self::Tuple(parts.into_iter().zip(models).map(|(part, model)| part.shaped_like(model)).collect())
+            }
+            (Self::List(entries), Self::List(models)) if !models.is_empty() => {
+                Self::List(entries.into_iter().map(|entry| entry.shaped_like(&models[0])).collect())
+            }
+            (value, _) => value,
+        }
+    }
+
     pub(crate) fn of_sort(value: &Rational, sort: Sort) -> Self {
         if sort == Sort::Bool { Self::Bool(!value.is_zero()) } else { Self::Number(value.into()) }
     }
@@ -107,17 +120,21 @@ macro_rules! from_integers {
 
 from_integers!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);
 
+/// For the tuple of all these parts, and each shorter one.
 macro_rules! from_tuples {
-    ($(($($name:ident: $part:ident),*))*) => {$(
-        impl<$($part: Into<Self>),*> From<($($part),*)> for Value {
-            fn from(($($name),*): ($($part),*)) -> Self {
-                Self::Tuple(vec![$($name.into()),*])
+    ($last:ident: $part:ident) => {};
+    ($first:ident: $head:ident, $($name:ident: $part:ident),+) => {
+        impl<$head: Into<Self>, $($part: Into<Self>),+> From<($head, $($part),+)> for Value {
+            fn from(($first, $($name),+): ($head, $($part),+)) -> Self {
+                Self::Tuple(vec![$first.into(), $($name.into()),+])
             }
         }
-    )*};
+
+        from_tuples!($($name: $part),+);
+    };
 }
 
-from_tuples!((a: A, b: B) (a: A, b: B, c: C) (a: A, b: B, c: C, d: D));
+from_tuples!(a: A, b: B, c: C, d: D, e: E, f: F, g: G, h: H, i: I, j: J, k: K, l: L);
 
 impl<T: Into<Self>> From<Vec<T>> for Value {
     fn from(entries: Vec<T>) -> Self {

@@ -1,6 +1,8 @@
 //! Limits on time and memory, and the reasons why work stops short of an answer.
 
+use std::cell::RefCell;
 use std::fmt;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -97,4 +99,33 @@ impl Budget {
     pub fn refund(&self, bytes: usize) {
         self.memory_used.fetch_sub(bytes, Relaxed);
     }
+}
+
+thread_local! {
+    static CURRENT: RefCell<Option<Arc<Budget>>> = const { RefCell::new(None) };
+}
+
+/// While this lives, [`heed`] on its thread checks a budget. Terms are plain values, and carry none.
+pub(crate) struct Heeding(Option<Arc<Budget>>);
+
+impl Heeding {
+    pub fn new(budget: Option<Arc<Budget>>) -> Self {
+        Self(CURRENT.replace(budget))
+    }
+
+    /// The budget of this thread, for one that is to help it.
+    pub fn current() -> Option<Arc<Budget>> {
+        CURRENT.with_borrow(Clone::clone)
+    }
+}
+
+impl Drop for Heeding {
+    fn drop(&mut self) {
+        let _ = CURRENT.try_with(|current| current.replace(self.0.take()));
+    }
+}
+
+/// Checks the budget that this thread works for, if any.
+pub(crate) fn heed() -> Outcome<()> {
+    CURRENT.with_borrow(|budget| budget.as_ref().map_or(Ok(()), |budget| budget.check()))
 }

@@ -4,6 +4,6 @@ mod budget;
 mod deep;
 mod workers;
 
-pub(crate) use budget::{Budget, Outcome, Stop};
+pub(crate) use budget::{Budget, Heeding, Outcome, Stop, heed};
 pub(crate) use deep::Deep;
 pub(crate) use workers::{Seat, Workers, cores};

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use pgcl_syntax::STACK_BYTES;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::Outcome;
+use super::{Heeding, Outcome};
 
 /// How long a list of jobs runs alone: about what it costs to wake a helper.
 const PATIENCE: Duration = Duration::from_micros(40);
@@ -79,6 +79,11 @@ impl Workers {
                 && start.elapsed() > PATIENCE
                 && let Some(pool) = &*POOL
             {
+                let budget = Heeding::current();
+                let job = |item: &T| {
+                    let _heeding = Heeding::new(budget.clone());
+                    job(item)
+                };
                 let shared = Shared::new(rest, &job);
                 pool.in_place_scope(|scope| self.work_with(&shared, || scope.spawn(|_| self.help(&shared))));
                 self.enter();

@@ -1,7 +1,7 @@
 //! What is asked of an SMT solver, and what it replies.
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::smt::{Logic, Smt};
 use crate::resources::{Budget, Outcome, Stop};
@@ -26,6 +26,10 @@ pub(super) struct Request {
     /// The terms whose values to report.
     pub wanted: Vec<Smt>,
     pub effort: Effort,
+    /// When to stop waiting, since a solver does not always count its steps.
+    pub deadline: Option<Instant>,
+    /// Whether a question like this one has passed its deadline before.
+    pub is_wary: bool,
 }
 
 pub(super) enum Reply {
@@ -41,11 +45,19 @@ pub(super) trait Backend: Send {
     fn check(&mut self, request: Request, budget: &Budget) -> Outcome<Reply>;
 }
 
-/// Waits for a solver's next message, but no longer than the budget allows.
-pub(super) fn receive<T>(messages: &Receiver<T>, solver: &str, budget: &Budget) -> Outcome<T> {
+/// Waits for a solver's next message, but no longer than the deadline and the budget allow.
+pub(super) fn receive<T>(
+    messages: &Receiver<T>,
+    solver: &str,
+    deadline: Option<Instant>,
+    budget: &Budget,
+) -> Outcome<T> {
     loop {
         match messages.recv_timeout(Duration::from_millis(5)) {
             Ok(message) => return Ok(message),
+            Err(RecvTimeoutError::Timeout) if deadline.is_some_and(|end| Instant::now() >= end) => {
+                return Err(Stop::Time);
+            }
             Err(RecvTimeoutError::Timeout) => budget.check()?,
             Err(RecvTimeoutError::Disconnected) => {
                 return budget.check().and(Err(Stop::Solver(format!("{solver} ended without an answer"))));

@@ -17,6 +17,8 @@ pub(crate) struct Context {
 }
 
 impl Context {
+    pub const EMPTY: Self = Self { bounds: Vec::new(), gaps: Vec::new(), others: Vec::new() };
+
     pub fn of(atoms: &[Atom]) -> Option<Self> {
         let mut context = Self::default();
         atoms.iter().try_for_each(|atom| context.add(&atom.form, &atom.interval)).map(|()| context)

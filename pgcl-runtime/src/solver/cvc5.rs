@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
+use std::time::Instant;
 
 use super::backend::{Backend, Effort, Reply, Request, parse_value, receive};
 use super::smt::{Op, Smt, Symbol};
@@ -45,10 +46,10 @@ impl Cvc5 {
         Ok(solver)
     }
 
-    fn exchange(&mut self, commands: &str, budget: &Budget) -> Outcome<String> {
+    fn exchange(&mut self, commands: &str, deadline: Option<Instant>, budget: &Budget) -> Outcome<String> {
         // If the process is gone, waiting for the reply says so.
         let _ = writeln!(self.input, "{commands}");
-        receive(&self.lines, "cvc5", budget)
+        receive(&self.lines, "cvc5", deadline, budget)
     }
 
     /// Writes the term, and a declaration of each new symbol in it to `declarations`.
@@ -90,12 +91,13 @@ impl Backend for Cvc5 {
             Effort::Unlimited => 0,
         };
         commands += &format!("(set-option :reproducible-resource-limit {steps})(check-sat)");
-        match self.exchange(&commands, budget)?.as_str() {
+        match self.exchange(&commands, request.deadline, budget)?.as_str() {
             "unsat" => Ok(Reply::Unsat),
             "unknown" => Ok(Reply::Unknown),
             "sat" => {
                 let values = wanted.iter().map(|term| {
-                    self.exchange(&format!("(get-value ({term}))"), budget).map(|pair| parse_value(last_part(&pair)))
+                    self.exchange(&format!("(get-value ({term}))"), None, budget)
+                        .map(|pair| parse_value(last_part(&pair)))
                 });
                 values.collect::<Outcome<_>>().map(Reply::Sat)
             }

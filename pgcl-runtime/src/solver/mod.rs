@@ -18,20 +18,26 @@ mod z3;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 pub(crate) use backend::Effort;
-use backend::Reply;
+use backend::{Reply, Request};
 pub(crate) use context::Context;
 pub(crate) use cvc5::check_installed as check_cvc5_installed;
 use projection::Projection;
 use session::Session;
 use smt::Logic;
 
-use crate::resources::{Budget, Outcome};
+use crate::resources::{Budget, Outcome, Stop};
 use crate::term::{Atom, Factor, Poly, State, Support};
+
+/// The longest wait for an answer that only prunes. Z3 4.8.12 ignores its limit on steps for some products.
+const LONGEST_QUICK_WAIT: Duration = Duration::from_secs(1);
+/// After this many waits in vain, such questions are no longer put.
+const MOST_OVERRUNS: u64 = 3;
 
 /// The SMT solver that decides what the built-in deciders cannot.
 ///
@@ -69,20 +75,28 @@ pub(crate) struct Solver {
     is_thrifty: bool,
     /// Sessions start only when they are needed, one for each thread that asks at the same time.
     idle: Mutex<Vec<Session>>,
-    admitted: Mutex<FxHashMap<Context, bool>>,
+    /// Whether each context has a solution, where that was decided.
+    admitted: Mutex<FxHashMap<Context, Option<bool>>>,
     calls: Arc<AtomicU64>,
+    doubts: AtomicU64,
+    overruns: AtomicU64,
 }
 
 impl Solver {
     pub fn new(kind: SolverKind, budget: Arc<Budget>, axioms: &Poly, is_thrifty: bool) -> Self {
         let theory = axioms.support();
         let axioms = axioms.conjuncts().into_iter().filter_map(|axiom| Atom::of_formula(axiom).ok()).collect();
-        let (idle, admitted, calls) = Default::default();
-        Self { kind, budget, axioms, theory, is_thrifty, idle, admitted, calls }
+        let (idle, admitted, calls, doubts, overruns) = Default::default();
+        Self { kind, budget, axioms, theory, is_thrifty, idle, admitted, calls, doubts, overruns }
     }
 
     pub fn calls(&self) -> u64 {
         self.calls.load(Relaxed)
+    }
+
+    /// How often a question has been left undecided.
+    pub fn doubts(&self) -> u64 {
+        self.doubts.load(Relaxed)
     }
 
     /// Whether axioms may constrain something with this support.
@@ -100,12 +114,22 @@ impl Solver {
                 Some(_) => {}
             }
         }
-        if let Some(&known) = self.admitted.lock().get(context) {
-            return Ok(known);
+        let known = self.admitted.lock().get(context).copied();
+        let admitted = known.map_or_else(|| self.decide(context), Ok)?;
+        if admitted.is_none() {
+            self.doubts.fetch_add(1, Relaxed);
         }
+        Ok(admitted != Some(false))
+    }
+
+    fn decide(&self, context: &Context) -> Outcome<Option<bool>> {
         let atoms = context.atoms();
-        let admitted = self.is_thrifty && witness::guess(context, &atoms).is_some()
-            || !matches!(self.ask(&[], &atoms, &[], Effort::Quick)?, Reply::Unsat);
+        let is_guessed = self.is_thrifty && witness::guess(context, &atoms).is_some();
+        let admitted = match (!is_guessed).then(|| self.ask(&[], &atoms, &[], Effort::Quick)).transpose()? {
+            None | Some(Reply::Sat(_)) => Some(true),
+            Some(Reply::Unsat) => Some(false),
+            Some(Reply::Unknown) => None,
+        };
         self.admitted.lock().insert(context.clone(), admitted);
         Ok(admitted)
     }
@@ -133,7 +157,10 @@ impl Solver {
         Ok(match self.ask(if needs_axioms { &self.axioms } else { &[] }, atoms, &wanted, effort)? {
             Reply::Sat(values) => witness::confirm(atoms, &wanted, values).map_or(Answer::Unknown, Answer::Witness),
             Reply::Unsat => Answer::Impossible,
-            Reply::Unknown => Answer::Unknown,
+            Reply::Unknown => {
+                self.doubts.fetch_add(1, Relaxed);
+                Answer::Unknown
+            }
         })
     }
 
@@ -167,13 +194,33 @@ impl Solver {
 
     fn ask_in(&self, logic: Logic, atoms: &[&Atom], wanted: &[Factor], effort: Effort) -> Outcome<Reply> {
         self.budget.check()?;
+        let overruns = if logic == Logic::General { self.overruns.load(Relaxed) } else { 0 };
+        if overruns >= MOST_OVERRUNS && effort == Effort::Quick {
+            return Ok(Reply::Unknown);
+        }
         self.calls.fetch_add(1, Relaxed);
         let idle = self.idle.lock().pop();
         let mut session = idle.map_or_else(|| Session::start(self.kind, &self.budget), Ok)?;
+        let deadline = self.patience(effort).filter(|_| logic == Logic::General).map(|wait| Instant::now() + wait);
+        let request = Request { deadline, is_wary: overruns > 0, ..session.request(logic, atoms, wanted, effort) };
         // A session that was stopped is in no known state, so it is dropped here.
-        let reply = session.ask(logic, atoms, wanted, effort, &self.budget)?;
-        self.idle.lock().push(session);
-        Ok(reply)
+        match session.ask(request, &self.budget) {
+            Err(Stop::Time) if deadline.is_some() => {
+                self.overruns.fetch_add(1, Relaxed);
+                self.budget.check().map(|()| Reply::Unknown)
+            }
+            reply => reply.inspect(|_| self.idle.lock().push(session)),
+        }
+    }
+
+    /// How long to wait for an answer that the claim may do without.
+    fn patience(&self, effort: Effort) -> Option<Duration> {
+        let left = self.budget.time_left();
+        match effort {
+            Effort::Quick => Some(left.map_or(LONGEST_QUICK_WAIT, |left| LONGEST_QUICK_WAIT.min(left / 8))),
+            Effort::Firm => left.map(|left| left / 3),
+            Effort::Unlimited => None,
+        }
     }
 }
 

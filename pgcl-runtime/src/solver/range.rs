@@ -1,16 +1,41 @@
 //! Interval arithmetic: the values that a term can take in a context.
 
 use pgcl_syntax::Sort;
+use pgcl_syntax::ast::Relation;
 
 use super::Context;
 use crate::term::{Cut, Factor, Form, Interval, Kind, Poly, Rational};
 
 /// Ends longer than this are given up, so that powers of a range cannot run away.
 const LONGEST_END: usize = 4096;
+/// The cases of a larger term would multiply.
+const MOST_PARTS_BY_CASES: usize = 10;
 
 impl Context {
     /// An interval that holds every value of `poly`.
     pub fn range(&self, poly: &Poly) -> Interval {
+        let whole = self.range_as_a_whole(poly);
+        self.range_by_cases(poly).map_or(whole.clone(), |cases| cases.meet(&whole))
+    }
+
+    /// `min` and `max` are sums with a part `max(d, 0)`, whose terms cancel once the sign of `d` is known.
+    fn range_by_cases(&self, poly: &Poly) -> Option<Interval> {
+        let (kink, weight) =
+            poly.terms().iter().find(|(factor, _)| matches!(factor.kind(), Some(Kind::Positive(_))))?;
+        let (inner, rest) = (&kink.kind()?.operands()[0], poly.retaining(|factor| factor != kink));
+        if poly.size() > MOST_PARTS_BY_CASES || !rest.overlaps(&inner.support()) {
+            return None;
+        }
+        let cases = [(Relation::AtLeast, &rest + &inner.scaled(weight)), (Relation::AtMost, rest.clone())];
+        let plain = self.filtered(Factor::is_plain);
+        let ranges = cases.iter().filter_map(|(sign, value)| {
+            let test = if inner.is_affine() { inner.compare(*sign, &Poly::zero()) } else { Poly::one() };
+            Some(plain.assuming(&test, true)?.range(value))
+        });
+        ranges.reduce(|a, b| a.hull(&b))
+    }
+
+    fn range_as_a_whole(&self, poly: &Poly) -> Interval {
         let is_related = poly.terms().len() > 1 && !(self.gaps.is_empty() && self.others.is_empty());
         match is_related.then(|| Form::of(poly)).flatten() {
             Some((form, scale)) => self.range_of(&form).mapped(&scale, poly.constant()),

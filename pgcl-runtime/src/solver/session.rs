@@ -21,14 +21,8 @@ impl Session {
         Ok(Self { backend, logic: None, stack: Vec::new() })
     }
 
-    pub fn ask(
-        &mut self,
-        logic: Logic,
-        atoms: &[&Atom],
-        wanted: &[Factor],
-        effort: Effort,
-        budget: &Budget,
-    ) -> Outcome<Reply> {
+    /// The request that brings the solver's stack to these atoms. It must be passed to [`Self::ask`].
+    pub fn request(&mut self, logic: Logic, atoms: &[&Atom], wanted: &[Factor], effort: Effort) -> Request {
         let same_logic = self.logic.replace(logic) == Some(logic);
         let shared = self.stack.iter().zip(atoms).take_while(|&(old, &new)| same_logic && old == new).count();
         let pop = self.stack.drain(shared..).count();
@@ -36,6 +30,10 @@ impl Session {
         let push =
             self.stack.iter().enumerate().skip(shared).map(|(position, atom)| encode(atom, logic, position)).collect();
         let wanted = wanted.iter().map(encode_factor).collect();
-        self.backend.check(Request { logic, pop, push, wanted, effort }, budget)
+        Request { logic, pop, push, wanted, effort, deadline: None, is_wary: false }
+    }
+
+    pub fn ask(&mut self, request: Request, budget: &Budget) -> Outcome<Reply> {
+        self.backend.check(request, budget)
     }
 }

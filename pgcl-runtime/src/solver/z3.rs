@@ -8,7 +8,7 @@ use std::thread;
 use std::time::Duration;
 
 use pgcl_syntax::STACK_BYTES;
-use z3::ast::{Ast, Bool, Dynamic, Int, Real, forall_const};
+use z3::ast::{Ast, Bool, Dynamic, Int, Real, quantifier_const};
 use z3::{Context, FuncDecl, Params, SatResult, Solver, Sort};
 
 use super::backend::{Backend, Effort, Reply, Request, parse_value, receive};
@@ -36,9 +36,10 @@ impl Z3 {
 
 impl Backend for Z3 {
     fn check(&mut self, request: Request, budget: &Budget) -> Outcome<Reply> {
+        let deadline = request.deadline;
         // If the thread is gone, waiting for the reply says so.
         self.requests.as_ref().map(|requests| requests.send(request));
-        receive(&self.replies, "Z3", budget)
+        receive(&self.replies, "Z3", deadline, budget)
     }
 }
 
@@ -107,15 +108,16 @@ impl Incremental {
         if self.effort.replace(effort) != Some(effort) {
             limit(&self.solver, effort);
         }
-        match decide(&self.solver, &request.wanted) {
+        match (!request.is_wary).then(|| decide(&self.solver, &request.wanted)) {
+            Some(Reply::Unknown) if request.effort == Effort::Quick => Reply::Unknown,
             // A solver that has never been pushed uses stronger tactics, above all on polynomials.
-            Reply::Unknown if request.effort != Effort::Quick => {
+            None | Some(Reply::Unknown) => {
                 let fresh = Solver::new();
                 limit(&fresh, request.effort);
                 self.solver.get_assertions().iter().for_each(|formula| fresh.assert(formula));
                 decide(&fresh, &request.wanted)
             }
-            reply => reply,
+            Some(reply) => reply,
         }
     }
 }
@@ -159,7 +161,10 @@ fn translate(term: &Smt) -> Dynamic {
             Real::from_rational_str(&numerator, &denominator).expect(WELL_SORTED).into()
         }
         Smt::Symbol(symbol, arguments) => apply(symbol, &arguments.iter().map(translate).collect::<Vec<_>>()),
-        Smt::Forall(symbol, body) => forall_const(&[&apply(symbol, &[])], &[], &boolean(body)).into(),
+        // With the weight 0 that `forall_const` gives, Z3 4.13 and later instantiate a recursive axiom for ever.
+        Smt::Forall(symbol, body) => {
+            quantifier_const(true, 1, "all", "some", &[&apply(symbol, &[])], &[], &[], &boolean(body)).into()
+        }
         Smt::Operation(op, operands) => operate(*op, &operands.iter().map(translate).collect::<Vec<_>>()),
     }
 }

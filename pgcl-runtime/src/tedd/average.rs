@@ -3,9 +3,8 @@
 use pgcl_syntax::ast::Relation;
 
 use super::operation::Key;
-use super::{Edge, Store, Tedd, Test};
+use super::{Edge, Everywhere, Store, Tedd, Test};
 use crate::resources::{Outcome, Stop};
-use crate::solver::Context;
 use crate::term::{Factor, Interval, Poly, Rational, Var};
 
 /// The most values that are put in one at a time.
@@ -111,7 +110,7 @@ impl Store {
                 last.map_or_else(|| high.clone(), |last| high.lesser_of(&origin.shifted(&(&last.at + &Rational::ONE))));
             self.share_between(child, var, &low, &high, whole)
         });
-        self.trim(&self.sum(&parts.collect::<Outcome<Vec<_>>>()?)?, &Context::default())
+        self.trim(&self.sum(&parts.collect::<Outcome<Vec<_>>>()?)?, &Everywhere)
     }
 }
 

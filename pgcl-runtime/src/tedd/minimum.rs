@@ -3,23 +3,23 @@
 use std::cmp::Ordering;
 
 use super::operation::{Extremum, Op};
-use super::{Store, Tedd, Value};
+use super::{Everywhere, Premise, Store, Tedd, Value};
 use crate::resources::Outcome;
 use crate::solver::Context;
 use crate::term::{Cut, Interval, Kind, Poly, Rational};
 
 impl Store {
-    /// The pointwise minimum or maximum, in every state that satisfies the context.
-    pub fn extremum(&self, extremum: Extremum, left: &Tedd, right: &Tedd, context: &Context) -> Outcome<Tedd> {
-        self.apply(&Op::Extremum(extremum), &[left, right], context)
+    /// The pointwise minimum or maximum, in every state that satisfies the premise.
+    pub fn extremum(&self, extremum: Extremum, left: &Tedd, right: &Tedd, premise: &dyn Premise) -> Outcome<Tedd> {
+        self.apply(&Op::Extremum(extremum), &[left, right], premise.facts())
     }
 
     pub fn minimum(&self, left: &Tedd, right: &Tedd) -> Outcome<Tedd> {
-        self.extremum(Extremum::Minimum, left, right, &Context::default())
+        self.extremum(Extremum::Minimum, left, right, &Everywhere)
     }
 
     pub fn maximum(&self, left: &Tedd, right: &Tedd) -> Outcome<Tedd> {
-        self.extremum(Extremum::Maximum, left, right, &Context::default())
+        self.extremum(Extremum::Maximum, left, right, &Everywhere)
     }
 
     pub(super) fn settle_order(&self, op: &Op, left: &Tedd, right: &Tedd) -> Option<Tedd> {

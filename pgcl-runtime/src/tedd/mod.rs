@@ -30,6 +30,7 @@ pub(crate) use entails::{Entailment, Violation};
 pub(crate) use node::{Edge, Tedd, Test, Value};
 pub(crate) use operation::Extremum;
 use pieces::{Piece, pieces, top_form};
+pub(crate) use prune::{Everywhere, Premise, Within};
 pub(crate) use store::{Settings, Store, Tally};
 
 /// Runs one level of a recursion over a diagram, on a new stack if this one is nearly used up.

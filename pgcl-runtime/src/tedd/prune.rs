@@ -1,4 +1,7 @@
 //! Removing the paths that no state takes.
+//!
+//! Pruning under facts may also rewrite a variable by the equations among them, so the result is
+//! garbage wherever they fail. That is why it takes a [`Premise`] and never bare facts.
 
 use std::sync::Arc;
 
@@ -10,20 +13,54 @@ use crate::solver::Context;
 /// A diagram with no more paths than this is not worth starting a solver for.
 const FEW_PATHS: u32 = 12;
 
+/// Facts that hold in every state in which a diagram that was pruned under them can be read.
+/// Each implementation says what sees to that.
+pub(crate) trait Premise {
+    fn facts(&self) -> &Context;
+}
+
+/// No facts, so the diagram stays right in every state.
+pub(crate) struct Everywhere;
+
+impl Premise for Everywhere {
+    fn facts(&self) -> &Context {
+        static NONE: Context = Context::EMPTY;
+        &NONE
+    }
+}
+
+/// A diagram that has left the place where its premise holds. It cannot be read until it is given a
+/// value for the other states.
+pub(crate) struct Within {
+    tedd: Tedd,
+    /// The Boolean diagram of where it is right.
+    region: Tedd,
+}
+
+impl Within {
+    pub fn new(tedd: Tedd, region: Tedd) -> Self {
+        Self { tedd, region }
+    }
+
+    pub fn or(&self, store: &Store, elsewhere: &Tedd) -> Outcome<Tedd> {
+        store.ite(&self.region, &self.tedd, elsewhere)
+    }
+}
+
 impl Store {
-    /// A diagram that equals `tedd` wherever the context holds, without the paths that are shown
+    /// A diagram that equals `tedd` wherever the premise holds, without the paths that are shown
     /// infeasible. Where the solver cannot tell, the path stays. Simple tests are held only against
-    /// the context, since the operations that built the diagram have held them against each other.
-    pub fn prune(&self, tedd: &Tedd, context: &Context) -> Outcome<Tedd> {
-        if self.settings.pruning { self.apply(&Op::Prune, &[tedd], context) } else { Ok(tedd.clone()) }
+    /// the premise, since the operations that built the diagram have held them against each other.
+    pub fn prune(&self, tedd: &Tedd, premise: &dyn Premise) -> Outcome<Tedd> {
+        if self.settings.pruning { self.apply(&Op::Prune, &[tedd], premise.facts()) } else { Ok(tedd.clone()) }
     }
 
     /// [`Self::prune`], but a small diagram gets only the cheap deciders.
-    pub fn trim(&self, tedd: &Tedd, context: &Context) -> Outcome<Tedd> {
+    pub fn trim(&self, tedd: &Tedd, premise: &dyn Premise) -> Outcome<Tedd> {
         if tedd.paths() <= FEW_PATHS && tedd.is_affine() && self.settings.pruning {
-            return self.apply(&Op::Restrict, &[tedd], context);
+            return self.apply(&Op::Restrict, &[tedd], premise.facts());
         }
-        self.prune(tedd, context)
+        self.prune(tedd, premise)
     }
 
     /// The pruned diagram, if there is a shorter way to it than asking about each branch.

@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use super::node::{Node, Shape};
 use super::operation::Key;
 use super::{Tedd, Test, Value, deeper};
-use crate::resources::{Budget, Outcome, Workers};
+use crate::resources::{Budget, Heeding, Outcome, Workers};
 use crate::solver::Solver;
 use crate::term::{Poly, hash_of};
 
@@ -75,13 +75,15 @@ pub(crate) struct Store {
     live: Mutex<usize>,
     peak: AtomicUsize,
     iterations: AtomicU64,
+    _heeding: Heeding,
 }
 
 impl Store {
     pub fn new(budget: Arc<Budget>, workers: Arc<Workers>, solver: Solver, settings: Settings) -> Self {
         let shards = (0..SHARDS).map(|_| Mutex::default()).collect();
         let (charged, live, peak, iterations) = Default::default();
-        Self { budget, workers, solver, settings, shards, charged, live, peak, iterations }
+        let _heeding = Heeding::new(Some(budget.clone()));
+        Self { budget, workers, solver, settings, shards, charged, live, peak, iterations, _heeding }
     }
 
     /// Another store within the same limits, which keeps infeasible paths.

@@ -13,6 +13,7 @@ mod rational;
 mod rewrite;
 mod state;
 mod substitution;
+mod sum;
 mod support;
 mod univariate;
 mod var;

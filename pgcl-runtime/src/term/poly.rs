@@ -5,8 +5,9 @@ use std::ops::{Add, Neg, Sub};
 use pgcl_syntax::Sort;
 use smallvec::{SmallVec, smallvec};
 
+use super::sum::LongSum;
 use super::{Factor, Kind, Rational, Support, Var};
-use crate::resources::{Outcome, Stop};
+use crate::resources::{Outcome, Stop, heed};
 
 const MOST_BITS: usize = 1 << 20;
 const MOST_TERMS: usize = 2_000_000;
@@ -213,6 +214,9 @@ impl Poly {
             _ if other.is_formula() => other.select(self.clone(), Self::zero()),
             _ => self.multiplied_out(other)?,
         };
+        if product.constant.heap_bits() > 4096 {
+            heed()?;
+        }
         product.check_size().map(|()| product)
     }
 
@@ -221,14 +225,16 @@ impl Poly {
         if words(self).saturating_mul(words(other)) > MOST_PRODUCTS {
             return Err(too_large("a product", MOST_PRODUCTS, "terms"));
         }
-        let mut terms = self.scaled(&other.constant).terms;
-        terms.extend(other.scaled(&self.constant).terms);
+        let mut sum = LongSum::default();
+        for (poly, weight) in [(self, &other.constant), (other, &self.constant)] {
+            poly.terms.iter().try_for_each(|(factor, coefficient)| sum.push(factor.clone(), coefficient * weight))?;
+        }
         for (left, a) in &self.terms {
             for (right, b) in &other.terms {
-                terms.push((monomial(left, right)?, a * b));
+                sum.push(monomial(left, right)?, a * b)?;
             }
         }
-        Ok(Self::collect(terms, &self.constant * &other.constant))
+        sum.finish(&self.constant * &other.constant)
     }
 
     pub fn power(&self, exponent: u64) -> Outcome<Self> {

@@ -111,6 +111,12 @@ impl Rational {
         }
     }
 
+    /// The numerator and denominator.
+    pub fn to_parts(&self) -> (IBig, UBig) {
+        let wide = self.wide();
+        (wide.numerator.clone(), wide.denominator())
+    }
+
     pub fn numerator(&self) -> Self {
         Self::from(self.wide().numerator.clone())
     }

@@ -1,8 +1,8 @@
 //! Replacing the variables and array reads of a term.
 
-use super::poly::Terms;
+use super::sum::LongSum;
 use super::{Factor, Kind, Poly, Var};
-use crate::resources::Outcome;
+use crate::resources::{Outcome, heed};
 
 /// What a variable, read, call or folded term becomes, given that its insides are rewritten already.
 type Replace<'a> = &'a dyn Fn(&Factor) -> Option<Poly>;
@@ -10,16 +10,16 @@ type Replace<'a> = &'a dyn Fn(&Factor) -> Option<Poly>;
 impl Poly {
     /// This term with every variable, read and call replaced at once.
     pub fn rewrite(&self, replace: Replace<'_>) -> Outcome<Self> {
-        let (mut terms, mut constant) = (Terms::new(), self.constant().clone());
+        let (mut sum, mut constant) = (LongSum::default(), self.constant().clone());
         for (factor, coefficient) in self.terms() {
             let Some(value) = factor.rewrite(replace)? else {
-                terms.push((factor.clone(), coefficient.clone()));
+                sum.push(factor.clone(), coefficient.clone())?;
                 continue;
             };
-            terms.extend(value.terms().iter().map(|(inner, c)| (inner.clone(), c * coefficient)));
+            value.terms().iter().try_for_each(|(inner, c)| sum.push(inner.clone(), c * coefficient))?;
             constant = &constant + &(value.constant() * coefficient);
         }
-        let rewritten = Self::collect(terms, constant);
+        let rewritten = sum.finish(constant)?;
         rewritten.check_size().map(|()| rewritten)
     }
 
@@ -33,6 +33,10 @@ impl Factor {
     /// `None` if it plainly stays as it is.
     fn rewrite(&self, replace: Replace<'_>) -> Outcome<Option<Poly>> {
         let Some(kind) = self.kind() else { return Ok(replace(self)) };
+        // A term that shares its parts can be far larger as a tree than it is in memory.
+        if self.extent().0 > 512 {
+            heed()?;
+        }
         if let Kind::Product(powers) = kind {
             let mut parts = powers.iter().map(|(base, exponent)| {
                 base.rewrite(replace)?.unwrap_or_else(|| base.clone().into()).power((*exponent).into())

@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 use super::{Cut, Factor, Poly, Rational};
 
 const HIGHEST_DEGREE: u32 = 128;
+/// Longer coefficients would make one look at a polynomial outlast the time limit.
+const LONGEST_COEFFICIENT: usize = 1 << 15;
 /// A polynomial that may still cross a cut further from 0 than this is left as it is.
 const FURTHEST: i64 = 1024;
 
@@ -21,7 +23,7 @@ impl Univariate {
         let mut coefficients = vec![poly.constant().clone()];
         for (factor, coefficient) in poly.terms() {
             let [(base, exponent)] = &factor.powers()[..] else { return None };
-            if *base != variable || *exponent > HIGHEST_DEGREE {
+            if *base != variable || *exponent > HIGHEST_DEGREE || coefficient.heap_bits() > LONGEST_COEFFICIENT {
                 return None;
             }
             coefficients.resize(coefficients.len().max(*exponent as usize + 1), Rational::ZERO);

@@ -18,9 +18,17 @@ fn data_flows_one_way() {
             let text = fs::read_to_string(&file).unwrap();
             let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
             for path in code.flat_map(|line| line.split("crate::").skip(1)) {
-                let is_earlier = LAYERS[..=position].iter().any(|earlier| path.starts_with(earlier));
+                let is_earlier = *layer == "api" || LAYERS[..=position].iter().any(|earlier| path.starts_with(earlier));
                 assert!(is_earlier, "{} uses crate::{path}", file.display());
             }
         }
+    }
+}
+
+#[test]
+fn the_interpreter_shares_no_code() {
+    for file in files(Path::new("src/interpreter")) {
+        let text = fs::read_to_string(&file).unwrap();
+        assert!(!text.contains("crate::") && !text.contains("super::super"), "{}", file.display());
     }
 }

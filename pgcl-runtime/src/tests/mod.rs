@@ -1,4 +1,5 @@
 //! Tests that need to see inside the crate.
 
+mod audit;
 mod layers;
 mod properties;

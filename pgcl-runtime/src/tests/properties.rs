@@ -16,6 +16,13 @@ use crate::solver::{Answer, Context, Effort, Solver, SolverKind};
 use crate::tedd::{Settings, Store, Tedd, Value};
 use crate::term::{Atom, Factor, Interval, Poly, Rational, State, Var};
 
+/// The tests read a pruned diagram only in states that satisfy the context.
+impl crate::tedd::Premise for Context {
+    fn facts(&self) -> &Context {
+        self
+    }
+}
+
 const SORTS: [Sort; 5] = [Sort::Nat, Sort::Nat, Sort::Int, Sort::UReal, Sort::Real];
 
 fn var(id: usize) -> Var {

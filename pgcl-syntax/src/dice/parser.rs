@@ -15,6 +15,7 @@ const WIDEST: u64 = 1024;
 /// How tightly operators bind, loosest first.
 const LOOSEST: u8 = 0;
 const NEGATED: u8 = 3;
+const CONS: u8 = 6;
 const SUM: u8 = 8;
 const TIGHTEST: u8 = 10;
 
@@ -29,7 +30,7 @@ fn infix(symbol: &str) -> Option<(Infix, u8)> {
         ">" => (Infix::Compare(Relation::Greater), 5),
         ">=" => (Infix::Compare(Relation::AtLeast), 5),
         "!=" => (Infix::Compare(Relation::Unequal), 5),
-        "::" => (Infix::Cons, 6),
+        "::" => (Infix::Cons, CONS),
         "==" => (Infix::Compare(Relation::Equal), 7),
         "+" => (Infix::Add, SUM),
         "-" => (Infix::Subtract, SUM),
@@ -115,6 +116,17 @@ impl Parser<'_> {
         Ok(Term { kind, place: self.tokens.since(start) })
     }
 
+    /// `head`, `tail` or `length`, which take a whole `a :: b` but no other operator.
+    fn of_list(&mut self, word: &str, op: Prefix) -> Parsed<Kind> {
+        let mut list = self.after(word, |parser| parser.term(TIGHTEST))?;
+        if self.tokens.take("::") {
+            let (start, rest) = (list.place, self.term(CONS)?);
+            list =
+                Term { kind: Kind::Chain(Box::new(list), vec![(Infix::Cons, rest)]), place: self.tokens.since(start) };
+        }
+        Ok(Kind::Prefix(op, Box::new(list)))
+    }
+
     fn operand(&mut self) -> Parsed<Kind> {
         if let Some(sampler) = self.sampler()? {
             return Ok(Kind::Sample(sampler));
@@ -130,9 +142,9 @@ impl Parser<'_> {
             "observe" => prefix(self, Prefix::Observe, LOOSEST),
             "fst" => prefix(self, Prefix::First, TIGHTEST),
             "snd" => prefix(self, Prefix::Second, TIGHTEST),
-            "head" => prefix(self, Prefix::Head, TIGHTEST),
-            "tail" => prefix(self, Prefix::Tail, TIGHTEST),
-            "length" => prefix(self, Prefix::Length, TIGHTEST),
+            "head" => self.of_list(word, Prefix::Head),
+            "tail" => self.of_list(word, Prefix::Tail),
+            "length" => self.of_list(word, Prefix::Length),
             "sample" => {
                 Err(Diagnostic::new(place, "`sample` is not supported: it is approximate, and inference here is exact")
                     .help("leave the word out"))

@@ -4,7 +4,6 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use super::Parser;
-use super::check::numeric;
 use super::scope::suggest;
 use crate::ast::{Annotation, Expr, Hint, HintRule};
 use crate::cursor::Parsed;
@@ -62,7 +61,7 @@ impl Parser<'_> {
             _ => {
                 self.tokens.expect(",").map_err(|error| error.help("write `@subinvariant(bound, witness)`"))?;
                 let witness = self.phrase()?;
-                HintRule::Subinvariant(numeric(self.check_whole(&witness, false)?)?)
+                HintRule::Subinvariant(self.check_printed(&witness, false)?)
             }
         };
         Ok(Hint { label: label.map(|(word, _)| word.to_owned()), bound, rule })

@@ -33,7 +33,21 @@ impl<'a> Parser<'a> {
     /// Reads a number that may be `infty`.
     pub(super) fn expectation(&mut self) -> Parsed<Expr> {
         let phrase = self.phrase()?;
-        self.check_whole(&phrase, true).and_then(numeric)
+        self.check_printed(&phrase, true)
+    }
+
+    /// Checks a number that may have been pasted from a report.
+    pub(super) fn check_printed(&mut self, phrase: &Phrase<'a>, extended: bool) -> Parsed<Expr> {
+        self.takes_signed_indices = true;
+        let checked = self.check_whole(phrase, extended);
+        self.takes_signed_indices = false;
+        checked.and_then(numeric)
+    }
+
+    /// An index, or an argument of a declared function.
+    fn check_argument(&mut self, phrase: &Phrase<'a>, target: Sort) -> Parsed<Expr> {
+        let is_signed = self.takes_signed_indices && target != Sort::Bool && self.has_signed_part(phrase);
+        self.check_value(phrase, if is_signed { target.signed_if(true) } else { target })
     }
 
     pub(super) fn check_value(&mut self, phrase: &Phrase<'a>, target: Sort) -> Parsed<Expr> {
@@ -94,13 +108,17 @@ impl<'a> Parser<'a> {
             }
             PhraseKind::Index(word, index) => {
                 let name = self.array(word, place)?;
-                (ExprKind::Apply(name, vec![self.check_value(index, Sort::Nat)?]), self.scope.get(name).sort)
+                (ExprKind::Apply(name, vec![self.check_argument(index, Sort::Nat)?]), self.scope.get(name).sort)
             }
             PhraseKind::Call(word, arguments) => self.call(word, arguments, place, mode)?,
             PhraseKind::Unary(op, operand) => self.unary(*op, operand, mode)?,
             PhraseKind::Chain(first, rest) => match rest[0].0 {
                 BinaryOp::Compare(relation) => self.comparison(first, relation, &rest[0].1)?,
-                op if is_arithmetic(op) => self.arithmetic(first, rest.iter().map(|(op, p)| (*op, p)), mode)?,
+                op if is_arithmetic(op) => {
+                    let checked = self.arithmetic(first, rest.iter().map(|(op, p)| (*op, p)), mode)?;
+                    self.lint_chain(first, rest, &checked.0);
+                    checked
+                }
                 _ => {
                     let first = self.check_value(first, Sort::Bool)?;
                     let rest = rest.iter().map(|(op, part)| Ok((*op, self.check_value(part, Sort::Bool)?)));
@@ -121,11 +139,14 @@ impl<'a> Parser<'a> {
         Ok(Expr { kind, sort, place })
     }
 
-    fn unary(&mut self, op: UnaryOp, operand: &Phrase<'a>, mode: Mode) -> Parsed<(ExprKind, Sort)> {
+    fn unary(&mut self, op: UnaryOp, phrase: &Phrase<'a>, mode: Mode) -> Parsed<(ExprKind, Sort)> {
         let operand = match op {
-            UnaryOp::Not | UnaryOp::Indicator => self.check_value(operand, Sort::Bool)?,
-            UnaryOp::Negate | UnaryOp::Abs => numeric(self.check(operand, mode.finite())?)?,
+            UnaryOp::Not | UnaryOp::Indicator => self.check_value(phrase, Sort::Bool)?,
+            UnaryOp::Negate | UnaryOp::Abs => numeric(self.check(phrase, mode.finite())?)?,
         };
+        if op == UnaryOp::Abs {
+            self.lint_distance(phrase, &operand);
+        }
         let sort = match op {
             UnaryOp::Not => Sort::Bool,
             UnaryOp::Indicator => Sort::Nat,
@@ -202,7 +223,7 @@ impl<'a> Parser<'a> {
             if parameters.len() != arguments.len() {
                 return Err(miscounted(parameters.len()));
             }
-            let checked = arguments.iter().zip(parameters).map(|(argument, sort)| self.check_value(argument, sort));
+            let checked = arguments.iter().zip(parameters).map(|(argument, sort)| self.check_argument(argument, sort));
             return Ok((ExprKind::Apply(name, checked.collect::<Parsed<_>>()?), self.scope.get(name).sort));
         }
         match (word, arguments) {

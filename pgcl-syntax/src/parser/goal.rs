@@ -26,9 +26,13 @@ pub(super) const CALCULI: [(&str, Calculus); 10] = [
 impl<'a> Parser<'a> {
     pub(super) fn claim(&mut self) -> Parsed<Claim> {
         let label = self.label();
-        let start = self.tokens.place();
+        let (start, is_probability) = (self.tokens.place(), self.tokens.at("pr"));
         let measure = self.measure()?;
-        self.comparison_with(measure, label, start)
+        let claim = self.comparison_with(measure, label, start)?;
+        if is_probability {
+            self.lint_probability(&claim);
+        }
+        Ok(claim)
     }
 
     /// Reads the rest of a claim that began at `start`.

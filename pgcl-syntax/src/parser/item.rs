@@ -15,8 +15,12 @@ impl Parser<'_> {
         let mut model = Model::default();
         while !self.tokens.at_end() {
             if self.at_item() {
+                let declares = Sort::from_word(self.tokens.spelling(0)).is_some();
                 self.item(&mut model)?;
-                self.terminator()?;
+                // kipro2 needs nothing between two declarations.
+                if !(declares && self.in_file() && self.at_item()) {
+                    self.terminator()?;
+                }
             } else if !self.tokens.take(";") {
                 self.statement(&mut model.body)?;
             }
@@ -82,16 +86,18 @@ impl Parser<'_> {
         }
     }
 
-    /// `[low, high]` after a variable, as two `requires` items.
-    fn initial_range(&mut self, name: Name, sort: Sort) -> Parsed<[Expr; 2]> {
+    /// `[low, high]` after a variable, as `requires` items. The upper end may be `infty`.
+    fn initial_range(&mut self, name: Name, sort: Sort) -> Parsed<Vec<Expr>> {
         let start = self.tokens.advance();
-        let low = self.value(sort)?;
+        let mut ends = vec![(Relation::AtLeast, self.value(sort)?)];
         self.tokens.expect(",")?;
-        let high = self.value(sort)?;
+        if !self.tokens.take("∞") && !self.tokens.take("infty") {
+            ends.push((Relation::AtMost, self.value(sort)?));
+        }
         self.tokens.expect("]")?;
         let variable = Expr { kind: ExprKind::Name(name), sort, place: self.tokens.since(start) };
-        Ok([(Relation::AtLeast, low), (Relation::AtMost, high)]
-            .map(|(relation, end)| variable.clone().binary(BinaryOp::Compare(relation), end, Sort::Bool)))
+        let compare = |(relation, end)| variable.clone().binary(BinaryOp::Compare(relation), end, Sort::Bool);
+        Ok(ends.into_iter().map(compare).collect())
     }
 
     fn constant_declaration(&mut self) -> Parsed<()> {

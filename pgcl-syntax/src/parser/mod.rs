@@ -9,6 +9,7 @@ mod constant;
 mod expression;
 mod goal;
 mod item;
+mod lint;
 mod listing;
 mod scope;
 mod statement;
@@ -33,6 +34,7 @@ pub fn parse_model(sources: &Sources, text: Place, origin: Origin<'_>) -> Result
         let mut parser = Parser::new(sources, text, origin, Scope::default())?;
         let mut model = parser.model(text)?;
         model.sources = sources.clone();
+        model.warnings = parser.take_warnings(model.nondeterministic_choice().is_some());
         model.declarations = parser.scope.into_declarations();
         Ok(model)
     })
@@ -71,6 +73,8 @@ fn parse_beside<T>(
         let parsed = read(&mut parser)?;
         parser.tokens.take(";");
         parser.tokens.expect_end()?;
+        let warnings = parser.take_warnings(model.nondeterministic_choice().is_some());
+        model.warnings.extend(warnings);
         model.declarations = parser.scope.into_declarations();
         Ok(parsed)
     })
@@ -82,6 +86,11 @@ struct Parser<'a> {
     scope: Scope,
     /// The labels that invariants have used, to be found among the claims at the end.
     labels: Vec<(&'a str, Place)>,
+    warnings: Vec<Diagnostic>,
+    /// Those that hold only if the model has a `[]`.
+    warnings_if_chosen: Vec<Diagnostic>,
+    /// Whether an index may be signed, as in what the verifier prints. It must then be shown not to be negative.
+    takes_signed_indices: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -90,7 +99,9 @@ impl<'a> Parser<'a> {
             Origin::Macro(splices) => Some(splices),
             Origin::File(_) => None,
         };
-        Ok(Self { tokens: Cursor::new(sources, text, splices)?, origin, scope, labels: Vec::new() })
+        let (tokens, (labels, warnings, warnings_if_chosen)) =
+            (Cursor::new(sources, text, splices)?, Default::default());
+        Ok(Self { tokens, origin, scope, labels, warnings, warnings_if_chosen, takes_signed_indices: false })
     }
 
     fn in_file(&self) -> bool {

@@ -104,11 +104,24 @@ impl Parser<'_> {
         let mut arms = Vec::new();
         while self.tokens.take("if") {
             arms.push((self.value(Sort::Bool)?, self.block()?));
+            if self.in_file()
+                && self.tokens.at(";")
+                && self.tokens.spelling(1) == "else"
+                && matches!(self.tokens.spelling(2), "{" | "if")
+            {
+                self.tokens.advance();
+            }
+            let opens_block = |ahead| {
+                self.tokens.spelling(ahead) == "{" && self.tokens.spelling(self.tokens.past_brackets(ahead)) != "["
+            };
             if self.tokens.at("else") && !self.at_assignment() {
                 self.tokens.advance();
-            } else if self.tokens.at("{") && self.tokens.spelling(self.tokens.past_brackets(0)) != "[" {
+            } else if opens_block(0) {
                 self.foreign(self.tokens.place(), "`else` or `;`")?;
             } else {
+                if self.tokens.at(";") && opens_block(1) {
+                    self.lint_block_after_if(self.tokens.peek(1).place);
+                }
                 return Ok(StmtKind::If(arms, Vec::new()));
             }
         }

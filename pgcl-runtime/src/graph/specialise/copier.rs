@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::control::{Control, Mask};
@@ -11,7 +12,7 @@ use crate::graph::{Action, Graph, Id, Rule, Site};
 use crate::program::Uniform;
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::term::{Factor, Poly, Rational, Substitution};
+use crate::term::{Factor, Poly, Rational, Substitution, Support};
 
 /// The most values of a `uniform` that get a copy each.
 const WIDEST_SAMPLE: i64 = 4096;
@@ -33,11 +34,18 @@ pub(super) struct Copier<'a> {
     followed: Mask,
     /// For each step of the source, whether several lead to it.
     joins: Vec<bool>,
+    /// For each head of the source, the variables whose values its facts relate to others.
+    related: FxHashMap<Id, Mask>,
+    /// The heads with restated facts, by all that those depend on.
+    heads: FxHashMap<(Id, Known), Arc<Action>>,
 }
 
 impl<'a> Copier<'a> {
     pub fn new(source: &'a Graph, control: &'a Control, followed: Mask) -> Self {
-        Self { source, control, followed, joins: source.readers().into_iter().map(|readers| readers > 1).collect() }
+        let joins = source.readers().into_iter().map(|readers| readers > 1).collect();
+        let related = |site: &Site| site.facts.relations().fold(0, |mask, fact| mask | control.mask(&fact.support()));
+        let related = source.heads().map(|(id, site)| (id, related(site))).collect();
+        Self { source, control, followed, joins, related, heads: FxHashMap::default() }
     }
 
     pub fn entry(&self, start: &Context) -> Arrival {
@@ -87,7 +95,7 @@ impl<'a> Copier<'a> {
     }
 
     /// What the copy of a step does, and where it leads.
-    pub fn copy(&self, original: Id, mut known: Known) -> Outcome<(Arc<Action>, Arrivals)> {
+    pub fn copy(&mut self, original: Id, mut known: Known) -> Outcome<(Arc<Action>, Arrivals)> {
         let Step { action, next, .. } = &self.source[original];
         let must_forget = self.must_forget(action, &known)?;
         if must_forget != 0 {
@@ -95,6 +103,10 @@ impl<'a> Copier<'a> {
             let action = Arc::new(Action::Assign(Arc::new(Substitution::new(values))));
             return Ok((action, smallvec![self.follow(original, known, false)]));
         }
+        let action = match &**action {
+            Action::Head(site) => &self.head(original, site, &known)?,
+            _ => action,
+        };
         let mut action = known.specialise(action, self.control)?;
         let mut successors = SmallVec::new();
         match &*action {
@@ -132,6 +144,20 @@ impl<'a> Copier<'a> {
             successors = next.iter().map(|&next| self.follow(next, known.clone(), is_unique)).collect();
         }
         Ok((action, successors))
+    }
+
+    /// A head with facts that are true of what the diagrams see. Besides the known values, whatever is
+    /// followed and no longer needed is stale: it was forgotten without being written out.
+    fn head(&mut self, original: Id, site: &Site, known: &Known) -> Outcome<Arc<Action>> {
+        let (control, key) = (self.control, (original, known.blurred(self.control, self.related[&original])));
+        if let Some(head) = self.heads.get(&key) {
+            return Ok(head.clone());
+        }
+        let (mut stale, forgotten) = (Support::default(), self.followed & !control.live[original as usize]);
+        control.vars.iter().filter(|var| control.bit(var.id) & forgotten != 0).for_each(|&var| stale.insert(var));
+        known.entries().for_each(|(slot, _)| Known::factor(slot, control).add_support_to(&mut stale));
+        let facts = Arc::new(site.facts.restated(stale, |fact| known.term(fact, control))?);
+        Ok(self.heads.entry(key).or_insert(Arc::new(Action::Head(Site { facts, ..site.clone() }))).clone())
     }
 
     /// The known variables that must be written out before an action.

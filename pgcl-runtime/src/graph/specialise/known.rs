@@ -70,6 +70,16 @@ impl Known {
         self.0.retain(|entry| keep(slot(entry.0).0));
     }
 
+    /// The same variables and cells, with 0 for the value of each that is not in a mask.
+    pub fn blurred(&self, control: &Control, mask: Mask) -> Self {
+        Self(
+            self.0
+                .iter()
+                .map(|&(key, value)| (key, if control.bit(slot(key).0) & mask == 0 { 0 } else { value }))
+                .collect(),
+        )
+    }
+
     /// Forgets the variables in a mask, and returns what they were.
     pub fn extract(&mut self, control: &Control, mask: Mask) -> Vec<(Factor, Poly)> {
         let extracted = self.values(control, mask).collect();
@@ -103,7 +113,7 @@ impl Known {
     }
 
     /// A term that equals `poly` and reads nothing stale.
-    fn term(&self, poly: &Poly, control: &Control) -> Outcome<Poly> {
+    pub fn term(&self, poly: &Poly, control: &Control) -> Outcome<Poly> {
         let term = self.put_in(poly)?;
         let may_alias =
             |factor: &Factor| matches!(factor.kind(), Some(Kind::Apply(array, _)) if control.bit(array.id) != 0);

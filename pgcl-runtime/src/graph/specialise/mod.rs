@@ -165,5 +165,5 @@ impl Copies<'_> {
 
 fn is_bounded(factor: &Factor, site: &Site) -> bool {
     !factor.overlaps(&site.written)
-        || site.facts.range_of_factor(factor).width().is_some_and(|width| width < WIDEST_RANGE)
+        || site.facts.range_in_program(factor).width().is_some_and(|width| width < WIDEST_RANGE)
 }

@@ -16,7 +16,7 @@ use crate::proof::rules::{Approach, Pass};
 use crate::proof::turn::Turn;
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::tedd::{Store, Tedd};
+use crate::tedd::{Premise, Store, Tedd};
 use crate::term::{Factor, Interval, Kind, Poly, Rational, Substitution, Var};
 
 /// The integers that each variable can take, which are finitely many.
@@ -75,6 +75,15 @@ impl Node<'_> {
     }
 }
 
+/// The ranges of what a node reads. Its table is summed over those ranges and read nowhere else.
+struct Parents(Context);
+
+impl Premise for Parents {
+    fn facts(&self) -> &Context {
+        &self.0
+    }
+}
+
 /// The commands that matter, in order. The others sum to 1 and are left out.
 fn nodes<'a>(program: &'a Program, outputs: &[(Poly, Var)]) -> Option<Vec<Node<'a>>> {
     let variables = |term: &Poly, into: &mut BTreeSet<Var>| term.visit(|factor| into.extend(factor.root()));
@@ -126,7 +135,7 @@ fn table(store: &Store, program: &Program, node: &Node<'_>, ranges: &Ranges) -> 
         .run(&graph.schedule(), Approach::Iterate(1))
     {
         Ok(estimate) if unpruned.is_some() => store.import(&estimate.value)?,
-        Ok(estimate) => store.prune(&estimate.value, &node.known(ranges))?,
+        Ok(estimate) => store.prune(&estimate.value, &Parents(node.known(ranges)))?,
         Err(obstacle) => return if let Hindrance::Stopped(stop) = obstacle.hindrance { Err(stop) } else { Ok(None) },
     };
     let mut initial = node.reads.iter().filter(|var| !ranges.contains_key(var)).chain(&node.results);

@@ -95,7 +95,7 @@ impl System<'_> {
         let (mut is_queued, mut changes) = (vec![true; sets.len()], vec![0; sets.len()]);
         while let Some(head) = queue.pop_front() {
             is_queued[head] = false;
-            let set = self.store.trim(&update(head, &sets[head], &sweep.image(head)?)?, &self.site(head).facts)?;
+            let set = self.store.trim(&update(head, &sets[head], &sweep.image(head)?)?, &*self.site(head).facts)?;
             if self.relates(head, &set, Relation::Equal, &sets[head])? {
                 continue;
             }

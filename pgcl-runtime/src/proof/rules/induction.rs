@@ -7,13 +7,13 @@
 use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashSet;
 
-use super::{Approach, Author, Pass, System};
+use super::{Author, Pass, System};
 use crate::graph::{Action, Component, Item, Site};
 use crate::proof::estimate::Attempt;
 use crate::proof::{Hindrance, Method, Obstacle, Sides};
 use crate::resources::Outcome;
 use crate::solver::{Context, Effort};
-use crate::tedd::{Entailment, Extremum, Store, Tedd};
+use crate::tedd::{Entailment, Extremum, Premise, Store, Tedd, Within};
 use crate::term::Quantity;
 
 /// The work that other strategies get to do before the solver may take all the time that is left.
@@ -29,82 +29,114 @@ struct Focus {
     assumed: Tedd,
 }
 
+/// What is computed in focus is compared only there, and leaves [`Pass::induct`] only as a [`Within`].
+impl Premise for Focus {
+    fn facts(&self) -> &Context {
+        &self.facts
+    }
+}
+
+/// The part of a focus that the loop cannot change, and that so holds at each of its steps.
+#[derive(Default)]
+pub(super) struct Steady(Context);
+
+/// [`Pass::induct`] takes the values of the loop's steps away when it gives up the focus.
+impl Premise for Steady {
+    fn facts(&self) -> &Context {
+        &self.0
+    }
+}
+
 impl Focus {
     /// Keeps what can be reached from the states where `left < right`.
     fn narrow(&mut self, store: &Store, site: &Site, left: &Tedd, right: &Tedd) -> Outcome<()> {
         let suspects = store.multiply(&self.assumed, &store.compare(left, Relation::Less, right)?)?;
         if let Some(start) = suspects.hull() {
-            self.facts = site.facts_from(&start, &store.budget)?;
+            self.facts = site.facts.reached_from(&start, &store.budget)?;
             self.assumed = store.multiply(&self.assumed, &store.lift(self.facts.formula())?)?;
         }
         Ok(())
+    }
+
+    fn at_most(&self, store: &Store, left: &Tedd, right: &Tedd, effort: Effort) -> Outcome<Entailment> {
+        store.entails(&self.assumed, left, Relation::AtMost, right, effort)
     }
 }
 
 impl Pass<'_> {
     pub(super) fn induct(&mut self, component: &Component, bound: &Quantity, deepest: Option<u64>) -> Attempt<Sides> {
+        let (store, site) = (self.store, self.site(component));
+        let invariant = store.trim(&store.lift_quantity(bound)?, &*site.facts)?;
+        let proved = self.rounds_in_focus(component, &invariant, deepest);
+        self.steady = Steady::default();
+        component.members.iter().for_each(|&id| self.values[id as usize] = None);
+        let (k, iterate) = proved?;
+        let is_found = self.approach.is_by(Author::Verifier);
+        self.note(site.place, Method::Induction { k }).invariant = is_found.then(|| (bound.clone(), k));
+        self.conclude(component, &iterate, invariant)?;
+        Ok(Sides::UPPER)
+    }
+
+    /// The k for which the rule holds, and `Ψᵏ⁻¹(I)`.
+    fn rounds_in_focus(
+        &mut self,
+        component: &Component,
+        invariant: &Tedd,
+        deepest: Option<u64>,
+    ) -> Attempt<(u64, Within)> {
         let (store, site, head) = (self.store, self.site(component), component.heads[0]);
-        let is_users = matches!(self.approach, Approach::Prove { author: Author::User, .. });
-        let mut focus = Focus { facts: Context::clone(&site.facts), assumed: store.lift(site.assumption())? };
-        let at_most = |focus: &Focus, left: &Tedd, right: &Tedd, effort| {
-            store.entails(&focus.assumed, left, Relation::AtMost, right, effort)
-        };
-        let invariant = store.trim(&store.lift_quantity(bound)?, &site.facts)?;
+        let is_users = self.approach.is_by(Author::User);
+        let mut focus = Focus { facts: site.facts.facts().clone(), assumed: store.lift(site.facts.formula())? };
         // A user's invariant has been shown not to be negative, with all that the program makes known.
-        if !is_users && !at_most(&focus, &store.leaf(0), &invariant, Effort::Firm)?.holds() {
+        if !is_users && !focus.at_most(store, &store.leaf(0), invariant, Effort::Firm)?.holds() {
             return Err(Hindrance::Undecided.at(site.place));
         }
         // An inner loop would see the states outside the focus.
         let may_focus = store.settings.fast_paths && component.items.iter().all(|item| matches!(item, Item::Step(_)));
-        let ceiling = may_focus.then(|| self.ceiling(component, &invariant));
+        let ceiling = may_focus.then(|| self.ceiling(component, invariant));
         // Only the states in which the iterate lies below this can still fail.
         let mut above = ceiling.filter(|ceiling| invariant.nodes().any(|node| node == ceiling));
-        let mut iterate = invariant.clone();
-        for k in 1.. {
+        let (mut iterate, mut k) = (invariant.clone(), 0);
+        loop {
+            k += 1;
             if let Some(above) = above.take() {
                 focus.narrow(store, site, &iterate, &above)?;
-                self.known = focus.facts.filtered(|factor| !factor.overlaps(&site.written));
+                self.steady = Steady(focus.facts.filtered(|factor| !factor.overlaps(&site.written)));
             }
-            self.values[head as usize] = Some(store.trim(&iterate, &focus.facts)?);
-            let mut image = invariant.clone();
+            let (before, mut image) = (store.trim(&iterate, &focus)?, invariant.clone());
+            self.values[head as usize] = Some(before.clone());
             let sides = self.round(component, |_, _, value| {
-                store.trim(&value, &focus.facts).map(|value| image = value).map_err(Obstacle::from)
+                store.trim(&value, &focus).map(|value| image = value).map_err(Obstacle::from)
             })?;
             if !sides.upper {
                 return Err(Hindrance::OppositeBounds.at(site.place));
             }
-            let cap = store.trim(&invariant, &focus.facts)?;
-            iterate = store.trim(&store.extremum(Extremum::Minimum, &image, &cap, &focus.facts)?, &focus.facts)?;
+            let cap = store.trim(invariant, &focus)?;
+            iterate = store.trim(&store.extremum(Extremum::Minimum, &image, &cap, &focus)?, &focus)?;
             super::progress("k-induction", k, &iterate);
             // The image is below the invariant just if it is below the minimum of the two. That is
             // quicker to decide, since the minimum shares every part of the image that is.
-            let mut entailment = at_most(&focus, &image, &iterate, Effort::Firm)?;
+            let mut entailment = focus.at_most(store, &image, &iterate, Effort::Firm)?;
             if matches!(entailment, Entailment::Unknown) && is_users {
                 self.turn.spend(LAST_CHANCE)?;
-                entailment = at_most(&focus, &image, &invariant, Effort::Unlimited)?;
+                entailment = focus.at_most(store, &image, invariant, Effort::Unlimited)?;
             }
             match entailment {
-                Entailment::Holds => {
-                    self.note(site.place, Method::Induction { k }).invariant = (!is_users).then(|| (bound.clone(), k));
-                    break;
-                }
-                Entailment::Fails(violation) if deepest == Some(k) || iterate == *self.value(head) => {
+                Entailment::Holds => return Ok((k, Within::new(before, focus.assumed))),
+                Entailment::Fails(violation) if deepest == Some(k) || iterate == before => {
                     return Err(Hindrance::NotInductive(k, store.shrink(violation)?).at(site.place));
                 }
                 Entailment::Fails(_) => above = (may_focus && REFOCUS.contains(&k)).then_some(image),
                 Entailment::Unknown => return Err(Hindrance::Undecided.at(site.place)),
             }
         }
-        self.known = Context::default();
-        self.conclude(component, &focus, invariant)?;
-        Ok(Sides::UPPER)
     }
 
-    /// Leaves an upper bound at every step of the loop. What the rounds have left there holds only
-    /// within the focus, yet a run may enter from outside it, by an assignment that the body shares.
-    fn conclude(&mut self, component: &Component, focus: &Focus, invariant: Tedd) -> Outcome<()> {
+    /// Leaves an upper bound at every step of the loop. A run may enter from outside the focus, by an
+    /// assignment that the body shares.
+    fn conclude(&mut self, component: &Component, iterate: &Within, invariant: Tedd) -> Outcome<()> {
         let head = component.heads[0];
-        self.values[head as usize] = Some(self.store.ite(&focus.assumed, self.value(head), &invariant)?);
+        self.values[head as usize] = Some(iterate.or(self.store, &invariant)?);
         for &id in component.members.iter().filter(|&&id| id != head) {
             let is_entrance = self.graph[id].next[..] == [head] && matches!(*self.graph[id].action, Action::Assign(_));
             self.values[id as usize] = Some(if is_entrance { self.step(id)? } else { self.store.infinity() });

@@ -49,7 +49,7 @@ impl Pass<'_> {
     pub(super) fn iterate_beside_hints(&mut self, component: &Component, rounds: u64, mode: Mode) -> Attempt<Sides> {
         let (sides, site) = (self.iterate(component, rounds, mode)?, self.site(component));
         if let Rule::Hinted { upper: Some((invariant, _)), .. } = &site.rule {
-            let (assumed, invariant) = (self.store.lift(site.assumption())?, self.store.lift_quantity(invariant)?);
+            let (assumed, invariant) = (self.store.lift(site.facts.formula())?, self.store.lift_quantity(invariant)?);
             let iterate = self.value(component.heads[0]);
             if let Entailment::Fails(violation) =
                 self.store.entails(&assumed, iterate, Relation::AtMost, &invariant, Effort::Quick)?
@@ -62,7 +62,7 @@ impl Pass<'_> {
 
     fn rounds(&mut self, component: &Component, rounds: u64, mode: Mode) -> Attempt<Iterated> {
         let (store, site) = (self.store, self.site(component));
-        let (assumed, zero) = (store.lift(site.assumption())?, store.leaf(0));
+        let (assumed, zero) = (store.lift(site.facts.formula())?, store.leaf(0));
         for &head in &component.heads {
             self.values[head as usize] =
                 Some(self.iterates.get(&head).filter(|_| mode == Mode::Resume).unwrap_or(&zero).clone());

@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::System;
+use super::induction::Steady;
 use super::iteration::Mode;
 use crate::graph::{Component, Graph, Id, Item, Rule, Site, transform};
 use crate::proof::estimate::Attempt;
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
 use crate::resources::Outcome;
-use crate::solver::Context;
 use crate::tedd::{Store, Tedd};
 
 /// How often a loop without a closed form is iterated while another loop is being proved.
@@ -28,8 +28,14 @@ pub(crate) enum Approach {
     Prove { side: Side, searcher: Searcher, author: Author },
 }
 
+impl Approach {
+    pub(super) fn is_by(self, wanted: Author) -> bool {
+        matches!(self, Self::Prove { author, .. } if author == wanted)
+    }
+}
+
 /// Who wrote the annotations.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Author {
     User,
     Verifier,
@@ -54,7 +60,7 @@ pub(crate) struct Pass<'a> {
     pub(super) sides: Sides,
     pub(super) is_settled: bool,
     /// What may be assumed at every step for now.
-    pub(super) known: Context,
+    pub(super) steady: Steady,
     findings: BTreeMap<u32, Finding>,
     /// Where the iteration of the outermost cycles stood when the last pass ended.
     pub(super) iterates: FxHashMap<Id, Tedd>,
@@ -64,14 +70,14 @@ pub(crate) struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     pub fn new(store: &'a Store, graph: &'a Graph, turn: &'a Turn) -> Self {
-        let (values, known, findings, iterates, obstacles) = Default::default();
+        let (values, steady, findings, iterates, obstacles) = Default::default();
         let (approach, sides) = (Approach::Iterate(1), Sides::BOTH);
-        Self { store, graph, turn, approach, values, sides, is_settled: true, known, findings, iterates, obstacles }
+        Self { store, graph, turn, approach, values, sides, is_settled: true, steady, findings, iterates, obstacles }
     }
 
     pub fn run(&mut self, schedule: &[Item], approach: Approach) -> Attempt<Estimate> {
         (self.approach, self.sides, self.is_settled) = (approach, Sides::BOTH, true);
-        (self.values, self.known) = (vec![None; self.graph.steps.len()], Context::default());
+        self.values = vec![None; self.graph.steps.len()];
         self.obstacles.clear();
         let mut readers = self.graph.readers();
         for item in schedule {
@@ -106,7 +112,7 @@ impl<'a> Pass<'a> {
         let step = &self.graph[id];
         let next: SmallVec<[&Tedd; 4]> = step.next.iter().map(|&next| self.value(next)).collect();
         self.turn.anticipate(&next)?;
-        transform(self.store, &step.action, self.graph.choice, &next, &self.known)
+        transform(self.store, &step.action, self.graph.choice, &next, &self.steady)
     }
 
     /// Evaluates the items of a cycle once, and hands what each head would become to `at_head`.

@@ -14,7 +14,7 @@
 
 use pgcl_syntax::ast::Relation;
 
-use super::{Approach, Author, Pass, System, Terms};
+use super::{Author, Pass, System, Terms};
 use crate::graph::{Component, Rule};
 use crate::proof::estimate::Attempt;
 use crate::proof::{Hindrance, Method, Sides};
@@ -38,7 +38,7 @@ impl Pass<'_> {
             };
             bounds.push(store.lift_quantity(bound)?);
             witnesses.push(store.lift(witness.clone())?);
-            let is_found = matches!(self.approach, Approach::Prove { author: Author::Verifier, .. });
+            let is_found = self.approach.is_by(Author::Verifier);
             self.note(site.place, Method::Subinvariant).subinvariant =
                 is_found.then(|| (bound.clone(), witness.clone()));
         }
@@ -96,7 +96,7 @@ impl System<'_> {
             let finite = store.ite(&store.where_infinite(&bounds[head])?, &zero, &bounds[head])?;
             let [goes_on, is_positive] =
                 [going.image(head)?, finite].map(|value| store.compare(&value, Relation::Greater, &zero));
-            store.trim(&store.multiply(&goes_on?, &is_positive?)?, &self.site(head).facts)
+            store.trim(&store.multiply(&goes_on?, &is_positive?)?, &*self.site(head).facts)
         })
     }
 

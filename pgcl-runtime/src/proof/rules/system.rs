@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::graph::{Action, Graph, Id, Site, transform};
 use crate::proof::turn::Turn;
 use crate::resources::Outcome;
-use crate::solver::{Context, Effort};
-use crate::tedd::{Extremum, Store, Tedd, deeper};
+use crate::solver::Effort;
+use crate::tedd::{Everywhere, Extremum, Store, Tedd, deeper};
 use crate::term::{Factor, Poly, Rational};
 
 pub(crate) struct System<'a> {
@@ -67,8 +67,9 @@ impl<'a> System<'a> {
     ) -> Outcome<Self> {
         let (mut heads, mut assumptions) = (Vec::new(), FxHashMap::default());
         for (id, site) in members.iter().filter_map(|&id| Some((id, graph.site(id)?))) {
-            // The copies of one loop share their facts.
-            let assumed = assumptions.entry(Arc::as_ptr(&site.facts)).or_insert_with(|| store.lift(site.assumption()));
+            // Many copies of one loop share their facts.
+            let assumed =
+                assumptions.entry(Arc::as_ptr(&site.facts)).or_insert_with(|| store.lift(site.facts.formula()));
             heads.push((id, assumed.clone()?));
         }
         let positions = heads.iter().enumerate().map(|(position, (id, _))| (*id, position)).collect();
@@ -237,7 +238,7 @@ impl Sweep<'_> {
                 store.combine(&[(self.terms.cost.clone(), &store.lift_quantity(amount)?), (Rational::ONE, next[0])])?
             }
             Action::Choose => self.choose(id, next[0], next[1])?,
-            action => transform(store, action, graph.choice, &next, &Context::default())?,
+            action => transform(store, action, graph.choice, &next, &Everywhere)?,
         };
         store.collect()?;
         turn.spend_on(&value).map(|()| value)
@@ -246,7 +247,7 @@ impl Sweep<'_> {
     fn choose(&self, id: Id, left: &Tedd, right: &Tedd) -> Outcome<Tedd> {
         let (store, half) = (self.system.store, Rational::from(2).inverse());
         let undecided = || match self.terms.tie {
-            Some(extremum) => transform(store, &Action::Choose, extremum, &[left, right], &Context::default()),
+            Some(extremum) => transform(store, &Action::Choose, extremum, &[left, right], &Everywhere),
             None => store.combine(&[(half.clone(), left), (half.clone(), right)]),
         };
         let Some(policy) = self.terms.policy.get(&id) else { return undecided() };
@@ -255,7 +256,7 @@ impl Sweep<'_> {
             _ if weight.is_zero() => Ok(right.clone()),
             _ => undecided(),
         })?;
-        store.trim(&chosen, &Context::default())
+        store.trim(&chosen, &Everywhere)
     }
 
     /// The policy that takes the strictly better side under these values, and otherwise follows `old`.
@@ -267,7 +268,7 @@ impl Sweep<'_> {
             let otherwise = old.get(&id).cloned().unwrap_or_else(|| store.leaf(Rational::from(2).inverse()));
             let otherwise = store.ite(&store.compare(&right, is_better, &left)?, &store.leaf(0), &otherwise)?;
             let policy = store.ite(&store.compare(&left, is_better, &right)?, &store.leaf(1), &otherwise)?;
-            Ok((id, store.trim(&policy, &Context::default())?))
+            Ok((id, store.trim(&policy, &Everywhere)?))
         };
         system.choices().map(decide).collect()
     }

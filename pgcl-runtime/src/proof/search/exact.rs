@@ -3,7 +3,7 @@
 use pgcl_syntax::ast::Relation;
 
 use super::linear::{self, Equation};
-use super::problem::Problem;
+use super::problem::{Problem, open_states};
 use super::template::{Splitting, Templates, by_monomial, by_unknown};
 use crate::proof::rules::{Exits, Policy, Solution, System, Terms};
 use crate::resources::Outcome;
@@ -19,7 +19,15 @@ const MOST_POLICIES: usize = 200;
 pub(crate) fn solve_exactly(system: &System<'_>, propose: &mut dyn FnMut(Solution) -> Outcome<bool>) -> Outcome<()> {
     let mut attempt = |problem: &Problem<'_>, start: Policy| {
         let Some((values, policy)) = optimise(problem, system.graph.choice, start)? else { return Ok(false) };
-        propose(Solution { witnesses: witnesses(system, &values, &policy)?, values })
+        for witness in [Witness::OfAllSchedulers, Witness::OfTheBest] {
+            if propose(Solution { witnesses: witnesses(system, &values, &policy, witness)?, values: values.clone() })? {
+                return Ok(true);
+            }
+            if system.graph.choice == Extremum::Maximum || system.choices().next().is_none() {
+                break;
+            }
+        }
+        Outcome::Ok(false)
     };
     // Most loops end under every scheduler, and need no closer look.
     if attempt(&Problem::of(system), Policy::default())? {
@@ -84,7 +92,8 @@ fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option<Vec<Tedd>>
         // Refinement peels one value at a time off a range. Where that is finite, it is cut at once.
         let is_slow = level == 3 || level > 0 && templates.regions() == before;
         let splitting = Splitting { points: MOST_REGIONS, halves: false, most_regions };
-        let has_split = is_slow && templates.split(splitting)?;
+        // Nor does peeling ever carry a test on what the loop leaves alone to the end of an infinite range.
+        let has_split = is_slow && (templates.split(splitting)? || templates.split_on_constants(most_regions)?);
         if level > 0 && !has_split && templates.values == shapes || templates.regions() > most_regions {
             break;
         }
@@ -117,14 +126,22 @@ fn equate(system: &System<'_>, templates: &[Tedd], images: &[Tedd]) -> Outcome<O
     if is_possible { linear::solve(equations, spend) } else { Ok(None) }
 }
 
+/// Whose runs a witness for a minimum measures.
+#[derive(PartialEq, Eq)]
+enum Witness {
+    OfAllSchedulers,
+    /// This is enough where straying from the best scheduler has a cost.
+    OfTheBest,
+}
+
 /// Witnesses for the rule in `subinvariant.rs`: the expected time in the open states if the values
 /// rise boundedly, and otherwise the expected sum of the values there.
-fn witnesses(system: &System<'_>, values: &[Tedd], policy: &Policy) -> Outcome<Option<Vec<Tedd>>> {
-    let (store, open) = (system.store, system.open_states(values)?);
+fn witnesses(system: &System<'_>, values: &[Tedd], policy: &Policy, kind: Witness) -> Outcome<Option<Vec<Tedd>>> {
+    let (store, open) = (system.store, open_states(system, values)?);
     let bounds = system.each(|head| store.ite(&open[head], &values[head], &store.leaf(0)))?;
     let reward = if system.rises_boundedly(&bounds, &open)? { &open } else { &bounds };
     let mut problem = Problem::while_in(system, &open, reward);
-    if system.graph.choice == Extremum::Maximum {
+    if system.graph.choice == Extremum::Maximum || kind == Witness::OfTheBest {
         return evaluate(&problem, policy);
     }
     if let Some((witnesses, _)) = optimise(&problem, Extremum::Maximum, policy.clone())? {

@@ -4,6 +4,16 @@ use crate::proof::rules::{Policy, Sweep, System, Terms};
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Tedd};
 
+/// The states that a witness for these bounds must speak of. Asking where a bound is positive leaves a test
+/// that a later one may imply, and that would be refined for ever.
+pub(super) fn open_states(system: &System<'_>, bounds: &[Tedd]) -> Outcome<Vec<Tedd>> {
+    let open = system.open_states(bounds)?;
+    system.each(|head| match open[head].is_simple() {
+        true => Ok(open[head].clone()),
+        false => system.store.tidy(&open[head], system.assumed(head)),
+    })
+}
+
 /// `X = reward + Φ(X)` in the open states, and `X = fixed` in the others.
 #[derive(Clone)]
 pub(super) struct Problem<'a> {

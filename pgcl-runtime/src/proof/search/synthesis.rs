@@ -5,7 +5,7 @@ use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashMap;
 
 use super::farkas::Demands;
-use super::problem::Problem;
+use super::problem::{Problem, open_states};
 use super::template::{Splitting, Templates};
 use crate::graph::{Graph, Id, Item, Rule};
 use crate::proof::rules::{Policy, System};
@@ -52,7 +52,7 @@ pub(crate) fn synthesise(
         let Item::Cycle(component) = item else { continue };
         let system = System::new(store, graph, turn, &component.members, |_| store.leaf(0))?;
         let bounds = system.each(|head| store.maximum(bounds[&system.head(head)], &store.leaf(0)))?;
-        let open = system.open_states(&bounds)?;
+        let open = open_states(&system, &bounds)?;
         let Some(witnesses) = find(&Problem::while_in(&system, &open, &open), true, None)? else { return Ok(None) };
         for head in system.heads() {
             let lower = Some((tidy(head, &system, &bounds[head])?, tidy(head, &system, &witnesses[head])?.finite));

@@ -1,6 +1,6 @@
 //! Diagrams whose leaves have unknown coefficients.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use pgcl_syntax::Sort;
 use rustc_hash::FxHashMap;
@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::proof::rules::System;
 use crate::resources::Outcome;
 use crate::tedd::{Edge, Tedd};
-use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Var};
+use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Support, Var};
 
 /// Beyond this many factors a leaf gets no more coefficients.
 const WIDEST_LEAF: usize = 12;
@@ -113,6 +113,40 @@ impl<'a> Templates<'a> {
         Ok(has_split && self.regions() > before)
     }
 
+    /// Makes each test on what the system never writes in every region, once it is made in one.
+    /// Says whether that made more regions, and not too many.
+    pub fn split_on_constants(&mut self, most_regions: u64) -> Outcome<bool> {
+        let (system, store, before) = (self.system, self.system.store, self.regions());
+        let written = Support::union(system.heads().map(|head| &*system.site(head).written));
+        let mut cuts: BTreeMap<Form, BTreeSet<Cut>> = BTreeMap::new();
+        for test in self.values.iter().flat_map(Tedd::nodes).filter_map(Tedd::test) {
+            if !test.form.support().overlaps(&written) {
+                cuts.entry(test.form.clone())
+                    .or_default()
+                    .extend(test.edges.iter().filter_map(|edge| edge.upto.clone()));
+            }
+        }
+        for (form, cuts) in cuts {
+            if self.regions().saturating_mul(cuts.len() as u64 + 1) > most_regions {
+                break;
+            }
+            let shapes = system.each(|head| {
+                let cut = store.bind_finite(&self.values[head].clone(), |leaf| match leaf.any(is_unknown) {
+                    true => self.fresh_regions(&form, cuts.iter().cloned()),
+                    false => Ok(store.leaf(leaf.clone())),
+                })?;
+                store.trim(&cut, &*system.site(head).facts)
+            })?;
+            self.reshape(&shapes)?;
+        }
+        Ok(self.regions() > before)
+    }
+
+    fn fresh_regions(&mut self, form: &Form, cuts: impl Iterator<Item = Cut>) -> Outcome<Tedd> {
+        let (store, ends) = (self.system.store, cuts.map(Some).chain([None]));
+        store.select(form, ends.map(|upto| Edge { upto, child: store.leaf(self.fresh_unknown()) }).collect())
+    }
+
     /// Where to cut each region of a head.
     fn cuts(&self, head: usize, variable: &Factor, splitting: Splitting) -> Outcome<FxHashMap<Poly, Vec<Rational>>> {
         let (store, mut ranges) = (self.system.store, FxHashMap::<Poly, Interval>::default());
@@ -138,10 +172,9 @@ impl<'a> Templates<'a> {
         let (store, form) = (self.system.store, Form::of_factor(variable.clone()));
         let cut = store.bind_finite(&self.values[head].clone(), |leaf| {
             let Some(cuts) = cuts.get(leaf) else { return Ok(store.leaf(leaf.clone())) };
-            let ends = cuts.iter().map(|at| Some(Cut::above(at.clone()))).chain([None]);
-            store.select(&form, ends.map(|upto| Edge { upto, child: store.leaf(self.fresh_unknown()) }).collect())
+            self.fresh_regions(&form, cuts.iter().cloned().map(Cut::above))
         })?;
-        store.trim(&cut, &self.system.site(head).facts)
+        store.trim(&cut, &*self.system.site(head).facts)
     }
 
     /// The templates with values for the unknowns, and 0 for those that have none.

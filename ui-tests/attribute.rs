@@ -1,0 +1,7 @@
+fn main() {
+    let _ = pgcl::pgcl! {
+        nat x;
+        #[cfg(any())]
+        x := 1;
+    };
+}

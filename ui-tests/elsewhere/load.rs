@@ -1,0 +1,5 @@
+macro_rules! load {
+    () => {
+        pgcl::include_pgcl!("twin.pgcl")
+    };
+}

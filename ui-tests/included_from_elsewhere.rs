@@ -1,0 +1,7 @@
+#[macro_use]
+#[path = "elsewhere/load.rs"]
+mod load;
+
+fn main() {
+    let _ = load!();
+}
