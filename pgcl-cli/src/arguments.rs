@@ -74,12 +74,15 @@ pub struct Shared {
     /// The time for each claim or query [default: PGCL_TIMEOUT, or 60]
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// The memory for the diagrams of each claim or query [default: 4096]
+    /// The memory for the diagrams and states of each claim or query [default: 4096]
     #[arg(long, global = true, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
     memory: Option<u32>,
     /// The most threads at work [default: PGCL_THREADS, or one for each core]
     #[arg(long, global = true, value_name = "N")]
     threads: Option<usize>,
+    /// Round queries and distributions to this many significant digits
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1000))]
+    digits: Option<u32>,
     /// The SMT solver
     #[arg(long, global = true, value_enum, default_value_t = SolverName::Z3)]
     pub solver: SolverName,
@@ -120,6 +123,7 @@ impl Shared {
         let solver = if self.solver == SolverName::Cvc5 { SolverKind::Cvc5 } else { SolverKind::Z3 };
         let options = Options::new().solver(solver).pruning(!self.no_prune);
         let options = self.timeout.into_iter().fold(options, Options::time_limit);
+        let options = self.digits.into_iter().fold(options, Options::digits);
         let options = self.threads.into_iter().fold(options, Options::threads);
         let options = self.memory.into_iter().fold(options, |options, limit| options.memory_limit_mib(limit as usize));
         if self.no_fast_paths { tooling::without_fast_paths(options) } else { options }

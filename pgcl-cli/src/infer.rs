@@ -40,12 +40,13 @@ pub fn run(arguments: &Infer, load: impl Fn(&Path) -> Result<Model, Error>, outp
 }
 
 fn show(distribution: &Distribution, output: &mut Output) {
+    let text = |probability| tooling::show_probability(distribution, probability);
     if output.is_json() {
         let rows = distribution
             .iter()
-            .map(|(value, probability)| json!({"value": value.to_string(), "probability": probability.to_string()}));
+            .map(|(value, probability)| json!({"value": value.to_string(), "probability": text(probability)}));
         output.set("distribution", rows.collect());
-        output.set("divergence", distribution.divergence().to_string().into());
+        output.set("divergence", text(distribution.divergence()).into());
     } else if output.is_terminal() {
         output.paragraph(chart(distribution));
     } else {
@@ -64,7 +65,11 @@ fn chart(distribution: &Distribution) -> Vec<String> {
     let width = rows.iter().map(|(value, _)| value.chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN);
     let line = |(value, probability): &(String, &BigRational)| {
         let bar = "█".repeat((decimal(probability) / highest * LONGEST_BAR as f64).round() as usize);
-        format!("{value:>width$}  {:.6}  {bar:<LONGEST_BAR$}  {probability}", decimal(probability))
+        format!(
+            "{value:>width$}  {:.6}  {bar:<LONGEST_BAR$}  {}",
+            decimal(probability),
+            tooling::show_probability(distribution, probability)
+        )
     };
     rows.iter().map(line).collect()
 }

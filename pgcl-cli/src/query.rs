@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pgcl_runtime::{Error, Expectation, Model, Number, Precision, tooling};
+use pgcl_runtime::{Error, Expectation, Model, Precision, tooling};
 use serde_json::json;
 
 use crate::arguments::{Format, Query};
@@ -23,7 +23,10 @@ pub fn run(arguments: &Query, load: impl Fn(&Path) -> Result<Model, Error>, outp
     }
     let mut answers = Vec::new();
     for name in &names {
-        match model.query(name).and_then(|expectation| Answer::new(name, expectation, arguments.at.as_deref())) {
+        // The other formats show the whole function.
+        let state = arguments.at.as_deref().filter(|_| arguments.format == Format::Text);
+        let answer = state.map_or_else(|| model.query(name), |state| tooling::query_at(&model, name, state));
+        match answer.and_then(|expectation| Answer::new(name, expectation, arguments.at.as_deref())) {
             Ok(answer) => {
                 answer.show(arguments, names.len() > 1, output);
                 answers.push((name.as_str(), answer.expectation));
@@ -41,7 +44,7 @@ struct Answer<'a> {
     expectation: Expectation,
     /// What is left of it in a state that does not fix it.
     remainder: Option<Expectation>,
-    value: Option<Number>,
+    value: Option<String>,
 }
 
 impl<'a> Answer<'a> {
@@ -52,6 +55,7 @@ impl<'a> Answer<'a> {
             None if expectation.node_count() == 1 => expectation.at("").ok(),
             _ => None,
         };
+        let value = value.map(|value| tooling::show_value(&expectation, &value));
         Ok(Self { name, expectation, remainder, value })
     }
 
@@ -60,11 +64,12 @@ impl<'a> Answer<'a> {
         let precision = match expectation.precision() {
             Precision::Exact => "exact",
             Precision::Lower => "lower",
+            Precision::Rounded => "rounded",
             _ => "upper",
         };
         let mut result = json!({"name": name, "precision": precision, "nodes": expectation.node_count()});
         if let Some(value) = value {
-            result["value"] = value.to_string().into();
+            result["value"] = value.clone().into();
         }
         output.push("results", result);
         output.warn(expectation.warnings());
@@ -74,7 +79,7 @@ impl<'a> Answer<'a> {
         match (arguments.format, value) {
             _ if output.is_json() => {}
             (Format::Text, Some(value)) => {
-                output.paragraph(title.chain([expectation.precision().to_string(), value.to_string()]))
+                output.paragraph(title.chain([expectation.precision().to_string(), value.clone()]))
             }
             (Format::Text, None) => output.paragraph(title.chain([shown.to_string()])),
             (Format::Cases, _) => {

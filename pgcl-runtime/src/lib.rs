@@ -3,7 +3,7 @@
 //! Data flows one way, and each module uses only those before it:
 //!
 //! `resources` → `term` → `solver` → `tedd` → `program` → `lowering` → `analysis` → `graph`
-//! → `proof` → `report` → `api`
+//! → `markov` → `states` → `proof` → `report` → `api`
 //!
 //! The `interpreter` stands apart from all of them, and `api` holds each answer against it.
 
@@ -12,11 +12,13 @@ mod api;
 mod graph;
 mod interpreter;
 mod lowering;
+mod markov;
 mod program;
 mod proof;
 mod report;
 mod resources;
 mod solver;
+mod states;
 mod tedd;
 mod term;
 #[cfg(test)]

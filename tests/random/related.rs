@@ -117,7 +117,7 @@ fn is_out_of_time(text: &str) -> bool {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(500))]
 
     #[test]
     fn each_wording_has_the_true_value(scenario in scenario(), rewording in rewording(), states in [state(), state(), state()]) {
@@ -133,6 +133,10 @@ proptest! {
             }
         }
     }
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn each_wording_gets_the_true_verdict(

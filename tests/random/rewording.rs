@@ -13,7 +13,7 @@ pub struct Rewording {
 
 impl Rewording {
     pub fn none() -> Self {
-        let declarations = vec!["nat x;", "nat y;", "int z;", "bool b;", "nat[] a;", "nat i0, i1, i2;", "nat h;"];
+        let declarations = vec!["nat y;", "nat x;", "int z;", "bool b;", "nat[] a;", "nat i0, i1, i2;", "nat h;"];
         Self { declarations, has_while_for_for: false, has_helper: false }
     }
 

@@ -19,6 +19,15 @@ pub(crate) struct Undefined {
     pub example: Option<(State, Option<Rational>)>,
 }
 
+impl Undefined {
+    /// An obligation with all that a run knows where it breaks it.
+    pub fn in_state(obligation: Obligation, mut state: State) -> Self {
+        let (value, mentioned) = (state.evaluate(&obligation.value), obligation.holds.support());
+        state.0.retain(|factor, _| factor.overlaps(&mentioned));
+        Self { obligation, example: Some((state, value)) }
+    }
+}
+
 /// The first obligation that cannot be shown. `excuse` may clear one that a loop's facts are too weak for.
 pub(crate) fn check_defined(
     program: &Program,
@@ -26,10 +35,6 @@ pub(crate) fn check_defined(
     budget: &Budget,
     excuse: &mut dyn FnMut(&Obligation) -> Outcome<bool>,
 ) -> Outcome<Option<Undefined>> {
-    let is_open = |command: &Command| matches!(command, Command::Check(obligation) if obligation.open);
-    if !Command::all(&program.body).any(is_open) {
-        return Ok(None);
-    }
     let (memory, facts, excused, undefined) = Default::default();
     let mut run = Run { solver, budget, fresh: program.fresh, memory, facts, excuse, excused, undefined };
     program.requires.conjuncts().into_iter().for_each(|formula| run.assume(&Poly::one(), formula));

@@ -7,16 +7,16 @@ use pgcl_syntax::ast::{self, Relation, Role};
 use pgcl_syntax::parser::parse_bindings;
 use pgcl_syntax::{Diagnostic, with_deep_stack};
 
-use super::Expectation;
 use super::expectation::Function;
 use super::run::Run;
+use super::{Expectation, Model};
 use crate::program::Program;
 use crate::proof::{Precision, Sides};
 use crate::report::{Error, Number, Outline, Reason, Verdict};
 use crate::resources::{Deep, Outcome};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Store, Tedd, Value};
-use crate::term::{Factor, Poly, Rational, Substitution, Var};
+use crate::term::{Factor, Poly, Rational, State, Substitution, Var};
 
 impl Expectation {
     /// The value in a state, which is written like `x = 3, a[0] = 1/2, b = true`. It need give only
@@ -35,7 +35,7 @@ impl Expectation {
     pub fn at(&self, state: &str) -> Result<Number, Error> {
         let rest = self.bind(state, true)?;
         let value = rest.0.value.value().filter(|value| value.finite().is_none_or(|poly| poly.as_constant().is_some()));
-        value.map(Number::of).ok_or_else(|| {
+        value.map(|value| Number::of(value, self.0.options.digits)).ok_or_else(|| {
             let mut missing: Vec<_> = rest.variables().map(|declaration| format!("`{}`", declaration.name)).collect();
             missing.dedup();
             match rest.0.value.poly() {
@@ -71,7 +71,7 @@ impl Expectation {
     /// # Errors
     ///
     /// If the two come from models with different declarations, or one is a lower bound and the
-    /// other an upper bound. The same goes for [`Self::min`] and [`Self::max`].
+    /// other an upper bound, or one is rounded. The same goes for [`Self::min`] and [`Self::max`].
     ///
     /// ```
     /// let model = pgcl::pgcl! { nat x, y; query x: wp(x); query y: wp(y); };
@@ -163,6 +163,9 @@ impl Expectation {
         other: &Self,
         operation: impl Fn(&Store, &Tedd, &Tedd) -> Outcome<Tedd>,
     ) -> Result<Self, Error> {
+        if [self, other].iter().any(|operand| operand.precision() == Precision::Rounded) {
+            return Err(Error::invalid("rounded values do not combine to a rounded one; query without `digits`"));
+        }
         let precision = (Sides::from(self.precision()).and(other.precision().into()).precision())
             .ok_or_else(|| Error::invalid("a lower bound and an upper bound combine to a bound on neither side"))?;
         let scope =
@@ -216,7 +219,7 @@ impl Expectation {
         domain: Tedd,
     ) -> Outcome<Self> {
         let value = store.tidy(value, &domain)?;
-        let (outline, stats) = (Outline::new(&value, &scope), run.stats.plus(store.tally()));
+        let (outline, stats) = (Outline::new(&value, &scope, self.0.options.digits), run.stats.plus(store.tally()));
         let (options, warnings) = (self.0.options.clone(), self.0.warnings.clone());
         Ok(Self::new(Function { scope, options, precision, value, domain, outline, stats, warnings }))
     }
@@ -266,6 +269,19 @@ fn have_same_signature(first: &ast::Model, second: &ast::Model) -> bool {
         )
     };
     signature(first) == signature(second)
+}
+
+/// The values that a text gives, or none if it is no state. [`Expectation::at`] says what is wrong with it.
+pub(super) fn state(model: &Model, text: &str) -> State {
+    with_deep_stack(|| {
+        let mut scope = skeleton(&model.tree);
+        let bindings = parse_bindings(&mut scope, "<state>", text).ok()?;
+        let (values, _) = substitution(&mut Run::new(&scope, &model.options).ok()?, &bindings, true).ok()?;
+        Some(State(
+            values.assignments().iter().map(|(factor, value)| (factor.clone(), value.constant().clone())).collect(),
+        ))
+    })
+    .unwrap_or_default()
 }
 
 fn substitution(

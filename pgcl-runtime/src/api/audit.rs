@@ -42,12 +42,19 @@ pub(crate) fn of_claim(model: &ast::Model, claim: &Claim, conclusion: Conclusion
     audit.map_or_else(|fault| Conclusion::Unknown(Doubt { obstacles: vec![fault], sample: None }), |()| conclusion)
 }
 
-pub(crate) fn of_expectation(model: &ast::Model, measure: &Measure, value: &Tedd, sides: Sides) -> Audit {
+/// Unless `given` is empty, the value is meant for that state alone.
+pub(crate) fn of_expectation(
+    model: &ast::Model,
+    measure: &Measure,
+    value: &Tedd,
+    sides: Sides,
+    given: &State,
+) -> Audit {
     let check = |opinion: &Opinion<'_>| match value.evaluate(&opinion.state()) {
         Some(value) => opinion.check(opinion.on_measure(measure), &value, sides),
         None => Ok(()),
     };
-    from_a_spread(model, &check)
+    if given.0.is_empty() { from_a_spread(model, &check) } else { from_state(model, given, &check) }
 }
 
 pub(crate) fn of_distribution(model: &ast::Model, shape: &Shape, inference: &Inference) -> Audit {

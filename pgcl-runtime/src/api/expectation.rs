@@ -104,7 +104,7 @@ impl Expectation {
                     path.extend(atom);
                     let Some(test) = node.test() else {
                         let condition = if path.is_empty() { "true".into() } else { path.join(" && ") };
-                        return Some(Case { condition, value: notation.leaf(node.value()?) });
+                        return Some(Case { condition, value: notation.leaf(node.value()?, self.0.options.digits) });
                     };
                     let branches = test
                         .branches()

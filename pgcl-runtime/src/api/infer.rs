@@ -5,25 +5,20 @@ use std::sync::Arc;
 use pgcl_syntax::ast::{self, Query, Shape};
 use pgcl_syntax::{Diagnostic, Sort, dice};
 
-use super::answer::impossible_evidence;
+use super::query::impossible_evidence;
 use super::run::Run;
-use super::{Model, Options, audit};
+use super::{Model, audit};
 use crate::lowering::{Failure, Lowerer};
 use crate::proof::{Inference, Trouble, infer};
 use crate::report::{Distribution, Error, Stats, Value};
 use crate::resources::Deep;
 use crate::term::{Poly, Rational, Var};
 
-pub(super) fn distribution(
-    tree: &ast::Model,
-    options: &Options,
-    query: &Query,
-    shape: &Shape,
-) -> Result<Distribution, Error> {
-    let (Inference { outcomes, divergence }, stats) = inference(&mut Run::new(tree, options)?, query, shape)?;
+pub(super) fn distribution(run: &mut Run<'_>, query: &Query, shape: &Shape) -> Result<Distribution, Error> {
+    let (Inference { outcomes, divergence }, stats) = inference(run, query, shape)?;
     let outcomes =
         outcomes.into_iter().map(|(scalars, probability)| (assemble(shape, &mut scalars.iter()), probability));
-    Ok(Distribution::new(outcomes, &divergence, stats))
+    Ok(Distribution::new(outcomes, &divergence, stats, run.options.digits))
 }
 
 /// Inlines recursive calls ever deeper, until no run reaches one that was left out.
@@ -41,7 +36,7 @@ pub(super) fn dice_distribution(model: &Model, program: &dice::Program) -> Resul
             let outcomes = outcomes
                 .into_iter()
                 .map(|(scalars, probability)| (assemble(shape, &mut scalars[1..].iter()), probability));
-            return Ok(Distribution::new(outcomes, &divergence, stats));
+            return Ok(Distribution::new(outcomes, &divergence, stats, options.digits));
         };
         let lowered = program.after_fault(code, &mut depth).and_then(|()| program.lower(&tree.sources, depth));
         tree = Arc::new(Deep::new(lowered.map_err(|error| Error::at(&error, &tree.sources))?));
@@ -66,7 +61,7 @@ fn inference(run: &mut Run<'_>, query: &Query, shape: &Shape) -> Result<(Inferen
         Ok(()) => Ok(inference),
         Err(fault) => Err(Trouble::Obstacles(vec![fault])),
     };
-    match infer(&store, &program, &outputs, tree.observes()).and_then(audited) {
+    match infer(run.setting(&store, &program), &outputs, tree.observes()).and_then(audited) {
         Ok(inference) => Ok((inference, run.stats.plus(store.tally()))),
         Err(Trouble::ImpossibleEvidence) => Err(impossible_evidence(tree, query)),
         Err(Trouble::Unbounded(place)) => {

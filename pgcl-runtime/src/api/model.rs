@@ -3,15 +3,18 @@
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use pgcl_syntax::ast::{self, Query, Subject};
 use pgcl_syntax::parser::{Origin, parse_model};
 use pgcl_syntax::{Sources, dice, read_file, with_deep_stack};
 
-use super::{Expectation, Options, answer, infer};
+use super::run::Run;
+use super::{Expectation, Options, infer, query, verify};
 use crate::report::{Distribution, Error, Report, Verdict, Warning};
 use crate::resources::Deep;
+use crate::states::Explorations;
+use crate::term::State;
 
 /// A probabilistic program with claims and queries. Cloning it is cheap.
 ///
@@ -30,11 +33,25 @@ pub struct Model {
     /// The Dice program that `tree` was lowered from, in case its recursion must go deeper.
     pub(super) dice: Option<Arc<Deep<dice::Program>>>,
     pub(super) options: Options,
+    /// The states from the last call, for the next.
+    explored: Arc<Mutex<Explorations>>,
 }
 
 impl Model {
     pub(super) fn new(tree: ast::Model) -> Self {
-        Self { tree: Arc::new(Deep::new(tree)), dice: None, options: Options::default() }
+        Self { tree: Arc::new(Deep::new(tree)), dice: None, options: Options::default(), explored: Arc::default() }
+    }
+
+    /// Makes a call of the library, with the states that the last one found.
+    pub(super) fn run<T>(&self, work: impl FnOnce(&mut Run<'_>) -> Result<T, Error>) -> Result<T, Error> {
+        with_deep_stack(|| {
+            let explored = || self.explored.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut run = Run::new(&self.tree, &self.options)?;
+            run.explorations = explored().worth_keeping();
+            let result = work(&mut run);
+            *explored() = run.explorations.worth_keeping();
+            result
+        })
     }
 
     /// Reads a file: as Dice if its name ends in `.dice`, and otherwise as pGCL.
@@ -107,7 +124,7 @@ impl Model {
     /// model.with(pgcl::Options::new().threads(1)).assert_verified();
     /// ```
     pub fn with(&self, options: Options) -> Self {
-        Self { options, ..self.clone() }
+        Self { options, explored: Arc::default(), ..self.clone() }
     }
 
     /// The places that are well formed, but may not mean what they seem to. The macros also give
@@ -141,7 +158,7 @@ impl Model {
                 "the model in {name} has no claim; add one such as `ensures wp(x) <= 1;`"
             )));
         }
-        with_deep_stack(|| answer::verify(self))
+        self.run(verify::verify)
     }
 
     /// Checks that every claim is verified.
@@ -197,9 +214,14 @@ impl Model {
     /// # Ok::<(), pgcl::Error>(())
     /// ```
     pub fn query(&self, name: &str) -> Result<Expectation, Error> {
+        self.query_from(name, State::default())
+    }
+
+    /// Unless `given` is empty, the result may be right only in that state.
+    pub(super) fn query_from(&self, name: &str, given: State) -> Result<Expectation, Error> {
         match self.find(name)? {
             query @ Query { subject: Subject::Expectation(measure), .. } => {
-                with_deep_stack(|| answer::expectation(self, query, measure))
+                self.run(|run| query::expectation(self, run, query, measure, given))
             }
             _ => Err(Error::invalid(format!(
                 "`{name}` asks for a distribution; use `Model::distribution` or `pgcl infer`"
@@ -223,7 +245,7 @@ impl Model {
         match (self.find(name)?, &self.dice) {
             (_, Some(program)) => with_deep_stack(|| infer::dice_distribution(self, program)),
             (query @ Query { subject: Subject::Distribution(shape), .. }, _) => {
-                with_deep_stack(|| infer::distribution(&self.tree, &self.options, query, shape))
+                self.run(|run| infer::distribution(run, query, shape))
             }
             _ => Err(Error::invalid(format!("`{name}` asks for an expectation; use `Model::query` or `pgcl query`"))),
         }

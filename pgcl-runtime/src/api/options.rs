@@ -26,6 +26,7 @@ pub struct Options {
     threads: Option<usize>,
     time_limit: Option<Duration>,
     pub(super) memory_mib: usize,
+    pub(super) digits: Option<u32>,
     pub(super) solver: SolverKind,
     pub(super) settings: Settings,
     pub(super) interrupt: Option<&'static AtomicBool>,
@@ -34,7 +35,15 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         let settings = Settings { pruning: true, fast_paths: true };
-        Self { threads: None, time_limit: None, memory_mib: 4096, solver: SolverKind::Z3, settings, interrupt: None }
+        Self {
+            threads: None,
+            time_limit: None,
+            memory_mib: 4096,
+            digits: None,
+            solver: SolverKind::Z3,
+            settings,
+            interrupt: None,
+        }
     }
 }
 
@@ -67,13 +76,25 @@ impl Options {
         Self { time_limit: Some(limit), ..self }
     }
 
-    /// The memory for the diagrams of each claim or query, after which it is unknown. The default is 4096.
+    /// The memory for the diagrams and states of each claim or query, after which it is unknown. The default is 4096.
     ///
     /// ```
     /// let frugal = pgcl::Options::new().memory_limit_mib(256);
     /// ```
     pub fn memory_limit_mib(self, mebibytes: usize) -> Self {
         Self { memory_mib: mebibytes, ..self }
+    }
+
+    /// Queries and distributions are correctly rounded to this many significant digits, from 1 to 1000,
+    /// with ties to even. That is often far quicker than the exact fraction. Claims are not affected.
+    ///
+    /// ```
+    /// let model = pgcl::pgcl! { nat x; x ~= uniform(0, 3); query zero: pr(x == 0); };
+    /// assert_eq!(model.with(pgcl::Options::new().digits(4)).query("zero")?.to_string(), "rounded\n0.3333");
+    /// # Ok::<(), pgcl::Error>(())
+    /// ```
+    pub fn digits(self, digits: u32) -> Self {
+        Self { digits: Some(digits), ..self }
     }
 
     /// The SMT solver. The default is Z3.

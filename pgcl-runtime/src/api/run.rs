@@ -3,30 +3,35 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use pgcl_syntax::ast::Relation;
 use pgcl_syntax::{Diagnostic, ast};
 
 use super::Options;
-use crate::analysis::{annotate, check_defined};
+use crate::analysis::{Undefined, annotate, check_defined};
 use crate::lowering::{Failure, Lowerer};
-use crate::program::{Bounded, Comparison, Goal, Obligation, Program};
-use crate::proof::{Conclusion, prove};
+use crate::program::Program;
+use crate::proof::{Breach, Setting, is_never_broken, look_for_breach};
 use crate::report::{Error, Explainer, Stats};
-use crate::resources::{Budget, Heeding, Stop, Workers};
+use crate::resources::{Budget, Heeding, Outcome, Stop, Workers};
 use crate::solver::{Answer, Effort, Solver, SolverKind, check_cvc5_installed};
+use crate::states::Explorations;
 use crate::tedd::Store;
 use crate::term::Poly;
 
 /// An error that is most likely the user's is not held back for longer than this.
-const LONGEST_SEARCH_FOR_A_BREACH: Duration = Duration::from_secs(5);
+const LONGEST_PROOF_OF_SAFETY: Duration = Duration::from_secs(5);
+/// Listing so many states takes less time than starting a solver.
+const FEW_STATES: usize = 1 << 13;
+
+const MOST_DIGITS: u32 = 1000;
 
 /// One call of the library.
 pub(super) struct Run<'a> {
     pub model: &'a ast::Model,
-    options: &'a Options,
+    pub options: &'a Options,
     pub workers: Arc<Workers>,
     time_left: Duration,
     pub stats: Stats,
+    pub explorations: Explorations,
 }
 
 /// Why a run has no program.
@@ -61,11 +66,23 @@ impl From<Unprepared> for Error {
 
 impl<'a> Run<'a> {
     pub fn new(model: &'a ast::Model, options: &'a Options) -> Result<Self, Error> {
+        if let Some(digits) = options.digits.filter(|digits| !(1..=MOST_DIGITS).contains(digits)) {
+            return Err(Error::invalid(format!(
+                "the number of digits must be from 1 to {MOST_DIGITS}, but it is {digits}"
+            )));
+        }
         if options.solver == SolverKind::Cvc5 {
             check_cvc5_installed().map_err(Error::invalid)?;
         }
         let workers = Arc::new(Workers::new(options.resolved_threads()?));
-        Ok(Self { model, options, workers, time_left: options.resolved_time_limit()?, stats: Stats::default() })
+        Ok(Self {
+            model,
+            options,
+            workers,
+            time_left: options.resolved_time_limit()?,
+            stats: Stats::default(),
+            explorations: Explorations::default(),
+        })
     }
 
     /// Lowers and checks the model with the goals that `lower_goals` makes. The time that this
@@ -97,9 +114,7 @@ impl<'a> Run<'a> {
                 ));
             }
         }
-        let mut excuse =
-            |obligation: &Obligation| Ok(program.has_loops() && self.is_never_broken(&program, obligation));
-        if let Some(undefined) = check_defined(&program, &solver, &budget, &mut excuse)? {
+        if let Some(undefined) = self.undefined(&program, &solver, &budget)? {
             return Err(Unprepared::Invalid(self.explainer(false).undefined(undefined)));
         }
         self.stats.solver_calls += solver.calls();
@@ -107,13 +122,39 @@ impl<'a> Run<'a> {
         Ok((goals, program))
     }
 
-    /// Whether it is proved that no run breaks an obligation, unless it has broken another before.
-    fn is_never_broken(&self, program: &Program, obligation: &Obligation) -> bool {
-        let goal = Goal::of_breaking(obligation.place);
-        let parts = vec![Bounded { goal, relation: Relation::AtMost, bound: Poly::zero().into() }];
-        let claim = Comparison { parts, ..Comparison::default() };
-        let store = self.store_for(program, (self.time_left / 3).min(LONGEST_SEARCH_FOR_A_BREACH));
-        matches!(prove(&store, program, &claim), Conclusion::Verified(_))
+    /// The first obligation that cannot be shown. The solver knows only the ranges of what a loop assigns, so
+    /// what it objects to in a model with loops is an error only if it may be reached.
+    fn undefined(&self, program: &Program, solver: &Solver, budget: &Budget) -> Outcome<Option<Undefined>> {
+        if !program.has_open_obligations() {
+            return Ok(None);
+        }
+        if !program.has_loops() {
+            return check_defined(program, solver, budget, &mut |_| Ok(false));
+        }
+        let look = |time, most_states| {
+            let store = self.store_for(program, time);
+            look_for_breach(self.setting(&store, program), most_states).unwrap_or(Breach::Unknown)
+        };
+        let mut breach = look(self.time_left / 2, FEW_STATES);
+        if matches!(breach, Breach::Unknown) {
+            let mut is_first = true;
+            let undefined = check_defined(program, solver, budget, &mut |obligation| {
+                if std::mem::take(&mut is_first) {
+                    breach = look(self.time_left / 2, usize::MAX);
+                }
+                let store = self.store_for(program, (self.time_left / 3).min(LONGEST_PROOF_OF_SAFETY));
+                Ok(matches!(breach, Breach::Unknown)
+                    && is_never_broken(self.setting(&store, program), obligation.place))
+            })?;
+            if matches!(breach, Breach::Unknown) {
+                return Ok(undefined);
+            }
+        }
+        Ok(if let Breach::Found(found) = breach { Some(Undefined::in_state(found.0, found.1)) } else { None })
+    }
+
+    pub fn setting<'s>(&'s self, store: &'s Store, program: &'s Program) -> Setting<'s> {
+        Setting { store, program, explorations: &self.explorations }
     }
 
     fn refuse(&self, diagnostic: &Diagnostic) -> Unprepared {

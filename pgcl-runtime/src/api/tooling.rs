@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
+use num_rational::BigRational;
 use pgcl_syntax::ast::{self, Role, Subject};
 use pgcl_syntax::parser::{parse_claim, parse_outcome, parse_query};
 use pgcl_syntax::{Diagnostic, with_deep_stack};
 
-use super::{Expectation, Model, Options};
-use crate::report::{Error, Notation};
+use super::{Expectation, Model, Options, algebra};
+use crate::report::{Distribution, Error, Notation, Number};
 pub use crate::report::{Outline, OutlineNode};
-use crate::term::{Factor, Poly};
+use crate::term::{Factor, Poly, Rational};
 pub use pgcl_syntax::Sort;
 
 /// Reads a file, with other values for some of its constants.
@@ -83,6 +84,24 @@ pub fn remainder(expectation: &Expectation, state: &str) -> Result<Option<Expect
     expectation.bind(state, true).map(|rest| Some(rest).filter(|rest| rest.variables().next().is_some()))
 }
 
+/// The answer to a query, which may be right only in a state.
+pub fn query_at(model: &Model, name: &str, state: &str) -> Result<Expectation, Error> {
+    model.query_from(name, algebra::state(model, state))
+}
+
+/// The text of a value of an expectation.
+pub fn show_value(expectation: &Expectation, value: &Number) -> String {
+    match (value, expectation.0.options.digits) {
+        (Number::Finite(value), Some(digits)) => Rational::from(value).to_decimal(digits),
+        _ => value.to_string(),
+    }
+}
+
+/// The text of a probability of a distribution.
+pub fn show_probability(distribution: &Distribution, probability: &BigRational) -> String {
+    distribution.show(probability)
+}
+
 /// The diagram with two-way tests.
 pub fn outline(expectation: &Expectation) -> &Outline {
     &expectation.0.outline
@@ -119,7 +138,7 @@ pub fn axes(expectation: &Expectation) -> Vec<Axis> {
     plain.into_iter().filter_map(axis).collect()
 }
 
-/// Turns off the cheap deciders, closed-form sums, forward knowledge and variable elimination.
+/// Turns off the cheap deciders, closed-form sums, forward knowledge, the listing of states and variable elimination.
 pub fn without_fast_paths(mut options: Options) -> Options {
     options.settings.fast_paths = false;
     options

@@ -1,7 +1,12 @@
 //! From the typed tree to a [`Program`] over terms in normal form, with its goals.
 
 mod expression;
+mod independent;
 mod statement;
+mod symmetry;
+mod uses;
+
+use std::cell::RefCell;
 
 use pgcl_syntax::ast::{self, Calculus, Expr, Measure, Model, Name, Relation, Role};
 use pgcl_syntax::{Diagnostic, Place, Sort};
@@ -10,8 +15,9 @@ use rustc_hash::FxHashMap;
 use crate::program::{Bounded, Comparison, Goal};
 use crate::program::{Command, Obligation, Program};
 use crate::resources::{Budget, Stop};
-use crate::term::{Interval, Poly, Quantity, Var};
+use crate::term::{Interval, Poly, Quantity, Support, Var};
 use expression::Lowered;
+use symmetry::{Candidates, Count};
 
 /// Why a model could not be lowered.
 #[derive(Debug)]
@@ -45,6 +51,7 @@ pub(crate) struct Lowerer<'a> {
     copies: u64,
     depth: usize,
     fresh: u32,
+    candidates: Candidates,
     goals: Vec<Goal>,
     /// The checks on the initial state and on the final one.
     before: Vec<Command>,
@@ -53,9 +60,24 @@ pub(crate) struct Lowerer<'a> {
 
 impl<'a> Lowerer<'a> {
     pub fn new(model: &'a Model, budget: &'a Budget) -> Lowered<Self> {
-        let (values, guards, pending, copies, depth, goals, before, after) = Default::default();
+        let mut lowerer = Self::with_constants(model, budget)?;
+        if model.declarations.iter().any(|declaration| matches!(declaration.role, Role::Array)) {
+            lowerer.candidates = lowerer.counting(|count| Candidates::of(model, count))?;
+        }
+        Ok(lowerer)
+    }
+
+    /// Lends a way to evaluate constants that leaves no trace in this.
+    fn counting<T>(&self, work: impl FnOnce(Count<'_>) -> T) -> Lowered<T> {
+        let spare = RefCell::new(Self::with_constants(self.model, self.budget)?);
+        Ok(work(&|expr| spare.borrow_mut().term(expr).ok()?.as_constant()?.to_integer()))
+    }
+
+    fn with_constants(model: &'a Model, budget: &'a Budget) -> Lowered<Self> {
+        let (values, guards, pending, copies, depth, candidates, goals, before, after) = Default::default();
         let fresh = model.declarations.len() as u32;
-        let mut lowerer = Self { model, budget, values, guards, pending, copies, depth, fresh, goals, before, after };
+        let mut lowerer =
+            Self { model, budget, values, guards, pending, copies, depth, fresh, candidates, goals, before, after };
         for (declaration, index) in model.declarations.iter().zip(0..) {
             let (Role::Constant(expr) | Role::Alias(expr)) = &declaration.role else { continue };
             let value = lowerer.term(expr)?;
@@ -109,7 +131,8 @@ impl<'a> Lowerer<'a> {
             .into());
         }
         let post = self.quantity(&measure.post)?;
-        let goal = Goal::new(measure.calculus, post.clone(), label.map(str::to_owned));
+        let alike = self.counting(|count| self.candidates.of_post(self.model, count, &measure.post))?;
+        let goal = Goal { alike, ..Goal::new(measure.calculus, post.clone(), label.map(str::to_owned)) };
         self.require_expectation(&post, goal.complemented, measure.post.place, "this post-expectation");
         self.after.extend(checks(&mut self.pending));
         self.goals.push(goal.clone());
@@ -137,7 +160,19 @@ impl<'a> Lowerer<'a> {
             .map(|formulas| formulas.iter().map(|formula| self.initial_term(formula)).collect::<Lowered<Vec<_>>>());
         let (requires, axioms) = (Poly::all(&requires?), Poly::all(&axioms?));
         let body = [self.before, statements, self.after].into_iter().flatten().collect();
-        Ok(Program { body, requires, axioms, fresh: self.fresh })
+        let mut reported = Support::default();
+        uses::reads(self.model, uses::posts(self.model))
+            .into_iter()
+            .for_each(|name| reported.insert(var_of(self.model, name)));
+        Ok(Program {
+            body,
+            requires,
+            axioms,
+            fresh: self.fresh,
+            symmetries: self.candidates.symmetries(self.model),
+            goals: self.goals,
+            reported,
+        })
     }
 
     fn require_expectation(&mut self, value: &Quantity, is_liberal: bool, place: Place, what: &str) {

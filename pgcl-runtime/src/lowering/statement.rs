@@ -1,13 +1,13 @@
 //! Lowers statements to commands.
 
 use pgcl_syntax::ast::{self, Expr, Relation, Sampler, Stmt, StmtKind, Target};
-use pgcl_syntax::{Diagnostic, Place, Sort};
+use pgcl_syntax::{Diagnostic, Sort};
 
 use super::Lowerer;
 use super::checks;
 use super::expression::Lowered;
 use crate::program::Goal;
-use crate::program::{Annotation, Command, Hint, HintRule, Loop, Uniform};
+use crate::program::{Annotation, Command, Hint, HintRule, Loop, Symmetries, Uniform};
 use crate::solver::Context;
 use crate::term::{Factor, Interval, Poly};
 
@@ -39,7 +39,9 @@ impl Lowerer<'_> {
                 self.step(block);
                 command
             }
-            StmtKind::Sample(target, sampler) => return self.sample(target, sampler, block),
+            StmtKind::Sample(target, sampler) => {
+                return self.sample(target, sampler, self.candidates.from(statement), block);
+            }
             StmtKind::Cost(amount) => {
                 let value = self.quantity(amount)?;
                 self.require_unsigned(&value, amount.place, "this cost");
@@ -58,7 +60,7 @@ impl Lowerer<'_> {
             }
             StmtKind::Choice(None, left, right) => Command::Choose([self.block(left)?, self.block(right)?]),
             StmtKind::If(arms, otherwise) => return self.conditional(arms, otherwise, block),
-            StmtKind::While(annotation, guard, body) => self.while_loop(annotation, guard, body, statement.place)?,
+            StmtKind::While(annotation, guard, body) => self.while_loop(annotation, guard, body, statement)?,
             StmtKind::For(counter, range, body) => {
                 self.unroll(*counter, range, |lowerer| {
                     body.iter().try_for_each(|inner| lowerer.statement(inner, block))
@@ -108,7 +110,13 @@ impl Lowerer<'_> {
         Ok(value)
     }
 
-    fn sample(&mut self, target: &Target, sampler: &Sampler, block: &mut Vec<Command>) -> Lowered<()> {
+    fn sample(
+        &mut self,
+        target: &Target,
+        sampler: &Sampler,
+        alike: Symmetries,
+        block: &mut Vec<Command>,
+    ) -> Lowered<()> {
         let target = self.target(target)?;
         let assign = |value: Poly| vec![Command::Assign(target.clone(), value)];
         let commands = match sampler {
@@ -132,7 +140,7 @@ impl Lowerer<'_> {
                 let range = [self.term(low)?, self.term(high)?];
                 let (holds, length) = (range[0].compare(Relation::Less, &range[1]), &range[1] - &range[0]);
                 self.require(holds, &length, low.place.to(high.place), "this range may be empty");
-                let uniform = |var| Command::Uniform(Box::new(Uniform { var, range, longest: None }));
+                let uniform = |var| Command::Uniform(Box::new(Uniform { var, range, longest: None, alike }));
                 match target {
                     Factor::Var(var) if var.sort.is_integral() => vec![uniform(var)],
                     _ => {
@@ -152,8 +160,9 @@ impl Lowerer<'_> {
         annotation: &ast::Annotation,
         guard: &Expr,
         body: &[Stmt],
-        place: Place,
+        statement: &Stmt,
     ) -> Lowered<Command> {
+        let (place, alike) = (statement.place, self.candidates.from(statement));
         let annotation = match annotation {
             ast::Annotation::Fixpoint => Annotation::Fixpoint,
             ast::Annotation::Unroll(depth) => Annotation::Unroll(self.depth_limit(depth)?),
@@ -165,7 +174,7 @@ impl Lowerer<'_> {
         let (guard, mut head) = (self.term(guard)?, Vec::new());
         self.step(&mut head);
         let body = self.block(body)?;
-        Ok(Command::While(Box::new(Loop { place, head, guard, body, annotation, facts: Context::default() })))
+        Ok(Command::While(Box::new(Loop { place, head, guard, body, annotation, facts: Context::default(), alike })))
     }
 
     /// `None` if no goal uses the hint.

@@ -3,7 +3,7 @@
 use pgcl_syntax::Place;
 use pgcl_syntax::ast::{Calculus, Relation};
 
-use super::{Command, Program};
+use super::{Annotation, Program, Symmetries};
 use crate::solver::Context;
 use crate::tedd::Extremum;
 use crate::term::{Poly, Quantity, Rational};
@@ -26,6 +26,8 @@ pub(crate) struct Goal {
     pub complemented: bool,
     /// If set, a run ends at the first obligation that it breaks, and is worth 1 if that has this place.
     pub watches: Option<Place>,
+    /// The symmetries of the post.
+    pub alike: Symmetries,
 }
 
 impl Goal {
@@ -44,14 +46,23 @@ impl Goal {
             Calculus::Aett => (Minimum, true, false, false),
         };
         let choice = if complemented { choice.opposite() } else { choice };
-        let mut goal = Self { label, post, choice, counts_cost, counts_time, complemented, watches: None };
+        let mut goal = Self {
+            label,
+            post,
+            choice,
+            counts_cost,
+            counts_time,
+            complemented,
+            watches: None,
+            alike: Symmetries::NONE,
+        };
         goal.post = goal.oriented(&goal.post);
         goal
     }
 
     /// `wlp(1)`: the probability that no observation fails.
     pub fn of_evidence() -> Self {
-        Self::new(Calculus::Wlp, Poly::one().into(), None)
+        Self { alike: Symmetries::ALL, ..Self::new(Calculus::Wlp, Poly::one().into(), None) }
     }
 
     /// The greatest probability that the first obligation to be broken is the one at this place.
@@ -65,6 +76,27 @@ impl Goal {
         own.is_some() && (label == own || label.is_none() && all.all(|other| other != own))
     }
 
+    /// Whether the user has asked for a certain bound on some loop, rather than for its value.
+    pub fn is_annotated(&self, program: &Program) -> bool {
+        program.loops().any(|inner| match &inner.annotation {
+            Annotation::Fixpoint => false,
+            Annotation::Unroll(_) => true,
+            Annotation::Hints(hints) => {
+                hints.iter().any(|hint| self.uses(hint.label.as_deref(), hints.iter().map(|h| h.label.as_deref())))
+            }
+        })
+    }
+
+    pub fn has_the_value_of(&self, other: &Self) -> bool {
+        let meaning = |goal: &Self| (goal.choice, goal.counts_cost, goal.counts_time, goal.complemented, goal.watches);
+        self.post == other.post && meaning(self) == meaning(other)
+    }
+
+    /// What is read in the final state.
+    pub fn final_terms(&self) -> [&Poly; 2] {
+        self.post.parts()
+    }
+
     /// A quantity as the user means it, as this goal means it.
     pub fn oriented(&self, quantity: &Quantity) -> Quantity {
         if self.complemented { quantity.finite.not().into() } else { quantity.clone() }
@@ -75,8 +107,7 @@ impl Goal {
         if self.complemented {
             return Some(Rational::ONE);
         }
-        let is_cost = |command: &Command| matches!(command, Command::Cost(_));
-        let pays = self.counts_time || self.counts_cost && Command::all(&program.body).any(is_cost);
+        let pays = self.counts_time || self.counts_cost && program.has_costs();
         let highest = Context::default().range(&self.post.finite).high.filter(|_| self.post.is_finite() && !pays)?;
         Some(highest.at.max(i64::from(self.watches.is_some()).into()))
     }

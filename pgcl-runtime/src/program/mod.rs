@@ -1,10 +1,12 @@
 //! A program whose expressions are terms: constants are folded and `for` is unrolled.
 
 mod goal;
+mod symmetry;
 
 use pgcl_syntax::Place;
 
 pub(crate) use goal::{Bounded, Comparison, Goal};
+pub(crate) use symmetry::{Symmetries, Symmetry};
 
 use crate::solver::Context;
 use crate::term::{Factor, Kind, Poly, Quantity, Support, Var};
@@ -16,6 +18,11 @@ pub(crate) struct Program {
     pub axioms: Poly,
     /// The first number that no variable has.
     pub fresh: u32,
+    pub symmetries: Vec<Symmetry>,
+    /// The goals that it was lowered for.
+    pub goals: Vec<Goal>,
+    /// The variables that any claim or query of the model reads in the final state.
+    pub reported: Support,
 }
 
 #[derive(Clone, Debug)]
@@ -45,6 +52,8 @@ pub(crate) struct Uniform {
     pub range: [Poly; 2],
     /// A bound on its length, where the facts give one.
     pub longest: Option<u64>,
+    /// The symmetries of the program from here on.
+    pub alike: Symmetries,
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +66,8 @@ pub(crate) struct Loop {
     pub annotation: Annotation,
     /// What holds whenever the guard is evaluated.
     pub facts: Context,
+    /// The symmetries of the program from here on.
+    pub alike: Symmetries,
 }
 
 #[derive(Clone, Debug)]
@@ -94,8 +105,22 @@ pub(crate) struct Obligation {
 }
 
 impl Program {
+    pub fn has_open_obligations(&self) -> bool {
+        Command::all(&self.body).any(|command| matches!(command, Command::Check(obligation) if obligation.open))
+    }
+
+    pub fn has_costs(&self) -> bool {
+        Command::all(&self.body).any(|command| matches!(command, Command::Cost(_)))
+    }
+
+    /// The loops at any depth.
+    pub fn loops(&self) -> impl Iterator<Item = &Loop> {
+        Command::all(&self.body)
+            .filter_map(|command| if let Command::While(inner) = command { Some(&**inner) } else { None })
+    }
+
     pub fn has_loops(&self) -> bool {
-        Command::all(&self.body).any(|command| matches!(command, Command::While(_)))
+        self.loops().next().is_some()
     }
 }
 

@@ -6,10 +6,9 @@
 use parking_lot::Mutex;
 use pgcl_syntax::ast::Relation;
 
-use super::race::race;
-use super::strategy::{Listener, Purpose, Target, Task, halves, plan};
+use super::strategy::{Job, Listener, Purpose, Setting, Target, halves, pursue};
 use super::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
-use crate::program::{Comparison, Goal, Program};
+use crate::program::{Comparison, Goal};
 use crate::resources::{Outcome, Stop};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Store, Tedd, Value, Violation};
@@ -38,9 +37,10 @@ pub(crate) struct Doubt {
     pub sample: Option<(State, [Value; 2])>,
 }
 
-pub(crate) fn prove(store: &Store, program: &Program, claim: &Comparison) -> Conclusion {
+pub(crate) fn prove(setting: Setting<'_>, claim: &Comparison) -> Conclusion {
+    let Setting { store, program, .. } = setting;
     let mut case = Case::default();
-    let outcome = run_strategies(store, program, claim, &mut case);
+    let outcome = run_strategies(setting, claim, &mut case);
     case.conclusion.unwrap_or_else(|| {
         if let (Some((_, [_, upper])), Some(ceiling)) = (&mut case.doubt.sample, claim.parts[0].goal.ceiling(program)) {
             *upper = std::cmp::min_by(upper.clone(), Value::Finite(ceiling.into()), Value::compare);
@@ -50,7 +50,8 @@ pub(crate) fn prove(store: &Store, program: &Program, claim: &Comparison) -> Con
     })
 }
 
-fn run_strategies(store: &Store, program: &Program, claim: &Comparison, case: &mut Case) -> Outcome<()> {
+fn run_strategies(setting: Setting<'_>, claim: &Comparison, case: &mut Case) -> Outcome<()> {
+    let Setting { store, program, .. } = setting;
     let requires = store.lift(program.requires.clone())?;
     let bounds = claim.parts.iter().map(|part| store.lift_quantity(&part.bound)).collect::<Outcome<_>>()?;
     for (index, part) in claim.parts.iter().enumerate() {
@@ -60,13 +61,18 @@ fn run_strategies(store: &Store, program: &Program, claim: &Comparison, case: &m
     }
     let judge = Judge { store, claim, requires, bounds, case: Mutex::new(case) };
     let listeners: Vec<_> = (0..claim.parts.len()).map(|part| PartListener { judge: &judge, part }).collect();
-    let tasks = claim.parts.iter().zip(&listeners).map(|(part, listener)| {
+    let jobs = claim.parts.iter().zip(&listeners).map(|(part, listener)| {
         let relation = if part.goal.complemented { part.relation.mirrored() } else { part.relation };
         let target = Target { requires: &judge.requires, relation, bound: part.goal.oriented(&part.bound) };
-        Task::new(store, program, &part.goal, Purpose::Claim(target), listener)
+        Job::new(setting, &part.goal, Purpose::Claim(target), listener)
     });
-    let tasks = tasks.collect::<Outcome<Vec<_>>>()?;
-    race(store, tasks.iter().flat_map(plan).collect())
+    let jobs = jobs.collect::<Outcome<Vec<_>>>()?;
+    let outcome = pursue(store, &jobs);
+    let case = &mut **judge.case.lock();
+    if case.conclusion.is_none() {
+        case.doubt.obstacles.extend(jobs.iter().find_map(Job::census));
+    }
+    outcome
 }
 
 /// What is known of a claim so far.
@@ -145,7 +151,9 @@ impl Judge<'_> {
         knowledge.is_exact = estimate.sides == Sides::BOTH;
         let before = knowledge.bounds.clone();
         for side in Side::BOTH.into_iter().filter(|&side| estimate.sides.has(side)) {
-            knowledge.bounds[side as usize] = estimate.value.clone();
+            if knowledge.is_exact || !side.prefers(&before[side], &estimate.value) {
+                knowledge.bounds[side as usize] = estimate.value.clone();
+            }
         }
         let is_last_word = case.knowledge.iter().all(|knowledge| knowledge.is_exact);
         let effort = if is_last_word { Effort::Unlimited } else { Effort::Firm };
@@ -193,8 +201,8 @@ impl Judge<'_> {
         case.open.retain(|&open| open != comparison);
         for finding in estimate.findings.values().filter(|_| part == 0) {
             // The two halves of `==` may be proved apart, yet a loop takes one annotation of each kind.
-            let is_whole =
-                matches!(finding.method, Method::Converged | Method::Solved) && estimate.sides == Sides::BOTH;
+            let is_whole = matches!(finding.method, Method::Converged | Method::Solved | Method::Explored)
+                && estimate.sides == Sides::BOTH;
             case.findings.retain(|old| old.place != finding.place || old.method != finding.method && !is_whole);
             for old in case.findings.iter_mut().filter(|old| old.place == finding.place) {
                 old.invariant.take_if(|_| finding.invariant.is_some());

@@ -7,7 +7,8 @@ use pgcl_syntax::Place;
 use pgcl_syntax::ast::Relation;
 
 use crate::resources::Stop;
-use crate::tedd::{Tedd, Violation};
+use crate::states::Census;
+use crate::tedd::{Tedd, Value, Violation};
 use crate::term::{Poly, Quantity, State};
 
 /// How a computed expectation stands to the true one.
@@ -31,6 +32,8 @@ pub enum Precision {
     Lower,
     /// It is nowhere less than the true expectation.
     Upper,
+    /// It is the true expectation, correctly rounded as [`Options::digits`](crate::Options::digits) asks.
+    Rounded,
 }
 
 impl fmt::Display for Precision {
@@ -39,6 +42,7 @@ impl fmt::Display for Precision {
             Self::Exact => "exact",
             Self::Lower => "lower bound",
             Self::Upper => "upper bound",
+            Self::Rounded => "rounded",
         })
     }
 }
@@ -57,6 +61,13 @@ impl Side {
     /// The relation must be one-sided.
     pub fn that_proves(relation: Relation) -> Self {
         if matches!(relation, Relation::AtMost | Relation::Less) { Self::Upper } else { Self::Lower }
+    }
+
+    /// Whether both bounds are numbers, and the first is the tighter one from this side.
+    pub fn prefers(self, first: &Tedd, second: &Tedd) -> bool {
+        let number = |bound: &Tedd| bound.value().filter(|_| bound.support().is_empty()).cloned();
+        let order = number(first).zip(number(second)).map(|(first, second)| first.compare(&second));
+        order.is_some_and(|order| [order.is_gt(), order.is_lt()][self])
     }
 
     pub fn opposite(self) -> Self {
@@ -113,7 +124,8 @@ impl Sides {
 
 impl From<Precision> for Sides {
     fn from(precision: Precision) -> Self {
-        Self { lower: precision != Precision::Upper, upper: precision != Precision::Lower }
+        let is_exact = precision == Precision::Exact;
+        Self { lower: is_exact || precision == Precision::Lower, upper: is_exact || precision == Precision::Upper }
     }
 }
 
@@ -146,6 +158,7 @@ pub(crate) enum Method {
     Induction { k: u64 },
     Subinvariant,
     Solved,
+    Explored,
 }
 
 /// Why a strategy did not settle the matter.
@@ -179,6 +192,10 @@ pub(crate) enum Hindrance {
     OppositeBounds,
     /// The annotations were confirmed, but the bound that they give does not settle the claim.
     TooLoose,
+    /// The states were being listed.
+    ManyStates(Census),
+    /// The value lies between these two, which do not round alike.
+    LooseDigits(Box<[Value; 2]>),
     /// The interpreter contradicts an answer, from this initial state.
     Contradicted(String, State),
 }

@@ -5,7 +5,9 @@
 //! [`Estimate`]s, from which [`prove`] draws a verdict and [`compute`] answers a query.
 //! [`inference`] builds whole distributions on top of that.
 
+mod breach;
 mod claim;
+mod digits;
 mod estimate;
 mod inference;
 mod query;
@@ -15,8 +17,11 @@ mod search;
 mod strategy;
 mod turn;
 
+pub(crate) use breach::{Breach, is_never_broken, look_for_breach};
 pub(crate) use claim::{Conclusion, Doubt, Refutation, prove};
+pub(crate) use digits::{Pinned, pin_down};
 pub use estimate::Precision;
 pub(crate) use estimate::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
 pub(crate) use inference::{Inference, Trouble, infer};
-pub(crate) use query::compute;
+pub(crate) use query::{Unsolved, compute};
+pub(crate) use strategy::{Setting, Wish};

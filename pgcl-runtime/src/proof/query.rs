@@ -5,7 +5,7 @@ use pgcl_syntax::ast::Relation;
 
 use super::race::race;
 use super::rules::{Approach, Pass};
-use super::strategy::{Listener, Purpose, Task, plan};
+use super::strategy::{Job, Listener, Purpose, Setting, Task, Wish, explore_first, plan};
 use super::turn::Turn;
 use super::{Estimate, Hindrance, Method, Obstacle, Sides};
 use crate::graph::{Graph, Rule};
@@ -20,26 +20,38 @@ const FALLBACK_PASSES: u64 = 16;
 /// An estimate as the user means it, or why there is none.
 pub(crate) type Computed = Result<Estimate, Vec<Obstacle>>;
 
-/// The exact value, or the bound that the annotations ask for. If `accepts_iterate`, a loop without
-/// annotations that has no exact answer yields a fixed iterate.
-pub(crate) fn compute(store: &Store, program: &Program, goal: &Goal, accepts_iterate: bool) -> Computed {
-    let answer = Answer::default();
-    let estimate = collect(store, program, goal, accepts_iterate, &answer);
+/// What becomes of a loop without annotations that has no exact answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unsolved {
+    GivesAnIterate,
+    GivesNothing,
+}
+
+/// The exact value, or the bound that the annotations ask for.
+pub(crate) fn compute(setting: Setting<'_>, goal: &Goal, wish: &Wish, unsolved: Unsolved) -> Computed {
+    let (store, answer) = (setting.store, Answer::default());
+    let estimate = collect(setting, goal, wish, unsolved, &answer);
     estimate
         .and_then(|estimate| estimate.map(|estimate| goal.for_user(store, estimate)).transpose())
         .map_or_else(|stop| Err(vec![stop.into()]), |estimate| estimate.ok_or_else(|| answer.0.into_inner().obstacles))
 }
 
 fn collect(
-    store: &Store,
-    program: &Program,
+    setting: Setting<'_>,
     goal: &Goal,
-    accepts_iterate: bool,
+    wish: &Wish,
+    unsolved: Unsolved,
     answer: &Answer,
 ) -> Outcome<Option<Estimate>> {
-    let task = Task::new(store, program, goal, Purpose::Query, answer)?;
+    let (Setting { store, program, .. }, job) = (setting, Job::new(setting, goal, Purpose::Query(wish), answer)?);
+    explore_first(&job);
+    if let Some(explored) = answer.0.lock().settled.pop() {
+        return Ok(Some(explored));
+    }
+    let task = Task::new(&job)?;
     let is_hinted = task.has(|rule| matches!(rule, Rule::Hinted { .. }));
-    let may_fall_back = accepts_iterate && !is_hinted && task.has(|rule| matches!(rule, Rule::Auto));
+    let may_fall_back =
+        unsolved == Unsolved::GivesAnIterate && !is_hinted && task.has(|rule| matches!(rule, Rule::Auto));
     answer.0.lock().wants_hints = is_hinted;
     // Some of the time is kept back for the iterate.
     store.budget.keep_back(may_fall_back);
@@ -51,6 +63,7 @@ fn collect(
         return meet(store, program, first, second).map(Some);
     }
     if !settled.is_empty() || !may_fall_back {
+        answer.0.lock().obstacles.extend(settled.is_empty().then(|| job.census()).flatten());
         return Ok(settled.into_iter().next_back());
     }
     let unrolled = Graph::new(program, goal)?.with_rules(|_, site| match site.rule {

@@ -54,6 +54,10 @@ impl Turn {
         Self { permit: Permit { allowance, is_due: true }.into(), used: 0.into(), link: None }
     }
 
+    pub fn is_alone(&self) -> bool {
+        self.link.is_none()
+    }
+
     fn pause(&self, signal: Signal) -> Outcome<()> {
         let link = self.link.as_ref().ok_or(Stop::Cancelled)?;
         link.signals.send((link.index, signal)).map_err(|_| Stop::Cancelled)?;

@@ -27,6 +27,8 @@ use crate::term::Rational;
 pub struct Distribution {
     pub(super) probabilities: BTreeMap<Value, BigRational>,
     pub(super) divergence: BigRational,
+    /// What it is rounded to, with the exact one for testing samplers.
+    pub(super) rounded: Option<(u32, Box<Self>)>,
     /// [`Self::assert_matches`] raises a false alarm at most once in this many runs.
     pub(super) odds: u64,
     pub(super) stats: Stats,
@@ -38,14 +40,30 @@ impl Distribution {
         outcomes: impl IntoIterator<Item = (Value, Rational)>,
         divergence: &Rational,
         stats: Stats,
+        digits: Option<u32>,
     ) -> Self {
         let mut merged: BTreeMap<Value, Rational> = BTreeMap::new();
         for (value, probability) in outcomes {
             let total = merged.entry(value).or_default();
             *total = &*total + &probability;
         }
-        let probabilities = merged.into_iter().map(|(value, probability)| (value, (&probability).into())).collect();
-        Self { probabilities, divergence: divergence.into(), odds: 1_000_000_000, stats }
+        let shown_as = |show: &dyn Fn(&Rational) -> BigRational| {
+            let probabilities = merged.iter().map(|(value, probability)| (value.clone(), show(probability))).collect();
+            Self { probabilities, divergence: show(divergence), rounded: None, odds: 1_000_000_000, stats }
+        };
+        let exact = shown_as(&|probability| probability.into());
+        let Some(digits) = digits else { return exact };
+        Self {
+            rounded: Some((digits, Box::new(exact))),
+            ..shown_as(&|probability| (&probability.rounded(digits)).into())
+        }
+    }
+
+    /// The text of one of its probabilities.
+    pub(crate) fn show(&self, probability: &BigRational) -> String {
+        self.rounded
+            .as_ref()
+            .map_or_else(|| probability.to_string(), |(digits, _)| Rational::from(probability).to_decimal(*digits))
     }
 
     /// The values that can occur, in ascending order, with their probabilities.
@@ -100,8 +118,8 @@ impl Distribution {
 
 impl fmt::Display for Distribution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rows = self.iter().map(|(value, probability)| format!("{value}: {probability}"));
-        let divergence = (!self.divergence.is_zero()).then(|| format!("never ends: {}", self.divergence));
+        let rows = self.iter().map(|(value, probability)| format!("{value}: {}", self.show(probability)));
+        let divergence = (!self.divergence.is_zero()).then(|| format!("never ends: {}", self.show(&self.divergence)));
         f.write_str(&rows.chain(divergence).collect::<Vec<_>>().join("\n"))
     }
 }

@@ -25,7 +25,7 @@ pub(crate) struct Explainer<'a> {
 }
 
 impl Explainer<'_> {
-    fn notation(&self) -> Notation<'_> {
+    pub(super) fn notation(&self) -> Notation<'_> {
         Notation(&self.model.declarations)
     }
 
@@ -135,6 +135,7 @@ impl Explainer<'_> {
             Method::Induction { k: 1 } => "bounded by an inductive invariant".into(),
             Method::Induction { k } => format!("bounded by a {k}-inductive invariant"),
             Method::Subinvariant => "bounded by a subinvariant".into(),
+            Method::Explored => "followed state by state".into(),
             Method::Solved => "solved".to_owned(),
         };
         let term = |term: &Poly| (term.size() <= LONGEST_ANNOTATION).then(|| self.notation().term(term));

@@ -21,8 +21,9 @@ impl Notation<'_> {
         }
     }
 
-    pub fn leaf(self, value: &Value) -> String {
-        value.finite().map_or_else(|| "infty".into(), |poly| self.term(poly))
+    /// With `digits`, the constant and the coefficients are rounded.
+    pub fn leaf(self, value: &Value, digits: Option<u32>) -> String {
+        value.finite().map_or_else(|| "infty".into(), |poly| self.sum(poly, digits))
     }
 
     pub fn quantity(self, quantity: &Quantity) -> String {
@@ -34,10 +35,16 @@ impl Notation<'_> {
     }
 
     pub fn term(self, poly: &Poly) -> String {
-        let constant =
-            (!poly.constant().is_zero()).then(|| (poly.constant().is_negative(), poly.constant().abs().to_string()));
+        self.sum(poly, None)
+    }
+
+    fn sum(self, poly: &Poly, digits: Option<u32>) -> String {
+        let size = |number: &Rational| {
+            digits.map_or_else(|| number.abs().to_string(), |digits| number.abs().to_decimal(digits))
+        };
+        let constant = (!poly.constant().is_zero()).then(|| (poly.constant().is_negative(), size(poly.constant())));
         let mut parts: Vec<_> =
-            poly.terms().iter().map(|(f, c)| (c.is_negative(), self.product(&c.abs(), f))).chain(constant).collect();
+            poly.terms().iter().map(|(f, c)| (c.is_negative(), self.product(size(c), f))).chain(constant).collect();
         parts.sort_by_key(|&(is_negative, _)| is_negative);
         let mut text = String::new();
         for (is_negative, part) in parts {
@@ -47,7 +54,7 @@ impl Notation<'_> {
         if text.is_empty() { "0".into() } else { text }
     }
 
-    fn product(self, coefficient: &Rational, factor: &Factor) -> String {
+    fn product(self, coefficient: String, factor: &Factor) -> String {
         let (mut above, mut below) = (Vec::new(), String::new());
         for (base, exponent) in factor.powers() {
             let raised = |base: String| if exponent == 1 { base } else { format!("{base}^{exponent}") };
@@ -57,8 +64,8 @@ impl Notation<'_> {
                 _ => above.push(raised(self.factor(&base))),
             }
         }
-        if above.is_empty() || !coefficient.is_one() {
-            above.insert(0, coefficient.to_string());
+        if above.is_empty() || coefficient != "1" {
+            above.insert(0, coefficient);
         }
         above.join(" * ") + &below
     }

@@ -4,6 +4,7 @@ use super::Explainer;
 use super::explain::{Note, beside, number};
 use crate::proof::{Doubt, Hindrance, Obstacle};
 use crate::resources::Stop;
+use crate::states::Census;
 use crate::tedd::{self, Violation};
 
 impl Explainer<'_> {
@@ -16,7 +17,7 @@ impl Explainer<'_> {
             | Hindrance::WeakWitness
             | Hindrance::MissingSubinvariant => 1,
             Hindrance::Unrolled(_) | Hindrance::OppositeBounds => 2,
-            Hindrance::Stopped(_) => 3,
+            Hindrance::Stopped(_) | Hindrance::ManyStates(_) | Hindrance::LooseDigits(_) => 3,
             Hindrance::Undecided => 4,
             Hindrance::TooLoose => 5,
             Hindrance::NotConverged => 6,
@@ -111,6 +112,27 @@ impl Explainer<'_> {
             Hindrance::OppositeBounds => (
                 format!("{the_loop} and another one are bounded from opposite sides"),
                 "do not mix `@unroll` with invariants, unless the unrolled loop ends",
+            ),
+            Hindrance::ManyStates(Census { states, widest }) => {
+                let named = widest
+                    .iter()
+                    .filter(|(var, values)| *values > 1 && (var.id as usize) < self.model.declarations.len());
+                let named: Vec<_> = named
+                    .take(3)
+                    .map(|&(var, values)| format!("`{}` (at least {values})", self.notation().name(var)))
+                    .collect();
+                (
+                    format!("{states} states were reached; the most values had {}", named.join(", ")),
+                    "cap such a variable with `min`, or reset it once it is no longer needed",
+                )
+            }
+            Hindrance::LooseDigits(ends) => (
+                format!(
+                    "the value is only known to lie between {} and {}",
+                    beside(&ends[0], Some(&ends[1])),
+                    beside(&ends[1], Some(&ends[0]))
+                ),
+                "ask for fewer digits",
             ),
             Hindrance::Contradicted(finding, state) => (
                 format!("this is a fault in pgcl: from {}, {finding}", self.state(state)),

@@ -24,11 +24,12 @@ pub struct OutlineNode {
 }
 
 impl Outline {
-    pub(crate) fn new(tedd: &Tedd, scope: &ast::Model) -> Self {
+    pub(crate) fn new(tedd: &Tedd, scope: &ast::Model, digits: Option<u32>) -> Self {
         let notation = Notation(&scope.declarations);
         let mut builder =
-            Builder { notation, nodes: Vec::new(), unique: FxHashMap::default(), done: FxHashMap::default() };
-        builder.unfold(tedd);
+            Builder { notation, digits, nodes: Vec::new(), unique: FxHashMap::default(), done: FxHashMap::default() };
+        let root = builder.unfold(tedd);
+        builder.nodes.truncate(root + 1);
         Self(builder.nodes)
     }
 
@@ -65,6 +66,7 @@ fn dot_label(text: &str) -> String {
 
 struct Builder<'a> {
     notation: Notation<'a>,
+    digits: Option<u32>,
     nodes: Vec<OutlineNode>,
     unique: FxHashMap<OutlineNode, usize>,
     done: FxHashMap<&'a Tedd, usize>,
@@ -84,7 +86,7 @@ impl<'a> Builder<'a> {
         }
         let index = match (tedd.test(), tedd.value()) {
             (Some(test), _) => deeper(|| self.unfold_test(test)),
-            (_, leaf) => self.add(self.notation.leaf(leaf.expect("it is no test")), None),
+            (_, leaf) => self.add(self.notation.leaf(leaf.expect("it is no test"), self.digits), None),
         };
         self.done.insert(tedd, index);
         index
@@ -95,7 +97,9 @@ impl<'a> Builder<'a> {
         let arms: Vec<_> = arms.into_iter().map(|(interval, child)| (interval, self.unfold(child))).collect();
         let otherwise = self.unfold(otherwise);
         arms.into_iter().rfold(otherwise, |rest, (interval, then)| {
-            self.add(self.notation.atom(&test.form, &interval), Some([then, rest]))
+            // Values that differ may round alike.
+            let is_needless = self.digits.is_some() && then == rest;
+            if is_needless { rest } else { self.add(self.notation.atom(&test.form, &interval), Some([then, rest])) }
         })
     }
 }

@@ -50,6 +50,9 @@ impl Distribution {
     }
 
     fn compare(&self, samples: u32, sampler: &mut dyn FnMut() -> Value) -> Result<(), String> {
+        if let Some((_, exact)) = &self.rounded {
+            return exact.clone().with_false_alarm_once_in(self.odds).compare(samples, sampler);
+        }
         let mut counts: BTreeMap<&Value, i64> = self.probabilities.keys().map(|value| (value, 0)).collect();
         for number in 1..=samples {
             let value = self.as_outcome(sampler());

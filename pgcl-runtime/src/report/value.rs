@@ -30,8 +30,9 @@ pub enum Number {
 
 impl Number {
     /// The leaf must be constant.
-    pub(crate) fn of(leaf: &tedd::Value) -> Self {
-        leaf.finite().map_or(Self::Infinity, |poly| Self::Finite(poly.constant().into()))
+    pub(crate) fn of(leaf: &tedd::Value, digits: Option<u32>) -> Self {
+        let rounded = |value: &Rational| digits.map_or_else(|| value.clone(), |digits| value.rounded(digits));
+        leaf.finite().map_or(Self::Infinity, |poly| Self::Finite((&rounded(poly.constant())).into()))
     }
 }
 

@@ -17,6 +17,8 @@ pub(crate) enum Stop {
     Cancelled,
     /// A term, number or range passed a fixed limit, which the text names.
     TooLarge(String),
+    /// A strategy has found that the model is not one for it. No user hears of this.
+    Unsuited,
     /// The solver could not be started, or broke down.
     Solver(String),
 }
@@ -26,7 +28,7 @@ impl fmt::Display for Stop {
         f.write_str(match self {
             Self::Time => "the time limit ran out",
             Self::Memory => "the memory limit was reached",
-            Self::Cancelled => "the work was interrupted",
+            Self::Cancelled | Self::Unsuited => "the work was interrupted",
             Self::TooLarge(text) | Self::Solver(text) => text,
         })
     }

@@ -4,6 +4,7 @@
 //! whose value is 0 or 1, so one representation serves guards, values and leaves.
 
 mod atom;
+mod decimal;
 mod factor;
 mod interval;
 mod operators;

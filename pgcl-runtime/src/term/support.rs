@@ -68,6 +68,12 @@ impl Support {
         self.block(key >> 6) >> (key & 63) & 1 == 1
     }
 
+    /// Whether this holds each member of the other, a whole array standing for its cells.
+    pub fn includes(&self, other: &Self) -> bool {
+        let has_array = |block: u64| (block >> CELL_BLOCKS).checked_sub(1).is_some_and(|array| self.has_key(array));
+        other.blocks.iter().all(|&(block, bits)| self.block(block) & bits == bits || has_array(block))
+    }
+
     pub fn contains(&self, var: Var) -> bool {
         self.has_key(var.id.into())
     }

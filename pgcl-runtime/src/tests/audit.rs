@@ -12,7 +12,7 @@ use crate::analysis::annotate;
 use crate::api::audit;
 use crate::lowering::{Failure, Lowerer};
 use crate::program::Program;
-use crate::proof::{Conclusion, Doubt, Hindrance, compute, infer, prove};
+use crate::proof::{Conclusion, Doubt, Hindrance, Setting, Unsolved, Wish, compute, infer, prove};
 use crate::resources::{Budget, Workers};
 use crate::solver::{Solver, SolverKind};
 use crate::tedd::{Settings, Store};
@@ -38,24 +38,37 @@ fn prepare<T>(model: &Model, goals: impl FnOnce(&mut Lowerer<'_>) -> Result<T, F
 
 /// Whether the audit of the first claim or query objects, if the engines are given `seen`.
 fn objects(written: &str, seen: &str) -> bool {
-    let (written, seen) = (parse(written), parse(seen));
+    let (written, seen, explorations) = (parse(written), parse(seen), &Default::default());
     if let Some(claim) = written.claims.first() {
         let (lowered, program, store) = prepare(&seen, |lowerer| lowerer.claim(&seen.claims[0]));
-        let audited = audit::of_claim(&written, claim, prove(&store, &program, &lowered));
+        let audited = audit::of_claim(
+            &written,
+            claim,
+            prove(Setting { store: &store, program: &program, explorations }, &lowered),
+        );
         let is_fault = |doubt: &Doubt| matches!(doubt.obstacles[0].hindrance, Hindrance::Contradicted(..));
         return matches!(audited, Conclusion::Unknown(doubt) if is_fault(&doubt));
     }
     match (&written.queries[0].subject, &seen.queries[0].subject) {
         (Subject::Expectation(measure), Subject::Expectation(wrong)) => {
             let (goal, program, store) = prepare(&seen, |lowerer| lowerer.goal(wrong, Some("q")));
-            let estimate = compute(&store, &program, &goal, true).unwrap();
-            audit::of_expectation(&written, measure, &estimate.value, estimate.sides).is_err()
+            let estimate = compute(
+                Setting { store: &store, program: &program, explorations },
+                &goal,
+                &Wish::default(),
+                Unsolved::GivesAnIterate,
+            )
+            .unwrap();
+            audit::of_expectation(&written, measure, &estimate.value, estimate.sides, &Default::default()).is_err()
         }
         (Subject::Distribution(shape), _) => {
             let scalar = shape.scalars()[0];
             let (output, program, store) =
                 prepare(&seen, |lowerer| Ok((lowerer.final_term(scalar)?, lowerer.ghost(scalar.sort))));
-            let inference = infer(&store, &program, &[output], seen.observes()).ok().unwrap();
+            let inference =
+                infer(Setting { store: &store, program: &program, explorations }, &[output], seen.observes())
+                    .ok()
+                    .unwrap();
             audit::of_distribution(&written, shape, &inference).is_err()
         }
         _ => unreachable!("a fault does not change the kind of query"),

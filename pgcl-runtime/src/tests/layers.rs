@@ -3,8 +3,21 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: &[&str] =
-    &["resources", "term", "solver", "tedd", "program", "lowering", "analysis", "graph", "proof", "report", "api"];
+const LAYERS: &[&str] = &[
+    "resources",
+    "term",
+    "solver",
+    "tedd",
+    "program",
+    "lowering",
+    "analysis",
+    "graph",
+    "markov",
+    "states",
+    "proof",
+    "report",
+    "api",
+];
 
 fn files(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

@@ -18,7 +18,7 @@ use crate::graph::{Action, Graph, Id, Site};
 use crate::program::{Goal, Program};
 use crate::resources::{Budget, Outcome};
 use crate::solver::Context;
-use crate::term::Factor;
+use crate::term::{Factor, Support};
 use control::Control;
 use copier::{Arrival, Copier};
 use known::Known;
@@ -33,6 +33,8 @@ const STEP_BYTES: usize = 160;
 pub(crate) struct Specialised {
     pub graph: Graph,
     pub given_up: GivenUp,
+    /// The variables whose values it tried to follow.
+    pub steering: Support,
 }
 
 /// The worst variable that was left symbolic, though a higher limit might have followed its values.
@@ -59,7 +61,7 @@ pub(crate) fn specialise(
     loop {
         let source = Graph::counting(program, goal, &|place| !overrun.contains(&place))?;
         if source.heads().next().is_none() {
-            return Ok(Specialised { graph: source, given_up });
+            return Ok(Specialised { graph: source, given_up, steering: Support::default() });
         }
         let control = Control::of(&source, start.pins().filter_map(|(factor, _)| factor.root()));
         let followed = !symbolic.iter().fold(0, |mask, &id| mask | control.bit(id));
@@ -68,7 +70,9 @@ pub(crate) fn specialise(
         match (Copies { copier, most_steps, steps, numbers, open }).run(&start, budget, spend)? {
             Attempt::Done(steps) => {
                 let graph = Graph { steps, entry: 0, choice: source.choice, is_plain: false };
-                return Ok(Specialised { graph, given_up });
+                let mut steering = Support::default();
+                control.vars.iter().for_each(|&var| steering.insert(var));
+                return Ok(Specialised { graph, given_up, steering });
             }
             Attempt::Overrun(place) => drop(overrun.insert(place)),
             Attempt::TooMany(id, why) => {

@@ -15,7 +15,7 @@ use pgcl_syntax::ast::Calculus;
 
 use network::Network;
 
-use super::{Hindrance, Obstacle, Sides, compute};
+use super::{Hindrance, Obstacle, Setting, Sides, Unsolved, Wish, compute};
 use crate::analysis::ranges_after;
 use crate::program::{Goal, Program};
 use crate::resources::{Outcome, Stop};
@@ -47,20 +47,16 @@ impl From<Stop> for Trouble {
 }
 
 /// `outputs` pairs each term with its ghost. The ghosts are in ascending order.
-pub(crate) fn infer(
-    store: &Store,
-    program: &Program,
-    outputs: &[(Poly, Var)],
-    observes: bool,
-) -> Result<Inference, Trouble> {
+pub(crate) fn infer(setting: Setting<'_>, outputs: &[(Poly, Var)], observes: bool) -> Result<Inference, Trouble> {
+    let Setting { store, program, .. } = setting;
     let ghosts: Vec<Var> = outputs.iter().map(|(_, ghost)| *ghost).collect();
     let (table, evidence) = match Network::of(store, program, outputs)? {
         Some(network) => (network.eliminate(store)?, None),
         None => {
             let matches: Vec<_> = outputs.iter().map(|(term, ghost)| term.equals(&(*ghost).into())).collect();
-            let table = exactly(store, program, &Goal::new(Calculus::Cwp, Poly::all(&matches).into(), None), &ghosts);
+            let table = exactly(setting, &Goal::new(Calculus::Cwp, Poly::all(&matches).into(), None), &ghosts);
             let table = table.map_err(|trouble| blame_unbounded(store, program, outputs, trouble))?;
-            let evidence = if observes { exactly(store, program, &Goal::of_evidence(), &[])? } else { store.leaf(1) };
+            let evidence = if observes { exactly(setting, &Goal::of_evidence(), &[])? } else { store.leaf(1) };
             (table, evidence.constant().cloned())
         }
     };
@@ -95,8 +91,9 @@ fn blame_unbounded(store: &Store, program: &Program, outputs: &[(Poly, Var)], tr
 }
 
 /// The exact pre-expectation, which may depend on nothing but the ghosts.
-fn exactly(store: &Store, program: &Program, goal: &Goal, ghosts: &[Var]) -> Result<Tedd, Trouble> {
-    let estimate = compute(store, program, goal, false).map_err(Trouble::Obstacles)?;
+fn exactly(setting: Setting<'_>, goal: &Goal, ghosts: &[Var]) -> Result<Tedd, Trouble> {
+    let Setting { store, program, .. } = setting;
+    let estimate = compute(setting, goal, &Wish::default(), Unsolved::GivesNothing).map_err(Trouble::Obstacles)?;
     if estimate.sides != Sides::BOTH {
         return Err(Trouble::Obstacles(
             estimate.findings.values().map(|f| Hindrance::NotConverged.at(f.place)).collect(),

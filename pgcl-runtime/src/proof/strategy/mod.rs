@@ -1,6 +1,7 @@
 //! The ways to go about a goal. Each has a file, and [`plan`] says when it runs and what share it gets.
 
 mod annotations;
+mod explore;
 mod guess;
 mod iterate;
 mod plan;
@@ -8,14 +9,17 @@ mod solve;
 mod specialise;
 mod synthesise;
 
-use std::sync::OnceLock;
+use std::ops::Deref;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use pgcl_syntax::ast::Relation;
 
+pub(super) use explore::explore_first;
 pub(super) use plan::plan;
 
 use super::estimate::Attempt;
+use super::race::race;
 use super::rules::{Approach, Author, Pass};
 use super::search::solve_exactly;
 use super::turn::Turn;
@@ -23,11 +27,15 @@ use super::{Estimate, Hindrance, Obstacle, Side};
 use crate::graph::{GivenUp, Graph, Item, Rule, Schedule, Specialised, specialise};
 use crate::program::{Goal, Program};
 use crate::resources::{Outcome, Stop};
+use crate::states::{Exploration, Explorations, Needs};
 use crate::tedd::{Store, Tedd};
-use crate::term::Quantity;
+use crate::term::{Quantity, State, Support};
 
 /// The steps that specialisation may add before any strategy starts.
 const FEW_STEPS: usize = 4_000;
+
+/// Fewer states than this are not why there is no answer.
+const MANY_STATES: usize = 10_000;
 
 trait Strategy: Send + Sync {
     /// Tells the task's listener of each bound that it finds.
@@ -50,7 +58,24 @@ pub(super) trait Listener: Sync {
 /// What the estimates are for.
 pub(super) enum Purpose<'a> {
     Claim(Target<'a>),
-    Query,
+    Query(&'a Wish),
+}
+
+/// What a query asks for besides its goal.
+#[derive(Clone, Default)]
+pub(crate) struct Wish {
+    /// If this is not empty, only the value in this initial state is wanted.
+    pub given: State,
+    /// So many significant digits will do.
+    pub digits: Option<u32>,
+}
+
+/// What the goals of one claim or query have in common.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub store: &'a Store,
+    pub program: &'a Program,
+    pub explorations: &'a Explorations,
 }
 
 /// A bound to aim for, as the goal means it.
@@ -60,36 +85,101 @@ pub(super) struct Target<'a> {
     pub bound: Quantity,
 }
 
-/// One goal of one program, with what its strategies share.
-pub(super) struct Task<'a> {
+/// One goal of one program, and who wants to know.
+pub(super) struct Job<'a> {
     store: &'a Store,
     program: &'a Program,
     goal: &'a Goal,
     purpose: Purpose<'a>,
     listener: &'a dyn Listener,
+    /// `None` unless the states can be listed.
+    exploration: Option<Arc<Exploration>>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(
+        setting: Setting<'a>,
+        goal: &'a Goal,
+        purpose: Purpose<'a>,
+        listener: &'a dyn Listener,
+    ) -> Outcome<Self> {
+        let (Setting { store, program, .. }, nothing) = (setting, Wish::default());
+        let wish = if let Purpose::Query(wish) = purpose { wish } else { &nothing };
+        Ok(Self { store, program, goal, exploration: setting.exploration(goal, wish)?, purpose, listener })
+    }
+
+    /// How far the listing of states came, if that may be why there is no answer.
+    pub fn census(&self) -> Option<Obstacle> {
+        let census = self.exploration.as_ref()?.census().filter(|census| census.states >= MANY_STATES)?;
+        Some(Obstacle { place: None, hindrance: Hindrance::ManyStates(census) })
+    }
+
+    fn digits(&self) -> Option<u32> {
+        if let Purpose::Query(wish) = self.purpose { wish.digits } else { None }
+    }
+
+    fn report(&self, estimate: Estimate, turn: &Turn) -> Outcome<()> {
+        turn.wait_until_due()?;
+        self.listener.estimate(estimate)
+    }
+
+    fn give_up(&self, obstacle: Obstacle, turn: &Turn) {
+        if matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Cancelled)) {
+            return;
+        }
+        // What this strategy held is garbage now, and the others may need the room.
+        let _ = self.store.collect();
+        if turn.wait_until_due().is_ok() {
+            self.listener.obstacle(obstacle);
+        }
+    }
+}
+
+impl Setting<'_> {
+    /// The exploration for a goal, if the program suits one and no annotation asks for something else.
+    pub fn exploration(self, goal: &Goal, wish: &Wish) -> Outcome<Option<Arc<Exploration>>> {
+        let Self { store, program, explorations } = self;
+        if !store.settings.fast_paths || goal.watches.is_some() || wish.digits.is_none() && goal.is_annotated(program) {
+            return Ok(None);
+        }
+        explorations.find(program, goal, Needs::of(program, goal, &wish.given), &store.workers, &store.budget)
+    }
+}
+
+/// A job with what the strategies on diagrams share.
+pub(super) struct Task<'a> {
+    job: &'a Job<'a>,
     /// Specialised as far as is cheap.
     graph: Graph,
     schedule: Schedule,
     given_up: GivenUp,
+    steering: Support,
     plain: OnceLock<Outcome<Graph>>,
     /// Whether unrolling has shown that an invariant is no bound.
     is_invariant_refuted: AtomicBool,
 }
 
+impl<'a> Deref for Task<'a> {
+    type Target = Job<'a>;
+
+    fn deref(&self) -> &Job<'a> {
+        self.job
+    }
+}
+
 impl<'a> Task<'a> {
-    pub fn new(
-        store: &'a Store,
-        program: &'a Program,
-        goal: &'a Goal,
-        purpose: Purpose<'a>,
-        listener: &'a dyn Listener,
-    ) -> Outcome<Self> {
-        let Specialised { graph, given_up } = match store.settings.fast_paths {
+    pub fn new(job: &'a Job<'a>) -> Outcome<Self> {
+        let Job { store, program, goal, .. } = *job;
+        let Specialised { graph, given_up, steering } = match store.settings.fast_paths {
             true => specialise(program, goal, FEW_STEPS, &store.budget, &|_| Ok(()))?,
-            false => Specialised { graph: Graph::new(program, goal)?, given_up: GivenUp::Nothing },
+            false => Specialised {
+                graph: Graph::new(program, goal)?,
+                given_up: GivenUp::Nothing,
+                steering: Support::default(),
+            },
         };
         let (schedule, plain, is_invariant_refuted) = (graph.schedule(), OnceLock::new(), AtomicBool::new(false));
-        Ok(Self { store, program, goal, purpose, listener, graph, schedule, given_up, plain, is_invariant_refuted })
+        Ok(Self { job, graph, schedule, given_up, steering, plain, is_invariant_refuted })
     }
 
     /// Whether a loop that is still a cycle has a rule that passes `test`.
@@ -106,11 +196,6 @@ impl<'a> Task<'a> {
         self.plain.get_or_init(|| Graph::new(self.program, self.goal)).as_ref().map_err(Stop::clone)
     }
 
-    fn report(&self, estimate: Estimate, turn: &Turn) -> Outcome<()> {
-        turn.wait_until_due()?;
-        self.listener.estimate(estimate)
-    }
-
     /// One pass with annotations of the verifier's own, if any. Those fail in silence.
     fn try_rules(&self, graph: &Graph, side: Side, turn: &Turn) -> Attempt<()> {
         let approach = Approach::Prove { side, searcher: solve_exactly, author: Author::Verifier };
@@ -120,17 +205,13 @@ impl<'a> Task<'a> {
             Err(_) => Ok(()),
         }
     }
+}
 
-    fn give_up(&self, obstacle: Obstacle, turn: &Turn) {
-        if matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Cancelled)) {
-            return;
-        }
-        // What this strategy held is garbage now, and the others may need the room.
-        let _ = self.store.collect();
-        if turn.wait_until_due().is_ok() {
-            self.listener.obstacle(obstacle);
-        }
-    }
+/// Runs the strategies for some jobs until their listeners are content, or nothing is left to try.
+pub(super) fn pursue(store: &Store, jobs: &[Job<'_>]) -> Outcome<()> {
+    jobs.iter().filter(|job| job.listener.is_curious()).for_each(explore_first);
+    let tasks = jobs.iter().filter(|job| job.listener.is_curious()).map(Task::new).collect::<Outcome<Vec<_>>>()?;
+    race(store, tasks.iter().flat_map(plan).collect())
 }
 
 /// The one-sided comparisons that make up a comparison.

@@ -1,6 +1,7 @@
 //! The table of strategies: when each runs, and what share of the work it gets.
 
 use super::annotations::CheckAnnotations;
+use super::explore::Explore;
 use super::guess::GuessInvariant;
 use super::iterate::Iterate;
 use super::solve::Solve;
@@ -31,7 +32,17 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
         None if is_open => PATIENCE_OF_A_QUERY,
         _ => u64::MAX,
     };
-    let may_specialise = !is_annotated && task.given_up != GivenUp::Nothing && task.has(|_| true);
+    let is_curtailed = task.given_up != GivenUp::Nothing && task.has(|_| true);
+    // Where every variable steers, specialisation would list the same states, and far more slowly.
+    let exploration = task.exploration.as_deref();
+    let lists_the_same = is_curtailed && exploration.is_some_and(|states| states.keeps_only(&task.steering));
+    let may_specialise =
+        !is_annotated && is_curtailed && !(lists_the_same && exploration.is_some_and(|states| states.has_all_inputs));
+    let wants_a_number =
+        matches!(task.purpose, Purpose::Query(wish) if wish.digits.is_some() || !wish.given.0.is_empty());
+    let is_favoured = lists_the_same || wants_a_number || exploration.is_some_and(|states| states.uses_symmetry());
+    let explore = if is_favoured { Explore::Favoured } else { Explore::Modest };
+    let wait_of_exploring = if is_open && task.given_up != GivenUp::Finite { 12_000 } else { 1500 };
     // A finite graph is the surest way, and its steps cost far less than a diagram's nodes.
     let of_specialising = if task.given_up == GivenUp::Finite { Share::times(64) } else { Share::USUAL };
     let of_solving = if task.graph.heads().count() >= MANY_HEADS { Share::times(4) } else { Share::one_in(2) };
@@ -44,6 +55,7 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
     table.row(is_annotated, Iterate, Share::one_in(16).alone_for(patience));
     table.row(!is_annotated, Iterate, Share::USUAL.alone_for(patience));
     table.row(may_specialise, SpecialiseFurther, of_specialising.after(1500).alone_for(patience));
+    table.row(exploration.is_some(), explore, Share::times(64).after(wait_of_exploring));
     table.row(is_open, Solve::Plain, Share::one_in(2));
     table.row(is_open, Solve::Specialised, of_solving.after(8000));
     if let Some(target) = target {

@@ -1,0 +1,100 @@
+//! Answers queries for expectations.
+
+use pgcl_syntax::Diagnostic;
+use pgcl_syntax::ast::{self, Calculus, Measure, Query, Relation};
+
+use super::expectation::Function;
+use super::run::Run;
+use super::{Expectation, Model, audit};
+use crate::program::Goal;
+use crate::proof::{Hindrance, Obstacle, Pinned, Precision, Setting, Side, Sides, Unsolved, Wish, compute, pin_down};
+use crate::report::{Error, Outline};
+use crate::resources::{Outcome, Stop};
+use crate::tedd::{Store, Tedd};
+use crate::term::{State, Var};
+
+/// Diagrams with their sides: one, or two numbers that round alike.
+type Bounds = Vec<(Tedd, Sides)>;
+
+pub(super) fn expectation(
+    model: &Model,
+    run: &mut Run<'_>,
+    query: &Query,
+    measure: &Measure,
+    given: State,
+) -> Result<Expectation, Error> {
+    let _span = tracing::info_span!("query", name = query.name).entered();
+    let (goal, program) = run.prepare(|lowerer| lowerer.goal(measure, Some(&query.name)))?;
+    let (store, explainer, digits) = (run.store(&program), run.explainer(goal.complemented), model.options.digits);
+    let unanswered = |obstacles: Vec<Obstacle>| explainer.unanswered(&query.name, query.place, obstacles, None);
+    let stopped = |stop: Stop| unanswered(vec![stop.into()]);
+
+    let evidence = (measure.calculus == Calculus::Cwp && model.tree.observes()).then(Goal::of_evidence);
+    let (goals, wish): (Vec<_>, _) = ([goal].into_iter().chain(evidence).collect(), Wish { given, digits });
+    let setting = run.setting(&store, &program);
+    let bounds = if digits.is_some() { enclosed(setting, &goals, &wish) } else { computed(setting, &goals, &wish) };
+    let bounds = bounds.map_err(unanswered)?;
+    let opposite = || unanswered(vec![Obstacle { place: None, hindrance: Hindrance::OppositeBounds }]);
+    let precision = if digits.is_some() { Precision::Rounded } else { bounds[0].1.precision().ok_or_else(opposite)? };
+
+    let (domain, doubts) = (store.lift(program.requires.clone()).map_err(stopped)?, store.solver.doubts());
+    let value = store.tidy(&bounds[0].0, &domain).map_err(stopped)?;
+    let warnings = (store.solver.doubts() > doubts).then(|| explainer.untidy(query)).into_iter().collect();
+    for (bound, sides) in [(&value, bounds[0].1)].into_iter().chain(bounds.get(1).map(|(bound, sides)| (bound, *sides)))
+    {
+        audit::of_expectation(&model.tree, measure, bound, sides, &wish.given)
+            .map_err(|fault| unanswered(vec![fault]))?;
+    }
+    if value == store.leaf(Var::UNDEFINED) {
+        return Err(impossible_evidence(&model.tree, query));
+    }
+    let (outline, stats) = (Outline::new(&value, &model.tree, digits), run.stats.plus(store.tally()));
+    let (scope, options) = (model.tree.clone(), model.options.clone());
+    Ok(Expectation::new(Function { scope, options, precision, value, domain, outline, stats, warnings }))
+}
+
+/// The value of one goal or the quotient of two, or what the annotations make of it.
+fn computed(setting: Setting<'_>, goals: &[Goal], wish: &Wish) -> Result<Bounds, Vec<Obstacle>> {
+    let estimates = goals
+        .iter()
+        .map(|goal| compute(setting, goal, wish, Unsolved::GivesAnIterate))
+        .collect::<Result<Vec<_>, _>>()?;
+    let sides =
+        estimates.get(1).map_or(estimates[0].sides, |evidence| estimates[0].sides.and(evidence.sides.flipped()));
+    let values: Vec<_> = estimates.into_iter().map(|estimate| estimate.value).collect();
+    Ok(vec![(quotient(setting.store, &values).map_err(|stop| vec![stop.into()])?, sides)])
+}
+
+/// The same, closely enough for its digits.
+fn enclosed(setting: Setting<'_>, goals: &[Goal], wish: &Wish) -> Result<Bounds, Vec<Obstacle>> {
+    let store = setting.store;
+    if goals[0].is_annotated(setting.program)
+        && let Ok(bounds) = computed(setting, goals, &Wish::default())
+        && bounds[0].1 == Sides::BOTH
+    {
+        return Ok(bounds);
+    }
+    Ok(match pin_down(setting, goals, wish)? {
+        Pinned::Exact(values) => vec![(quotient(store, &values).map_err(|stop| vec![stop.into()])?, Sides::BOTH)],
+        Pinned::Between(ends) => {
+            let leaf = |side: Side| ends[side].finite().map_or_else(|| store.infinity(), |end| store.leaf(end.clone()));
+            Side::BOTH.map(|side| (leaf(side), side.into())).into()
+        }
+    })
+}
+
+/// The first value, divided by the second if there is one.
+fn quotient(store: &Store, values: &[Tedd]) -> Outcome<Tedd> {
+    let [value, evidence] = values else { return Ok(values[0].clone()) };
+    let inverse = store.bind_finite(evidence, |divisor| Ok(store.leaf(divisor.inverse())))?;
+    let is_defined = store.compare(evidence, Relation::Greater, &store.leaf(0))?;
+    store.ite(&is_defined, &store.multiply(value, &inverse)?, &store.leaf(Var::UNDEFINED))
+}
+
+pub(super) fn impossible_evidence(tree: &ast::Model, query: &Query) -> Error {
+    let error = Diagnostic::new(
+        query.place,
+        "the observations have probability 0, so nothing can be conditioned on this evidence",
+    );
+    Error::at(&error, &tree.sources)
+}

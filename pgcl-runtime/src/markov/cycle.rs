@@ -1,0 +1,85 @@
+//! The equations of one component, given the values of all that follows it.
+
+use std::ops::Range;
+
+use super::arithmetic::{Arithmetic, Round};
+use crate::tedd::Extremum;
+
+/// Each node is worth the best of its choices, and a choice its gain plus the mean over its edges.
+pub(super) struct Cycle<N> {
+    pub best: Extremum,
+    /// Where each node's choices start, and where the last ends.
+    starts: Vec<u32>,
+    pub choices: Vec<Choice<N>>,
+    /// Nodes with their probabilities.
+    edges: Vec<(u32, N)>,
+}
+
+pub(super) struct Choice<N> {
+    pub node: u32,
+    /// Its cost, and its share of the values outside.
+    pub gain: N,
+    /// The probability of leaving, rounded up so that it is 0 only if it truly is.
+    pub leak: N,
+    edges: Range<u32>,
+}
+
+impl<N: Clone + PartialOrd> Cycle<N> {
+    pub fn new(best: Extremum) -> Self {
+        Self { best, starts: vec![0], choices: Vec::new(), edges: Vec::new() }
+    }
+
+    /// Adds a choice to the node that is being built.
+    pub fn add_choice(&mut self, gain: N, leak: N, edges: impl Iterator<Item = (u32, N)>) {
+        let start = self.edges.len() as u32;
+        self.edges.extend(edges);
+        self.choices.push(Choice { node: self.len() as u32, gain, leak, edges: start..self.edges.len() as u32 });
+    }
+
+    pub fn end_node(&mut self) {
+        self.starts.push(self.choices.len() as u32);
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The number of choices and edges.
+    pub fn size(&self) -> usize {
+        self.choices.len() + self.edges.len()
+    }
+
+    pub fn has_scheduler(&self) -> bool {
+        self.choices.len() > self.len()
+    }
+
+    pub fn choices_of(&self, node: usize) -> Range<usize> {
+        self.starts[node] as usize..self.starts[node + 1] as usize
+    }
+
+    pub fn edges(&self, choice: usize) -> &[(u32, N)] {
+        let Range { start, end } = self.choices[choice].edges;
+        &self.edges[start as usize..end as usize]
+    }
+
+    /// What a choice is worth, given the values of the nodes.
+    #[inline]
+    pub fn worth<A: Arithmetic<Number = N>>(&self, arithmetic: &A, choice: usize, values: &[N], round: Round) -> N {
+        let mean =
+            arithmetic.dot(self.edges(choice).iter().map(|(node, weight)| (weight, &values[*node as usize])), round);
+        arithmetic.add(&self.choices[choice].gain, &mean, round)
+    }
+
+    /// The best choice of a node, and what it is worth.
+    #[inline]
+    pub fn image<A: Arithmetic<Number = N>>(
+        &self,
+        arithmetic: &A,
+        node: usize,
+        values: &[N],
+        round: Round,
+    ) -> (usize, N) {
+        let options = self.choices_of(node).map(|choice| (choice, self.worth(arithmetic, choice, values, round)));
+        options.reduce(|a, b| if self.best.of(b.1 < a.1, b.1 > a.1) { b } else { a }).expect("a node has a choice")
+    }
+}

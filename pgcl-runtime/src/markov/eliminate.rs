@@ -1,0 +1,162 @@
+//! Sparse Gaussian elimination of a Markov chain, without a subtraction (Grassmann, Taksar and Heyman).
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::ControlFlow;
+
+use super::arithmetic::{Arithmetic, Round};
+use super::cycle::Cycle;
+
+/// The chain that a policy makes of a cycle, factorised.
+pub(super) struct Factors<N> {
+    /// In the order of elimination.
+    pivots: Vec<Pivot<N>>,
+    /// The entries of all pivots.
+    entries: Vec<(u32, N)>,
+}
+
+struct Pivot<N> {
+    node: u32,
+    /// The probability of moving on from it.
+    total: N,
+    /// Where its entries start, part and end: first those that lead to it, then its own row.
+    cuts: [usize; 3],
+}
+
+/// What is left of one node's equation.
+struct Row<N> {
+    edges: Vec<(u32, N)>,
+    leak: N,
+    /// The nodes that have had an edge to it, and how many still do.
+    readers: Vec<u32>,
+    live_readers: u32,
+    is_done: bool,
+}
+
+impl<N> Row<N> {
+    /// How many entries eliminating it would touch (Markowitz).
+    fn rank(&self) -> u64 {
+        self.edges.len() as u64 * u64::from(self.live_readers)
+    }
+}
+
+const ABSENT: u32 = u32::MAX;
+
+struct Elimination<'a, A: Arithmetic> {
+    arithmetic: &'a A,
+    rows: Vec<Row<A::Number>>,
+    /// Where each node stands in the row that is being changed.
+    positions: Vec<u32>,
+}
+
+impl<A: Arithmetic> Elimination<'_, A> {
+    /// Adds edges to a row. An edge to itself only delays, and is dropped.
+    fn add(&mut self, node: u32, edges: impl Iterator<Item = (u32, A::Number)>) {
+        let mut row = std::mem::take(&mut self.rows[node as usize].edges);
+        row.iter().zip(0..).for_each(|((target, _), position)| self.positions[*target as usize] = position);
+        for (target, weight) in edges.filter(|(target, _)| *target != node) {
+            match row.get_mut(self.positions[target as usize] as usize) {
+                Some((_, old)) => *old = self.arithmetic.add(old, &weight, Round::Any),
+                None => {
+                    self.positions[target as usize] = row.len() as u32;
+                    row.push((target, weight));
+                    self.rows[target as usize].readers.push(node);
+                    self.rows[target as usize].live_readers += 1;
+                }
+            }
+        }
+        row.iter().for_each(|(target, _)| self.positions[*target as usize] = ABSENT);
+        self.rows[node as usize].edges = row;
+    }
+
+    /// Puts a node's equation into those that read it.
+    fn eliminate(&mut self, node: u32, factors: &mut Factors<A::Number>) {
+        let (arithmetic, row) = (self.arithmetic, &mut self.rows[node as usize]);
+        let (mut edges, readers) = (std::mem::take(&mut row.edges), std::mem::take(&mut row.readers));
+        let total =
+            edges.iter().fold(row.leak.clone(), |total, (_, weight)| arithmetic.add(&total, weight, Round::Any));
+        let (leak, start) = (arithmetic.divide(&row.leak, &total, Round::Any), factors.entries.len());
+        row.is_done = true;
+        for (target, weight) in &mut edges {
+            *weight = arithmetic.divide(weight, &total, Round::Any);
+            self.rows[*target as usize].live_readers -= 1;
+        }
+        for reader in readers {
+            let row = &mut self.rows[reader as usize];
+            let Some(position) = row.edges.iter().position(|(target, _)| *target == node) else { continue };
+            let (_, weight) = row.edges.swap_remove(position);
+            row.leak = arithmetic.add(&row.leak, &arithmetic.multiply(&weight, &leak, Round::Any), Round::Any);
+            self.add(
+                reader,
+                edges.iter().map(|(target, share)| (*target, arithmetic.multiply(&weight, share, Round::Any))),
+            );
+            factors.entries.push((reader, weight));
+        }
+        let middle = factors.entries.len();
+        factors.entries.extend(edges);
+        factors.pivots.push(Pivot { node, total, cuts: [start, middle, factors.entries.len()] });
+    }
+}
+
+impl<N: Clone + PartialOrd> Factors<N> {
+    /// `spend` is told of steps of work and of the bytes in use, and may break off.
+    pub fn new<A: Arithmetic<Number = N>, B>(
+        arithmetic: &A,
+        cycle: &Cycle<N>,
+        policy: &[usize],
+        spend: &mut dyn FnMut(usize, usize) -> ControlFlow<B>,
+    ) -> ControlFlow<B, Self> {
+        let row = |&choice: &usize| Row {
+            edges: Vec::new(),
+            leak: cycle.choices[choice].leak.clone(),
+            readers: Vec::new(),
+            live_readers: 0,
+            is_done: false,
+        };
+        let mut work =
+            Elimination { arithmetic, rows: policy.iter().map(row).collect(), positions: vec![ABSENT; policy.len()] };
+        policy.iter().zip(0..).for_each(|(&choice, node)| work.add(node, cycle.edges(choice).iter().cloned()));
+        let mut queue: BinaryHeap<_> =
+            work.rows.iter().zip(0..).map(|(row, node)| Reverse((row.rank(), node))).collect();
+        let (mut factors, mut bytes) = (Self { pivots: Vec::new(), entries: Vec::new() }, policy.len() * 160);
+        while let Some(Reverse((rank, node))) = queue.pop() {
+            let row: &Row<N> = &work.rows[node as usize];
+            if row.is_done || rank != row.rank() {
+                continue;
+            }
+            let start = factors.entries.len();
+            work.eliminate(node, &mut factors);
+            let touched = &factors.entries[start..];
+            queue.extend(touched.iter().map(|(other, _)| Reverse((work.rows[*other as usize].rank(), *other))));
+            let total = &factors.pivots[factors.pivots.len() - 1].total;
+            bytes += touched.len() * (3 * size_of::<(u32, N)>() + arithmetic.heap_bytes(total));
+            spend(32 * (2 + touched.len()) + rank as usize * arithmetic.steps(total), bytes)?;
+        }
+        ControlFlow::Continue(factors)
+    }
+
+    /// The mean of the sum of `gains` over a run from each node. `spend` is told of steps of work.
+    pub fn solve<A: Arithmetic<Number = N>, B>(
+        &self,
+        arithmetic: &A,
+        mut gains: Vec<N>,
+        spend: &mut dyn FnMut(usize) -> ControlFlow<B>,
+    ) -> ControlFlow<B, Vec<N>> {
+        for Pivot { node, total, cuts: [start, middle, _] } in &self.pivots {
+            let gain = arithmetic.divide(&gains[*node as usize], total, Round::Any);
+            for (reader, weight) in &self.entries[*start..*middle] {
+                let share = arithmetic.multiply(weight, &gain, Round::Any);
+                gains[*reader as usize] = arithmetic.add(&gains[*reader as usize], &share, Round::Any);
+            }
+            spend((1 + middle - start) * arithmetic.steps(&gain))?;
+            gains[*node as usize] = gain;
+        }
+        for Pivot { node, cuts: [_, middle, end], .. } in self.pivots.iter().rev() {
+            let row = self.entries[*middle..*end].iter().map(|(target, weight)| (weight, &gains[*target as usize]));
+            let value = arithmetic.add(&gains[*node as usize], &arithmetic.dot(row, Round::Any), Round::Any);
+            spend((1 + end - middle) * arithmetic.steps(&value))?;
+            gains[*node as usize] = value;
+        }
+        ControlFlow::Continue(gains)
+    }
+}

@@ -1,0 +1,29 @@
+//! Counts small pieces of work, and reports them in lumps.
+
+use crate::resources::Outcome;
+
+/// Steps in one unit of a strategy's work. A step is about one operation on floats.
+const STEPS_PER_UNIT: usize = 256;
+const LUMP: usize = 128 * STEPS_PER_UNIT;
+
+pub(crate) struct Meter<'a> {
+    /// Is told of units of work, and of the bytes in use. It may stop the work.
+    report: &'a dyn Fn(u64, usize) -> Outcome<()>,
+    steps: usize,
+    pub(super) bytes: usize,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(report: &'a dyn Fn(u64, usize) -> Outcome<()>) -> Self {
+        Self { report, steps: 0, bytes: 0 }
+    }
+
+    #[inline]
+    pub(super) fn tick(&mut self, steps: usize) -> Outcome<()> {
+        self.steps += steps;
+        if self.steps < LUMP {
+            return Ok(());
+        }
+        (self.report)((std::mem::take(&mut self.steps) / STEPS_PER_UNIT) as u64, self.bytes)
+    }
+}

@@ -1,0 +1,22 @@
+//! The value of a finite Markov decision process: exactly, or bounded from one side.
+//!
+//! The states are taken by [`components`], successors first. One that is no cycle takes a single step
+//! with outward rounding. In a cycle, [`reduce`] settles the values 0 and infinity and merges end
+//! components, [`propose`] finds a candidate by any means, and [`certify`] alone decides.
+
+mod arithmetic;
+mod certify;
+mod components;
+mod cycle;
+mod eliminate;
+mod meter;
+mod process;
+mod propose;
+mod reduce;
+mod solve;
+
+pub(crate) use arithmetic::{Precision, Worth};
+pub(crate) use components::Order;
+pub(crate) use meter::Meter;
+pub(crate) use process::{Entry, Objective, Process};
+pub(crate) use solve::{Bounds, solve};

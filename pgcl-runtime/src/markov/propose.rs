@@ -1,0 +1,203 @@
+//! Proposes values for a cycle. A fault in here can cost an answer, never falsify one.
+//!
+//! A proposal solves the equations with each value moved by a small share, the slack, in each step. That
+//! leaves [`certify`] room for its rounding. Policy iteration with elimination copes with slow chains, and
+//! value iteration with those that elimination would fill in, so the two share the work.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use super::Meter;
+use super::arithmetic::{Arithmetic, Round};
+use super::certify::certify;
+use super::cycle::Cycle;
+use super::eliminate::Factors;
+use super::reduce::leaving_policy;
+use crate::resources::Outcome;
+use crate::term::Rational;
+
+/// The slacks that are tried in turn, as bits above the last one.
+const SLACKS: [usize; 3] = [8, 14, 24];
+/// That of value iteration, which stops at a quarter of it.
+const SLACK_OF_ITERATION: usize = 12;
+/// More changes of policy mean that rounding has made the iteration go round.
+const MOST_POLICIES: usize = 500;
+/// The sweeps between two policies, which carry an improvement further than one step.
+const SWEEPS_PER_POLICY: usize = 24;
+/// A smaller cycle is always eliminated.
+const FEW_NODES: usize = 64;
+
+/// The last policy of a cycle with its factors, which the bound from the other side can start from.
+pub(super) struct Hint<N> {
+    size: usize,
+    policy: Vec<usize>,
+    factors: Factors<N>,
+}
+
+/// Values that [`certify`] accepts, if any are found.
+pub(super) fn certified<A: Arithmetic>(
+    arithmetic: &A,
+    cycle: &Cycle<A::Number>,
+    round: Round,
+    hint: &mut Option<Hint<A::Number>>,
+    meter: &mut Meter<'_>,
+) -> Outcome<Option<Vec<A::Number>>> {
+    hint.take_if(|hint| (hint.size, hint.policy.len()) != (cycle.size(), cycle.len()));
+    let base = meter.bytes;
+    let mut search = Search { arithmetic, cycle, round, meter, base, iterate: Vec::new(), credit: 0 };
+    let found = search.run(hint);
+    meter.bytes = base;
+    if cycle.len() < FEW_NODES {
+        *hint = None;
+    }
+    found.break_value().transpose()
+}
+
+/// Breaks with certified values, or with why the work must stop.
+type Flow<N, T = ()> = ControlFlow<Outcome<Vec<N>>, T>;
+
+struct Search<'a, 'm, A: Arithmetic> {
+    arithmetic: &'a A,
+    cycle: &'a Cycle<A::Number>,
+    round: Round,
+    meter: &'a mut Meter<'m>,
+    /// The bytes in use before.
+    base: usize,
+    /// Where value iteration stands, and the steps of work that it is owed.
+    iterate: Vec<A::Number>,
+    credit: usize,
+}
+
+impl<A: Arithmetic> Search<'_, '_, A> {
+    fn run(&mut self, hint: &mut Option<Hint<A::Number>>) -> Flow<A::Number> {
+        let arithmetic = self.arithmetic;
+        if arithmetic.bits().is_some() {
+            return SLACKS.into_iter().try_for_each(|slack| self.iterate_policies(&self.share(slack), hint));
+        }
+        // Where all exits are worth the same, the fractions on the way can still be long.
+        if let Some(choice) = self.cycle.choices.iter().find(|choice| choice.leak > A::ZERO) {
+            self.offer(vec![arithmetic.divide(&choice.gain, &choice.leak, Round::Any); self.cycle.len()])?;
+        }
+        self.iterate_policies(&A::ZERO, hint)
+    }
+
+    /// The share of a value that lies in so many of its last bits.
+    fn share(&self, bits: usize) -> A::Number {
+        let share = |all: usize| self.arithmetic.of(&Rational::power_of_two(all - bits).inverse(), Round::Any);
+        self.arithmetic.bits().map_or(A::ZERO, share)
+    }
+
+    fn offer(&self, values: Vec<A::Number>) -> Flow<A::Number> {
+        if certify(self.arithmetic, self.cycle, &values, self.round) { Break(Ok(values)) } else { Continue(()) }
+    }
+
+    fn tick(&mut self, steps: usize) -> Flow<A::Number> {
+        self.meter.tick(steps).map_or_else(|stop| Break(Err(stop)), Continue)
+    }
+
+    /// `value`, moved to the side of the bound by a share of `amount`.
+    #[inline]
+    fn moved(&self, value: &A::Number, share: &A::Number, amount: &A::Number) -> A::Number {
+        let step = self.arithmetic.multiply(share, amount, Round::Any);
+        if self.round == Round::Up {
+            self.arithmetic.add(value, &step, Round::Any)
+        } else {
+            self.arithmetic.less(value, &step)
+        }
+    }
+
+    /// Whether `a` passes `b` by more than a share of it.
+    #[inline]
+    fn passes(&self, a: &A::Number, b: &A::Number, share: &A::Number) -> bool {
+        *a > self.arithmetic.add(b, &self.arithmetic.multiply(share, b, Round::Any), Round::Any)
+    }
+
+    fn iterate_policies(&mut self, slack: &A::Number, hint: &mut Option<Hint<A::Number>>) -> Flow<A::Number> {
+        let (arithmetic, cycle) = (self.arithmetic, self.cycle);
+        let margin = arithmetic.divide(slack, &arithmetic.of(&4.into(), Round::Any), Round::Any);
+        let is_own = |hint: &Hint<_>| {
+            hint.policy.iter().enumerate().all(|(node, choice)| cycle.choices_of(node).contains(choice))
+        };
+        let mut policy = hint
+            .as_ref()
+            .filter(|hint| is_own(hint))
+            .map_or_else(|| leaving_policy::<A>(cycle), |hint| hint.policy.clone());
+        for _ in 0..if arithmetic.bits().is_some() { MOST_POLICIES } else { usize::MAX } {
+            let factors = match hint.take().filter(|hint| hint.policy == policy) {
+                Some(hint) => hint.factors,
+                None => Factors::new(arithmetic, cycle, &policy, &mut |steps, bytes| self.spend(steps, bytes))?,
+            };
+            let factors = &hint.insert(Hint { size: cycle.size(), policy: policy.clone(), factors }).factors;
+            let gains = policy.iter().map(|&choice| cycle.choices[choice].gain.clone()).collect();
+            let mut values = factors.solve(arithmetic, gains, &mut |steps| self.tick(steps))?;
+            if *slack > A::ZERO {
+                let totals = factors.solve(arithmetic, values.clone(), &mut |steps| self.tick(steps))?;
+                values = values.iter().zip(&totals).map(|(value, total)| self.moved(value, slack, total)).collect();
+            }
+            if !cycle.has_scheduler() || !self.improve(&mut policy, &mut values, &margin)? {
+                return self.offer(values);
+            }
+        }
+        Continue(())
+    }
+
+    /// Switches to choices that are better by more than a margin, and says whether there were any.
+    fn improve(&mut self, policy: &mut [usize], values: &mut [A::Number], margin: &A::Number) -> Flow<A::Number, bool> {
+        let (arithmetic, cycle) = (self.arithmetic, self.cycle);
+        // Sweeps wear the slack away, so they heed only differences far above it.
+        let (sweeps, wide) = arithmetic.bits().map_or((0, A::ZERO), |bits| (SWEEPS_PER_POLICY, self.share(bits / 2)));
+        for sweep in 0..=sweeps {
+            let (margin, mut has_switched) = (if sweep == 0 { margin } else { &wide }, false);
+            for (node, choice) in policy.iter_mut().enumerate() {
+                let (best, worth) = cycle.image(arithmetic, node, values, Round::Any);
+                if best != *choice {
+                    let now = cycle.worth(arithmetic, *choice, values, Round::Any);
+                    if cycle.best.of(self.passes(&now, &worth, margin), self.passes(&worth, &now, margin)) {
+                        (*choice, has_switched) = (best, true);
+                    }
+                }
+                if sweep > 0 {
+                    values[node] = worth;
+                }
+            }
+            self.tick(2 * cycle.size() * arithmetic.steps(&values[0]))?;
+            if !has_switched {
+                return Continue(sweep > 0);
+            }
+        }
+        Continue(true)
+    }
+
+    /// Records the work of elimination, and lets value iteration do half as much.
+    fn spend(&mut self, steps: usize, bytes: usize) -> Flow<A::Number> {
+        self.meter.bytes = self.base + bytes;
+        self.tick(steps)?;
+        if self.cycle.len() >= FEW_NODES && self.arithmetic.bits().is_some() {
+            self.credit += steps / 2;
+            let of_a_sweep = self.cycle.size() * self.arithmetic.steps(&A::ZERO);
+            while let Some(left) = self.credit.checked_sub(of_a_sweep) {
+                self.credit = left;
+                self.tick(of_a_sweep)?;
+                self.sweep()?;
+            }
+        }
+        Continue(())
+    }
+
+    /// One round of Gauss and Seidel's iteration.
+    fn sweep(&mut self) -> Flow<A::Number> {
+        let (slack, margin) = (self.share(SLACK_OF_ITERATION), self.share(SLACK_OF_ITERATION - 2));
+        let (mut values, mut is_moving) = (std::mem::take(&mut self.iterate), false);
+        values.resize(self.cycle.len(), A::ZERO);
+        for node in 0..values.len() {
+            let (_, image) = self.cycle.image(self.arithmetic, node, &values, Round::Any);
+            let value = self.moved(&image, &slack, &image);
+            is_moving = is_moving || self.passes(&value, &values[node], &margin);
+            values[node] = value;
+        }
+        if !is_moving {
+            self.offer(values.clone())?;
+        }
+        self.iterate = values;
+        Continue(())
+    }
+}

@@ -1,0 +1,108 @@
+//! Pins a value down to so many digits, from bounds on both sides.
+
+use parking_lot::Mutex;
+
+use super::strategy::{Job, Listener, Purpose, Setting, Wish, pursue};
+use super::{Estimate, Hindrance, Obstacle, Side, Sides};
+use crate::program::Goal;
+use crate::resources::{Outcome, Stop};
+use crate::tedd::{Store, Tedd, Value};
+use crate::term::{Poly, Rational};
+
+pub(crate) enum Pinned {
+    /// The value of each goal.
+    Exact(Vec<Tedd>),
+    /// Two numbers that round alike, with the value between them.
+    Between([Value; 2]),
+}
+
+/// The value of one goal, or the quotient of two. `wish` must ask for digits.
+pub(crate) fn pin_down(setting: Setting<'_>, goals: &[Goal], wish: &Wish) -> Result<Pinned, Vec<Obstacle>> {
+    let (store, digits) = (setting.store, wish.digits.expect("digits were asked for"));
+    let widest = |goal: &Goal| {
+        [store.leaf(0), goal.ceiling(setting.program).map_or_else(|| store.infinity(), |most| store.leaf(most))]
+    };
+    let known = Known { bounds: goals.iter().map(widest).collect(), obstacles: Vec::new(), is_over: false };
+    let known = Mutex::new(known);
+    let listeners: Vec<_> =
+        goals.iter().enumerate().map(|(part, goal)| Part { store, goal, part, digits, known: &known }).collect();
+    let jobs = listeners.iter().map(|listener| Job::new(setting, listener.goal, Purpose::Query(wish), listener));
+    let jobs = jobs.collect::<Outcome<Vec<_>>>().map_err(|stop| vec![stop.into()])?;
+    let stop = pursue(store, &jobs).and(store.budget.check()).err();
+    let known = &mut *known.lock();
+    known.pinned(digits).ok_or_else(|| {
+        let loose =
+            known.range().map(|range| Obstacle { place: None, hindrance: Hindrance::LooseDigits(Box::new(range)) });
+        let more = stop.map(Obstacle::from).into_iter().chain(jobs.iter().find_map(Job::census)).chain(loose);
+        known.obstacles.drain(..).chain(more).collect()
+    })
+}
+
+struct Known {
+    /// For each goal, as the user means it. They are numbers unless they are equal.
+    bounds: Vec<[Tedd; 2]>,
+    obstacles: Vec<Obstacle>,
+    is_over: bool,
+}
+
+impl Known {
+    fn range(&self) -> Option<[Value; 2]> {
+        let number = |bound: &Tedd| bound.value().filter(|_| bound.support().is_empty()).cloned();
+        let end = |side: Side| {
+            let (value, Some(evidence)) = (number(&self.bounds[0][side])?, self.bounds.get(1)) else {
+                return number(&self.bounds[0][side]);
+            };
+            let evidence = evidence[side.opposite()].constant()?;
+            Some(match value.finite() {
+                Some(value) if !evidence.is_zero() => Value::Finite(value.scaled(&evidence.inverse())),
+                _ if side == Side::Lower && evidence.is_zero() => Value::Finite(Poly::zero()),
+                _ => Value::Infinity,
+            })
+        };
+        Some([end(Side::Lower)?, end(Side::Upper)?])
+    }
+
+    fn pinned(&self, digits: u32) -> Option<Pinned> {
+        if self.bounds.iter().all(|[lower, upper]| lower == upper) {
+            return Some(Pinned::Exact(self.bounds.iter().map(|[value, _]| value.clone()).collect()));
+        }
+        let is_defined =
+            self.bounds.get(1).is_none_or(|[evidence, _]| evidence.constant().is_some_and(Rational::is_positive));
+        let rounded = |end: &Value| end.finite().map(|end| end.constant().rounded(digits));
+        self.range().filter(|[lower, upper]| is_defined && rounded(lower) == rounded(upper)).map(Pinned::Between)
+    }
+}
+
+/// Listens for one of the goals.
+struct Part<'a> {
+    store: &'a Store,
+    goal: &'a Goal,
+    part: usize,
+    digits: u32,
+    known: &'a Mutex<Known>,
+}
+
+impl Listener for Part<'_> {
+    fn estimate(&self, estimate: Estimate) -> Outcome<()> {
+        let Estimate { value, sides, .. } = self.goal.for_user(self.store, estimate)?;
+        let known = &mut *self.known.lock();
+        for side in Side::BOTH.into_iter().filter(|&side| sides.has(side)) {
+            if sides == Sides::BOTH || side.prefers(&value, &known.bounds[self.part][side]) {
+                known.bounds[self.part][side as usize] = value.clone();
+            }
+        }
+        known.is_over |= known.pinned(self.digits).is_some();
+        Ok(())
+    }
+
+    fn obstacle(&self, obstacle: Obstacle) {
+        let known = &mut *self.known.lock();
+        known.is_over |= matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Time | Stop::Solver(_)));
+        obstacle.join(&mut known.obstacles);
+    }
+
+    fn is_curious(&self) -> bool {
+        let known = self.known.lock();
+        !known.is_over && known.bounds[self.part][Side::Lower] != known.bounds[self.part][Side::Upper]
+    }
+}

@@ -1,0 +1,175 @@
+//! Lists the states that can be reached, and solves the process on them in ever higher precision.
+
+use pgcl_syntax::ast::Relation;
+
+use super::{Job, Purpose, Strategy, Task};
+use crate::markov::Precision;
+use crate::proof::estimate::Attempt;
+use crate::proof::turn::Turn;
+use crate::proof::{Estimate, Finding, Method, Side, Sides};
+use crate::resources::Outcome;
+use crate::states::{Checkpoint, Exploration, Growth, Status};
+use crate::tedd::Tedd;
+
+/// So few states are solved exactly at once.
+const FEW_STATES: usize = 128;
+/// The digits that `f64` can be expected to pin down, and the bits that are tried next for a claim.
+const DIGITS_OF_A_DOUBLE: u32 = 11;
+const BITS_FOR_A_CLAIM: usize = 192;
+/// Bounds from the states so far are worked out at this many, and at each four times as many.
+const FIRST_LOOK: usize = 256;
+/// A search that looks finite goes on without such bounds after this many states.
+const LAST_TAME_LOOK: usize = 1 << 14;
+/// A search that looks endless is given up after this many, unless digits are wanted.
+const MOST_ENDLESS_STATES: usize = 1 << 18;
+/// The work for which a table over the initial states waits, since diagrams may give the function a
+/// shorter text, and snapshots have that text.
+const WAIT_OF_A_TABLE: u64 = 1 << 26;
+/// Code of this many steps is hard going for diagrams, and gets so much work before they are made.
+const LARGE_CODE: usize = 128;
+const HEAD_START: u64 = 1 << 21;
+
+/// It runs with the highest share, and gives most of that back as a toll on its work.
+#[derive(Clone, Copy)]
+pub(super) enum Explore {
+    /// It is the likeliest way.
+    Favoured,
+    /// The diagrams may well do better, so it takes little until they have had their chance.
+    Modest,
+}
+
+impl Explore {
+    /// The toll that leaves it an eighth of the usual share, and the one that leaves it four times that share.
+    const HIGH_TOLL: u64 = 512;
+    const LOW_TOLL: u64 = 16;
+    /// The work for which a modest search pays the high toll.
+    const PROBATION: u64 = 10_000;
+
+    fn toll(self, job: &Job<'_>, growth: Growth, work: u64) -> u64 {
+        match (self, growth) {
+            (Self::Favoured, Growth::Tame) => 1,
+            _ if job.digits().is_some() => Self::LOW_TOLL,
+            (_, Growth::Endless) => Self::HIGH_TOLL,
+            _ if work < Self::PROBATION => Self::HIGH_TOLL,
+            _ => Self::LOW_TOLL,
+        }
+    }
+
+    fn pursue(self, job: &Job<'_>, exploration: &Exploration, turn: &Turn) -> Outcome<()> {
+        let (mut work, mut next_look) = (0, FIRST_LOOK);
+        let wants_bounds = job.digits().is_some() || matches!(job.purpose, Purpose::Claim(_));
+        for index in 0.. {
+            let checkpoint = exploration.checkpoint(index, job.program, &job.store.workers, &job.store.budget)?;
+            work += checkpoint.work;
+            let toll = self.toll(job, checkpoint.growth, work);
+            turn.spend(checkpoint.work * toll)?;
+            let solver = Solver { job, exploration, checkpoint: &checkpoint, turn, toll };
+            match checkpoint.status {
+                Status::Going => {}
+                Status::Complete => return Solver { toll: toll.min(Self::LOW_TOLL), ..solver }.solve_whole(),
+                Status::Unsuited | Status::Broken(_) => break,
+            }
+            let is_tame = checkpoint.growth == Growth::Tame && job.digits().is_none();
+            if wants_bounds && checkpoint.explored >= next_look && (!is_tame || next_look <= LAST_TAME_LOOK) {
+                next_look = 4 * checkpoint.explored;
+                solver.report(solver.first_precision())?;
+            }
+            let is_hopeless = checkpoint.growth == Growth::Endless
+                && checkpoint.explored > MOST_ENDLESS_STATES
+                && job.digits().is_none();
+            // A race retires it once the answer is known, but a head start has no race.
+            if is_hopeless || turn.is_alone() && !job.listener.is_curious() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Strategy for Explore {
+    fn run(&self, task: &Task<'_>, turn: &Turn) -> Attempt<()> {
+        Ok(task.exploration.iter().try_for_each(|exploration| self.pursue(task, exploration, turn))?)
+    }
+}
+
+/// Lets the listing of states go first, where it has answered before or diagrams are unlikely to.
+pub(in crate::proof) fn explore_first(job: &Job<'_>) {
+    let is_due = |exploration: &&Exploration| {
+        exploration.has_answered() || exploration.steps() >= LARGE_CODE && job.program.has_loops()
+    };
+    let turn = Turn::alone(HEAD_START);
+    if let Some(Err(stop)) =
+        job.exploration.as_deref().filter(is_due).map(|exploration| Explore::Favoured.pursue(job, exploration, &turn))
+    {
+        job.give_up(stop.into(), &turn);
+    }
+}
+
+/// Solves the process up to a checkpoint.
+struct Solver<'a> {
+    job: &'a Job<'a>,
+    exploration: &'a Exploration,
+    checkpoint: &'a Checkpoint,
+    turn: &'a Turn,
+    toll: u64,
+}
+
+impl Solver<'_> {
+    fn first_precision(&self) -> Precision {
+        self.job
+            .digits()
+            .filter(|&digits| digits > DIGITS_OF_A_DOUBLE)
+            .map_or(Precision::Double, |_| self.second_precision())
+    }
+
+    fn second_precision(&self) -> Precision {
+        Precision::Bits(BITS_FOR_A_CLAIM + 4 * self.job.digits().unwrap_or(0) as usize)
+    }
+
+    fn solve_whole(&self) -> Outcome<()> {
+        let mut precisions = match &self.job.purpose {
+            _ if self.checkpoint.explored <= FEW_STATES => vec![],
+            Purpose::Query(wish) if wish.digits.is_none() => vec![],
+            Purpose::Claim(target) if target.relation == Relation::Equal => vec![Precision::Double],
+            _ => vec![self.first_precision(), self.second_precision()],
+        };
+        precisions.dedup();
+        for precision in precisions.into_iter().chain([Precision::Exact]) {
+            if self.report(precision)? || !self.job.listener.is_curious() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Says whether that is all that there is to say.
+    fn report(&self, precision: Precision) -> Outcome<bool> {
+        let (Job { store, program, goal, .. }, is_complete) =
+            (self.job, matches!(self.checkpoint.status, Status::Complete));
+        let spend = |units: u64| self.turn.spend(units * self.toll);
+        let Some(bounds) = self.exploration.solve(store, program, goal, self.checkpoint, precision, &spend)? else {
+            return Ok(true);
+        };
+        let is_exact = bounds[Side::Lower] == bounds[Side::Upper];
+        if is_exact && bounds[Side::Lower].value().is_none() && matches!(self.job.purpose, Purpose::Query(_)) {
+            self.turn.spend(WAIT_OF_A_TABLE)?;
+        }
+        self.turn.wait_until_due()?;
+        if is_complete {
+            self.exploration.note_answer();
+        }
+        let sides = if is_exact { vec![Sides::BOTH] } else { vec![Sides::LOWER, Sides::UPPER] };
+        for (sides, value) in sides.into_iter().zip(bounds) {
+            if self.job.listener.is_curious() {
+                self.job.listener.estimate(self.estimate(value, sides))?;
+            }
+        }
+        Ok(is_exact)
+    }
+
+    fn estimate(&self, value: Tedd, sides: Sides) -> Estimate {
+        let finding = |place| Finding { place, method: Method::Explored, invariant: None, subinvariant: None };
+        let findings = self.job.program.loops().map(|inner| (inner.place.start, finding(inner.place))).collect();
+        Estimate { value, sides, is_settled: sides == Sides::BOTH, findings }
+    }
+}

@@ -1,0 +1,259 @@
+//! A program compiled to steps on packed states.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::alike::Group;
+use super::dispatch::Chain;
+use super::expr::Expr;
+use super::liveness::Liveness;
+use super::numbers::Numbers;
+use super::slots::{Extents, Slot, Slots};
+use crate::program::{Command, Goal, Obligation, Program, Symmetries, Uniform};
+use crate::term::{Factor, Kind, Poly, Quantity, State, Support, Var};
+
+/// An index into [`Code::steps`].
+pub(super) type Id = u32;
+
+/// What an exploration must keep track of.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Needs {
+    /// What is read in the final state.
+    pub(super) kept: Support,
+    pub(super) counts_cost: bool,
+    pub(super) counts_time: bool,
+    /// The symmetries that may be used.
+    pub(super) alike: Symmetries,
+    /// Initial values, besides those that `requires` gives.
+    pub(super) given: State,
+    /// Whether the obligations that are still open are checked.
+    pub(super) checks: bool,
+}
+
+impl Needs {
+    pub fn of(program: &Program, goal: &Goal, given: &State) -> Self {
+        let mut kept = Support::default();
+        goal.final_terms().iter().for_each(|term| kept.extend(&term.support()));
+        let counts_cost = goal.counts_cost && program.has_costs();
+        Self {
+            kept,
+            counts_cost,
+            counts_time: goal.counts_time,
+            alike: goal.alike,
+            given: given.clone(),
+            checks: false,
+        }
+    }
+
+    /// The same, and each obligation that is still open is checked.
+    pub fn with_checks(self, alike: Symmetries) -> Self {
+        Self { checks: true, alike, ..self }
+    }
+
+    /// Whether what was explored for these needs will do for others too.
+    pub(super) fn serve(&self, other: &Self) -> bool {
+        let has_payments = !other.counts_cost && !other.counts_time
+            || (self.counts_cost, self.counts_time) == (other.counts_cost, other.counts_time);
+        self.kept.includes(&other.kept)
+            && has_payments
+            && self.alike.is_within(other.alike)
+            && self.given == other.given
+    }
+}
+
+pub(super) struct Step {
+    pub op: Op,
+    pub next: Id,
+    /// The symmetries of all that follows.
+    pub alike: Symmetries,
+}
+
+pub(super) enum Op {
+    Skip,
+    Assign(Slot, Expr),
+    /// An array with its slots, an index and a value.
+    Store(Var, Range<Slot>, Box<[Expr; 2]>),
+    /// To the next step where the formula holds, and to this one elsewhere.
+    Branch(Expr, Id),
+    /// The branches of a chain, from this position on.
+    Dispatch(Arc<Chain>, usize),
+    Random(Vec<(Weight, Id)>),
+    Uniform(Box<Draw>),
+    /// Adds one of the first [`RUNGS`](super::spread::RUNGS) multiples of a stride to a slot, each as likely.
+    Ladder(Slot, i64),
+    /// To the next step, or to this one.
+    Choose(Id),
+    /// Where it is infinite, and what it is elsewhere.
+    Cost(Box<[Expr; 2]>),
+    /// A cost that is this number.
+    Pay(u32),
+    /// A formula, and the number of its obligation.
+    Check(Expr, usize),
+    /// The head of a loop.
+    Meet,
+    End,
+    Reject,
+    Diverge,
+}
+
+pub(super) enum Weight {
+    Number(u32),
+    Computed(Expr),
+}
+
+pub(super) struct Draw {
+    pub slot: Slot,
+    pub range: [Expr; 2],
+    /// The first of the steps that spread a value over ever larger blocks.
+    pub ladder: Option<Id>,
+}
+
+pub(super) struct Code {
+    pub steps: Vec<Step>,
+    pub entry: Id,
+    pub slots: Slots,
+    pub live: Liveness,
+    pub groups: Vec<Group>,
+    pub obligations: Vec<Obligation>,
+    /// The probabilities and costs.
+    pub numbers: Numbers,
+}
+
+impl Code {
+    /// `None` if the program is too large, or has a term that cannot be evaluated.
+    pub fn new(program: &Program, needs: &Needs, mut extents: Extents) -> Option<Self> {
+        for command in Command::all(&program.body) {
+            let checked =
+                if let Command::Check(obligation) = command { needs.checks.then_some(&obligation.holds) } else { None };
+            command.terms().into_iter().chain(checked).for_each(|term| extents.include(term));
+            command.target().inspect(|target| extents.include(&target.clone().into()));
+        }
+        for symmetry in &program.symmetries {
+            symmetry.arrays.iter().for_each(|&array| extents.reach(array, symmetry.cells - 1));
+        }
+        let slots = Slots::new(extents)?;
+        let groups = program.symmetries.iter().map(|symmetry| Group::of(symmetry, &slots)).collect();
+        let (steps, sources, obligations, numbers) = Default::default();
+        let mut compiler = Compiler { needs, slots, steps, sources, obligations, numbers };
+        let end = compiler.add(Op::End, 0, None);
+        let first = compiler.block(&program.body, end)?;
+        let entry = compiler.add(Op::Skip, first, None);
+        let mut live = Liveness::of(&compiler.steps, &compiler.slots, &needs.kept)?;
+        compiler.spread(&mut live)?;
+        let Compiler { mut steps, slots, obligations, numbers, .. } = compiler;
+        live.bypass_dead_steps(&mut steps);
+        Chain::join(&mut steps);
+        Some(Self { steps, entry, slots, live, groups, obligations, numbers })
+    }
+
+    /// The slots that are needed at the head of each loop.
+    pub fn live_at_heads(&self) -> impl Iterator<Item = Slot> {
+        let heads = self.steps.iter().zip(0..).filter(|(step, _)| matches!(step.op, Op::Meet));
+        heads.flat_map(|(_, id)| self.live.at(id))
+    }
+}
+
+impl Step {
+    pub fn successors(&self) -> impl Iterator<Item = Id> {
+        let (next, others) = match &self.op {
+            Op::End | Op::Reject | Op::Diverge => (None, &[][..]),
+            Op::Random(branches) => (None, &branches[..]),
+            _ => (Some(self.next), &[][..]),
+        };
+        let other = if let Op::Branch(_, other) | Op::Choose(other) = self.op { Some(other) } else { None };
+        next.into_iter().chain(other).chain(others.iter().map(|(_, next)| *next))
+    }
+}
+
+/// Works from the end of the program backwards, so each command is told what follows it.
+pub(super) struct Compiler<'a> {
+    needs: &'a Needs,
+    pub slots: Slots,
+    pub steps: Vec<Step>,
+    /// The command that each step stands for.
+    pub sources: Vec<Option<&'a Command>>,
+    obligations: Vec<Obligation>,
+    numbers: Numbers,
+}
+
+impl<'a> Compiler<'a> {
+    pub fn add(&mut self, op: Op, next: Id, source: Option<&'a Command>) -> Id {
+        let alike = match source {
+            Some(Command::Uniform(uniform)) => uniform.alike,
+            Some(Command::While(inner)) => inner.alike,
+            _ => Symmetries::NONE,
+        };
+        self.steps.push(Step { op, next, alike: alike.and(self.needs.alike) });
+        self.sources.push(source);
+        self.steps.len() as Id - 1
+    }
+
+    pub fn expr(&self, term: &Poly) -> Option<Expr> {
+        Expr::of(term, &self.slots)
+    }
+
+    fn block(&mut self, block: &'a [Command], next: Id) -> Option<Id> {
+        block.iter().try_rfold(next, |next, command| self.command(command, next))
+    }
+
+    fn command(&mut self, command: &'a Command, next: Id) -> Option<Id> {
+        let (op, next) = match command {
+            Command::Check(obligation) if self.needs.checks && obligation.open => {
+                self.obligations.push(Obligation::clone(obligation));
+                (Op::Check(self.expr(&obligation.holds)?, self.obligations.len() - 1), next)
+            }
+            Command::Tick if self.needs.counts_time => (self.cost(&Poly::one().into())?, next),
+            Command::Cost(amount) if self.needs.counts_cost => (self.cost(amount)?, next),
+            Command::Check(_) | Command::Tick | Command::Cost(_) => return Some(next),
+            Command::Assign(target, value) => (self.assignment(target, value)?, next),
+            Command::Uniform(uniform) => (self.draw(uniform)?, next),
+            Command::Random(branches) => {
+                let possible = branches.iter().filter(|(weight, _)| !weight.is_zero());
+                let branches = possible.map(|(weight, block)| Some((self.weight(weight)?, self.block(block, next)?)));
+                (Op::Random(branches.collect::<Option<_>>()?), next)
+            }
+            Command::Choose([left, right]) => (Op::Choose(self.block(right, next)?), self.block(left, next)?),
+            Command::If(condition, [then, otherwise]) => {
+                (Op::Branch(self.expr(condition)?, self.block(otherwise, next)?), self.block(then, next)?)
+            }
+            Command::Observe(condition) => (Op::Branch(self.expr(condition)?, self.add(Op::Reject, 0, None)), next),
+            Command::Diverge => (Op::Diverge, next),
+            Command::While(inner) => {
+                let head = self.add(Op::Meet, next, Some(command));
+                let (guard, body) = (self.expr(&inner.guard)?, self.block(&inner.body, head)?);
+                let test = self.add(Op::Branch(guard, next), body, None);
+                self.steps[head as usize].next = self.block(&inner.head, test)?;
+                return Some(head);
+            }
+        };
+        Some(self.add(op, next, Some(command)))
+    }
+
+    fn weight(&self, weight: &Poly) -> Option<Weight> {
+        match weight.as_constant().filter(|weight| weight.is_positive()) {
+            Some(weight) => Some(Weight::Number(self.numbers.index(weight))),
+            None => self.expr(weight).map(Weight::Computed),
+        }
+    }
+
+    pub fn cost(&self, amount: &Quantity) -> Option<Op> {
+        Some(match self.weight(&amount.finite)? {
+            Weight::Number(number) if amount.is_finite() => Op::Pay(number),
+            _ => Op::Cost(Box::new([self.expr(&amount.infinite)?, self.expr(&amount.finite)?])),
+        })
+    }
+
+    fn assignment(&self, target: &Factor, value: &Poly) -> Option<Op> {
+        Some(match target.kind() {
+            Some(Kind::Apply(array, index)) => {
+                Op::Store(*array, self.slots.of_var(*array)?, Box::new([self.expr(&index[0])?, self.expr(value)?]))
+            }
+            _ => Op::Assign(self.slots.of(target)?, self.expr(value)?),
+        })
+    }
+
+    pub fn draw(&self, Uniform { var, range: [low, high], .. }: &Uniform) -> Option<Op> {
+        let (slot, range) = (self.slots.of(&Factor::Var(*var))?, [self.expr(low)?, self.expr(high)?]);
+        Some(Op::Uniform(Box::new(Draw { slot, range, ladder: None })))
+    }
+}

@@ -1,0 +1,127 @@
+//! Long chains of guards. A table for each slot says which guards its value rules out, so that only the
+//! few that are left are evaluated.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::code::{Id, Op, Step};
+use super::expr::Expr;
+use super::halt::Run;
+use super::layout::Layout;
+use super::slots::Slot;
+
+const SHORTEST_CHAIN: usize = 4;
+const LONGEST_CHAIN: usize = 1024;
+const WIDEST_FILTER: u64 = 2048;
+
+/// Branches, each of which leads to the next where its guard fails.
+pub(super) struct Chain {
+    /// Each guard, with where it leads if it holds.
+    guards: Vec<(Expr, Id)>,
+    otherwise: Id,
+    /// Those that speak of the most guards come first.
+    filters: Vec<Filter>,
+}
+
+struct Filter {
+    slot: Slot,
+    /// Values beyond these are like these.
+    ends: [i64; 2],
+    /// For each word of guards and each value, the guards that may hold.
+    bits: Vec<u64>,
+}
+
+/// A part of a guard: that a slot lies in a range, or that it does not.
+struct Demand {
+    guard: usize,
+    ends: [i64; 2],
+    is_inside: bool,
+}
+
+impl Chain {
+    pub fn join(steps: &mut [Step]) {
+        for first in (0..steps.len() as Id).rev() {
+            let otherwise =
+                |id: &Id| if let Op::Branch(_, otherwise) = steps[*id as usize].op { Some(otherwise) } else { None };
+            let links: Vec<Id> = std::iter::successors(Some(first), otherwise).take(LONGEST_CHAIN + 1).collect();
+            let Some((&otherwise, links)) = links.split_last().filter(|(_, links)| links.len() >= SHORTEST_CHAIN)
+            else {
+                continue;
+            };
+            let take = |&id: &Id| match std::mem::replace(&mut steps[id as usize].op, Op::Skip) {
+                Op::Branch(guard, _) => (guard, steps[id as usize].next),
+                _ => unreachable!("each link is a branch"),
+            };
+            let chain = Arc::new(Self::new(links.iter().map(take).collect(), otherwise));
+            links
+                .iter()
+                .enumerate()
+                .for_each(|(position, &id)| steps[id as usize].op = Op::Dispatch(chain.clone(), position));
+        }
+    }
+
+    fn new(guards: Vec<(Expr, Id)>, otherwise: Id) -> Self {
+        let mut demands: BTreeMap<Slot, Vec<Demand>> = BTreeMap::new();
+        for (guard, (expr, _)) in guards.iter().enumerate() {
+            let parts = if let Expr::All(parts) = expr { &parts[..] } else { std::slice::from_ref(expr) };
+            for part in parts {
+                let (part, is_inside) = if let Expr::Not(inner) = part { (&**inner, false) } else { (part, true) };
+                match *part {
+                    Expr::Within(slot, low, high) => {
+                        demands.entry(slot).or_default().push(Demand { guard, ends: [low, high], is_inside })
+                    }
+                    Expr::Slot(slot) => {
+                        demands.entry(slot).or_default().push(Demand { guard, ends: [1, 1], is_inside })
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let mut demands: Vec<_> = demands.into_iter().collect();
+        demands.sort_by_key(|(_, demands)| std::cmp::Reverse(demands.len()));
+        let filters = demands.iter().filter_map(|(slot, demands)| Filter::new(*slot, demands, guards.len())).collect();
+        Self { guards, otherwise, filters }
+    }
+
+    /// Where the first guard from a position on that holds leads.
+    #[inline]
+    pub fn follow(&self, position: usize, layout: &Layout, state: &[u64]) -> Run<Id> {
+        let mut unseen = u64::MAX << (position % 64);
+        for word in position / 64..self.guards.len().div_ceil(64) {
+            let mut left = std::mem::replace(&mut unseen, u64::MAX);
+            for Filter { slot, ends: [low, high], bits } in &self.filters {
+                if left & left.wrapping_sub(1) == 0 {
+                    break;
+                }
+                if let Some(value) = layout.small(state, *slot) {
+                    left &= bits[word * (high - low + 1) as usize + (value.max(*low).min(*high) - low) as usize];
+                }
+            }
+            while let Some((guard, then)) =
+                self.guards.get(word * 64 + left.trailing_zeros() as usize).filter(|_| left != 0)
+            {
+                if guard.holds(layout, state)? {
+                    return Ok(*then);
+                }
+                left &= left - 1;
+            }
+        }
+        Ok(self.otherwise)
+    }
+}
+
+impl Filter {
+    fn new(slot: Slot, demands: &[Demand], guards: usize) -> Option<Self> {
+        let ends = || demands.iter().flat_map(|demand| demand.ends).filter(|&end| end != i64::MIN && end != i64::MAX);
+        let (low, high) = (ends().min()? - 1, ends().max()? + 1);
+        let width = Some(high.abs_diff(low)).filter(|&width| width < WIDEST_FILTER)? as usize + 1;
+        let all = |word: usize| u64::MAX >> (64 * (word + 1)).saturating_sub(guards);
+        let mut bits: Vec<u64> =
+            (0..guards.div_ceil(64)).flat_map(|word| std::iter::repeat_n(all(word), width)).collect();
+        for Demand { guard, ends: [first, last], is_inside } in demands {
+            let ruled_out = (low..=high).filter(|value| (*first..=*last).contains(value) != *is_inside);
+            ruled_out.for_each(|value| bits[guard / 64 * width + (value - low) as usize] &= !(1 << (guard % 64)));
+        }
+        Some(Self { slot, ends: [low, high], bits })
+    }
+}

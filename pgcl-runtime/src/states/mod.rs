@@ -1,0 +1,30 @@
+//! The states that a program reaches from finitely many starts, listed one by one.
+//!
+//! The program is compiled to [`code`] over [`slots`], which a [`layout`] packs into a few words.
+//! [`expand`] runs it from one state to the next places where runs may meet, and a [`search`] numbers
+//! what it finds. The result is a [`Process`](crate::markov::Process), kept in an [`Exploration`]
+//! that the goals of a model share.
+
+mod alike;
+mod code;
+mod dispatch;
+mod expand;
+mod exploration;
+mod expr;
+mod growth;
+mod halt;
+mod initial;
+mod layout;
+mod liveness;
+mod numbers;
+mod search;
+mod slots;
+mod space;
+mod spread;
+mod table;
+
+pub(crate) use code::Needs;
+pub(crate) use exploration::{Exploration, Explorations};
+pub(crate) use growth::Growth;
+pub(crate) use search::{Checkpoint, Status};
+pub(crate) use space::Census;

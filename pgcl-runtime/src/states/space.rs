@@ -1,0 +1,112 @@
+//! The states that have been found, with the rows of those that have been expanded.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::code::Code;
+use super::expr::Expr;
+use super::layout::Layout;
+use super::slots::Slot;
+use crate::markov::{Entry, Worth};
+use crate::resources::Outcome;
+use crate::tedd::{Edge, Store, Tedd};
+use crate::term::{Cut, Form, Poly, Quantity, Rational, State, Var};
+
+/// The most states that a census looks at.
+const SAMPLE: usize = 1 << 16;
+
+#[derive(Clone)]
+pub(super) struct Space {
+    pub code: Arc<Code>,
+    pub layout: Layout,
+    /// The words of each state. The initial ones come first, in ascending order of their inputs.
+    pub states: Vec<u64>,
+    pub starts: usize,
+    pub inputs: Vec<Slot>,
+    pub rows: Vec<u32>,
+    pub entries: Vec<Entry>,
+}
+
+/// How far an exploration came.
+#[derive(Clone, Debug)]
+pub(crate) struct Census {
+    pub states: usize,
+    /// The variables with the most values, each with a number that it has at least.
+    pub widest: Vec<(Var, usize)>,
+}
+
+impl Space {
+    pub fn len(&self) -> usize {
+        self.states.len() / self.layout.words
+    }
+
+    pub fn state(&self, number: usize) -> &[u64] {
+        &self.states[number * self.layout.words..][..self.layout.words]
+    }
+
+    pub fn bytes(&self) -> usize {
+        let numbers = self.code.numbers.bytes() + self.layout.exact.bytes();
+        size_of_val(&self.states[..]) + size_of_val(&self.rows[..]) + size_of_val(&self.entries[..]) + numbers
+    }
+
+    /// The values in a packed state.
+    pub fn unpack(&self, state: &[u64]) -> State {
+        let entry = |slot| Some((self.code.slots.factor(slot).clone(), self.layout.exact(state, slot)?));
+        State((0..self.code.slots.len() as Slot).filter_map(entry).collect())
+    }
+
+    /// What gives the value of a term in a state, if both can be evaluated.
+    pub fn reader(&self, term: &Poly) -> Option<impl Fn(u32) -> Option<Rational> + use<'_>> {
+        let expr = Expr::of(term, &self.code.slots)?;
+        Some(move |number: u32| {
+            let state = self.state(number as usize);
+            expr.small(&self.layout, state).map(Rational::from).or_else(|| expr.exact(&self.layout, state).ok())
+        })
+    }
+
+    /// [`Self::reader`] for a post.
+    pub fn post_reader(&self, post: &Quantity) -> Option<impl Fn(u32) -> Option<Worth> + use<'_>> {
+        let (is_infinite, value) = (self.reader(&post.infinite)?, self.reader(&post.finite)?);
+        Some(
+            move |number| {
+                if is_infinite(number)?.is_zero() { value(number).map(Worth::Finite) } else { Some(Worth::Infinite) }
+            },
+        )
+    }
+
+    /// The diagram over the inputs that has these values in the initial states.
+    pub fn tabulate(&self, store: &Store, values: &[Worth]) -> Outcome<Tedd> {
+        let leaf = |value: &Worth| value.finite().map_or_else(|| store.infinity(), |value| store.leaf(value.clone()));
+        let inputs =
+            |start| self.inputs.iter().filter_map(|&slot| self.layout.exact(self.state(start), slot)).collect();
+        let rows: Vec<(Vec<Rational>, Tedd)> =
+            values.iter().enumerate().map(|(start, value)| (inputs(start), leaf(value))).collect();
+        let forms: Vec<_> =
+            self.inputs.iter().map(|&slot| Form::of_factor(self.code.slots.factor(slot).clone())).collect();
+        tabulate(store, &forms, &rows)
+    }
+
+    pub fn census(&self) -> Census {
+        let mut widest: BTreeMap<Var, FxHashSet<u64>> = BTreeMap::new();
+        // An odd stride does not keep step with the commonest periods.
+        let stride = (self.len() * self.code.slots.len().div_ceil(8) / SAMPLE) | 1;
+        for (var, slots) in self.code.slots.variables() {
+            let states = self.states.chunks(self.layout.words).step_by(stride);
+            let values = states.flat_map(|state| slots.clone().map(|slot| self.layout.bits(state, slot)));
+            widest.insert(var, values.filter(|&bits| bits != 0).collect());
+        }
+        let mut widest: Vec<_> = widest.into_iter().map(|(var, values)| (var, values.len())).collect();
+        widest.sort_by_key(|&(_, values)| std::cmp::Reverse(values));
+        Census { states: self.len(), widest }
+    }
+}
+
+/// Each row has values for the last forms, and the rows ascend. A state that is in no row gets a neighbour's leaf.
+fn tabulate(store: &Store, forms: &[Form], rows: &[(Vec<Rational>, Tedd)]) -> Outcome<Tedd> {
+    let Some((form, later)) = forms.split_first().filter(|_| rows.len() > 1) else { return Ok(rows[0].1.clone()) };
+    let value = |(values, _): &(Vec<Rational>, Tedd)| values[values.len() - forms.len()].clone();
+    let edge = |rows: &[_]| Ok(Edge { upto: Some(Cut::above(value(&rows[0]))), child: tabulate(store, later, rows)? });
+    store.select(form, rows.chunk_by(|a, b| value(a) == value(b)).map(edge).collect::<Outcome<_>>()?)
+}

@@ -1,0 +1,90 @@
+//! Wide draws.
+//!
+//! A range is a few aligned blocks, and a block is [`RUNGS`] smaller ones. Blocks are states, so all
+//! draws share them: a running sum that needs no subtraction. A draw that is only added to a total, or
+//! paid, becomes a draw of that total.
+
+use super::code::{Compiler, Id, Op};
+use super::liveness::Liveness;
+use crate::program::{Command, Uniform};
+use crate::term::{Factor, Poly, Quantity, Rational, Support};
+
+/// A draw of at most this many values leads to each of them directly.
+pub(super) const FEW_VALUES: i64 = 16;
+pub(super) const RUNGS: i64 = 8;
+pub(super) const LEVELS: u32 = 7;
+/// A draw of more values is not listed.
+pub(super) const MOST_VALUES: i64 = RUNGS.pow(LEVELS + 1);
+
+/// What a draw and the steps that use it come to.
+struct Fused {
+    costs: Vec<Quantity>,
+    draw: Option<Uniform>,
+    next: Id,
+}
+
+impl Compiler<'_> {
+    pub fn spread(&mut self, live: &mut Liveness) -> Option<()> {
+        for id in 0..self.steps.len() {
+            let Some(Command::Uniform(uniform)) = self.sources[id] else { continue };
+            let length = (&uniform.range[1] - &uniform.range[0]).as_constant().cloned();
+            if length.is_some_and(|length| length <= FEW_VALUES.into()) || live.is_dead(&self.steps[id]) {
+                continue;
+            }
+            let next = self.steps[id].next;
+            let Fused { costs, draw, next } = self.fused(uniform, next, live).unwrap_or(Fused {
+                costs: Vec::new(),
+                draw: Some(Uniform::clone(uniform)),
+                next,
+            });
+            let mut op = draw.map_or(Some(Op::Skip), |draw| self.draw(&draw))?;
+            if let Op::Uniform(draw) = &mut op {
+                draw.ladder = Some(self.steps.len() as Id);
+                (0..LEVELS).fold(next, |lower, level| {
+                    live.add_like(next);
+                    self.add(Op::Ladder(draw.slot, RUNGS.pow(level)), lower, None)
+                });
+            }
+            let (op, next) = costs.iter().try_fold((op, next), |(op, next), amount| {
+                live.add_like(id as Id);
+                Some((self.cost(amount)?, self.add(op, next, None)))
+            })?;
+            (self.steps[id].op, self.steps[id].next) = (op, next);
+        }
+        Some(())
+    }
+
+    /// `None` unless the value is gone after some costs that are linear in it and one addition of it.
+    fn fused(&self, uniform: &Uniform, mut next: Id, live: &Liveness) -> Option<Fused> {
+        let (drawn, [low, high]) = (Factor::Var(uniform.var), &uniform.range);
+        let mean = (low + high).shifted(&(-1).into()).scaled(&Rational::from(2).inverse());
+        let rest = |term: &Poly| {
+            Some(term.retaining(|factor| *factor != drawn)).filter(|rest| !rest.support().contains(uniform.var))
+        };
+        let (mut costs, mut draw) = (Vec::new(), None::<Uniform>);
+        while live.has(next, self.slots.of(&drawn)?) {
+            match self.sources[next as usize]? {
+                _ if live.is_dead(&self.steps[next as usize]) => {}
+                Command::Tick => costs.push(Poly::one().into()),
+                Command::Cost(amount)
+                    if amount.is_finite()
+                        && draw.iter().all(|total| !amount.finite.overlaps(&Support::of(total.var))) =>
+                {
+                    costs.push((&rest(&amount.finite)? + &mean.scaled(&amount.finite.coefficient(&drawn))).into());
+                }
+                Command::Assign(Factor::Var(total), value) if draw.is_none() && value.sort().is_integral() => {
+                    let (rest, sign) = (rest(value)?, value.coefficient(&drawn));
+                    let range = match sign.to_integer::<i8>()? {
+                        1 => [low, high].map(|end| &rest + end),
+                        -1 => [high, low].map(|end| (&rest - end).shifted(&Rational::ONE)),
+                        _ => return None,
+                    };
+                    draw = Some(Uniform { var: *total, range, ..uniform.clone() });
+                }
+                _ => return None,
+            }
+            next = self.steps[next as usize].next;
+        }
+        Some(Fused { costs, draw, next })
+    }
+}
