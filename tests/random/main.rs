@@ -2,13 +2,16 @@
 
 mod chains;
 mod dice;
+mod finite;
 mod interpreter;
 mod networks;
+mod process;
 mod program;
 mod programs;
 mod question;
 mod related;
 mod rewording;
+mod symmetric;
 
 use pgcl::BigRational;
 use proptest::test_runner::{Config, RngSeed};

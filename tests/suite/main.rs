@@ -8,6 +8,7 @@ mod dice;
 mod distributions;
 mod errors;
 mod facts;
+mod finite;
 mod language;
 mod limits;
 mod macros;

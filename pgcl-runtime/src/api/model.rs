@@ -251,7 +251,7 @@ impl Model {
         }
     }
 
-    fn find(&self, name: &str) -> Result<&Query, Error> {
+    pub(super) fn find(&self, name: &str) -> Result<&Query, Error> {
         self.tree.queries.iter().find(|query| query.name == name).ok_or_else(|| {
             let known: Vec<_> = self.tree.queries.iter().map(|query| format!("`{}`", query.name)).collect();
             let advice = if known.is_empty() {

@@ -10,6 +10,8 @@ use pgcl_syntax::parser::{parse_claim, parse_outcome, parse_query};
 use pgcl_syntax::{Diagnostic, with_deep_stack};
 
 use super::{Expectation, Model, Options, algebra};
+use crate::markov::Precision;
+use crate::proof::{Wish, bounds_by_listing};
 use crate::report::{Distribution, Error, Notation, Number};
 pub use crate::report::{Outline, OutlineNode};
 use crate::term::{Factor, Poly, Rational};
@@ -148,4 +150,32 @@ pub fn without_fast_paths(mut options: Options) -> Options {
 pub fn interrupted_by(mut options: Options, flag: &'static AtomicBool) -> Options {
     options.interrupt = Some(flag);
     options
+}
+
+/// The arithmetic of [`listed`].
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub enum Listing {
+    Double,
+    Long,
+    Exact,
+}
+
+/// The bounds on a query in a state from the listing of states alone, which the tests hold against their
+/// oracles. `None` if the model does not suit that. For `cwp` they are on the numerator.
+pub fn listed(model: &Model, name: &str, state: &str, listing: Listing) -> Result<Option<[Number; 2]>, Error> {
+    let Subject::Expectation(measure) = &model.find(name)?.subject else { return Ok(None) };
+    let precision = match listing {
+        Listing::Double => Precision::Double,
+        Listing::Long => Precision::Bits(100),
+        Listing::Exact => Precision::Exact,
+    };
+    let wish = Wish { given: algebra::state(model, state), digits: None };
+    model.run(|run| {
+        let (goal, program) = run.prepare(|lowerer| lowerer.goal(measure, None))?;
+        let store = run.store(&program);
+        let bounds = bounds_by_listing(run.setting(&store, &program), &goal, &wish, precision)?;
+        Ok(bounds
+            .and_then(|[lower, upper]| Some([lower.value()?, upper.value()?].map(|bound| Number::of(bound, None)))))
+    })
 }

@@ -4,6 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
+use smallvec::SmallVec;
+
 use super::arithmetic::{Arithmetic, Round};
 use super::cycle::Cycle;
 
@@ -25,12 +27,11 @@ struct Pivot<N> {
 
 /// What is left of one node's equation.
 struct Row<N> {
-    edges: Vec<(u32, N)>,
+    edges: SmallVec<[(u32, N); 2]>,
     leak: N,
     /// The nodes that have had an edge to it, and how many still do.
-    readers: Vec<u32>,
+    readers: SmallVec<[u32; 4]>,
     live_readers: u32,
-    is_done: bool,
 }
 
 impl<N> Row<N> {
@@ -41,6 +42,8 @@ impl<N> Row<N> {
 }
 
 const ABSENT: u32 = u32::MAX;
+/// The rank in the queue of a node that has been eliminated.
+const DONE: u64 = u64::MAX;
 
 struct Elimination<'a, A: Arithmetic> {
     arithmetic: &'a A,
@@ -55,7 +58,7 @@ impl<A: Arithmetic> Elimination<'_, A> {
         let mut row = std::mem::take(&mut self.rows[node as usize].edges);
         row.iter().zip(0..).for_each(|((target, _), position)| self.positions[*target as usize] = position);
         for (target, weight) in edges.filter(|(target, _)| *target != node) {
-            match row.get_mut(self.positions[target as usize] as usize) {
+            match row.as_mut_slice().get_mut(self.positions[target as usize] as usize) {
                 Some((_, old)) => *old = self.arithmetic.add(old, &weight, Round::Any),
                 None => {
                     self.positions[target as usize] = row.len() as u32;
@@ -76,7 +79,6 @@ impl<A: Arithmetic> Elimination<'_, A> {
         let total =
             edges.iter().fold(row.leak.clone(), |total, (_, weight)| arithmetic.add(&total, weight, Round::Any));
         let (leak, start) = (arithmetic.divide(&row.leak, &total, Round::Any), factors.entries.len());
-        row.is_done = true;
         for (target, weight) in &mut edges {
             *weight = arithmetic.divide(weight, &total, Round::Any);
             self.rows[*target as usize].live_readers -= 1;
@@ -107,30 +109,42 @@ impl<N: Clone + PartialOrd> Factors<N> {
         spend: &mut dyn FnMut(usize, usize) -> ControlFlow<B>,
     ) -> ControlFlow<B, Self> {
         let row = |&choice: &usize| Row {
-            edges: Vec::new(),
+            edges: SmallVec::new(),
             leak: cycle.choices[choice].leak.clone(),
-            readers: Vec::new(),
+            readers: SmallVec::new(),
             live_readers: 0,
-            is_done: false,
         };
         let mut work =
             Elimination { arithmetic, rows: policy.iter().map(row).collect(), positions: vec![ABSENT; policy.len()] };
         policy.iter().zip(0..).for_each(|(&choice, node)| work.add(node, cycle.edges(choice).iter().cloned()));
         let mut queue: BinaryHeap<_> =
             work.rows.iter().zip(0..).map(|(row, node)| Reverse((row.rank(), node))).collect();
+        let mut queued: Vec<u64> = work.rows.iter().map(Row::rank).collect();
         let (mut factors, mut bytes) = (Self { pivots: Vec::new(), entries: Vec::new() }, policy.len() * 160);
         while let Some(Reverse((rank, node))) = queue.pop() {
             let row: &Row<N> = &work.rows[node as usize];
-            if row.is_done || rank != row.rank() {
+            if std::mem::replace(&mut queued[node as usize], DONE) == DONE {
+                continue;
+            }
+            // A rank that has risen is noticed only here, which spares the queue most changes.
+            if row.rank() > rank {
+                queued[node as usize] = row.rank();
+                queue.push(Reverse((row.rank(), node)));
                 continue;
             }
             let start = factors.entries.len();
             work.eliminate(node, &mut factors);
             let touched = &factors.entries[start..];
-            queue.extend(touched.iter().map(|(other, _)| Reverse((work.rows[*other as usize].rank(), *other))));
+            for &(other, _) in touched {
+                let rank = work.rows[other as usize].rank();
+                if rank < queued[other as usize] {
+                    queued[other as usize] = rank;
+                    queue.push(Reverse((rank, other)));
+                }
+            }
             let total = &factors.pivots[factors.pivots.len() - 1].total;
             bytes += touched.len() * (3 * size_of::<(u32, N)>() + arithmetic.heap_bytes(total));
-            spend(32 * (2 + touched.len()) + rank as usize * arithmetic.steps(total), bytes)?;
+            spend(8 * (2 + touched.len()) + rank as usize * arithmetic.steps(total), bytes)?;
         }
         ControlFlow::Continue(factors)
     }
@@ -158,5 +172,29 @@ impl<N: Clone + PartialOrd> Factors<N> {
             gains[*node as usize] = value;
         }
         ControlFlow::Continue(gains)
+    }
+
+    /// The transpose of [`Self::solve`]: the mean number of visits to each node, given the runs that start at each.
+    pub fn visits<A: Arithmetic<Number = N>, B>(
+        &self,
+        arithmetic: &A,
+        mut masses: Vec<N>,
+        spend: &mut dyn FnMut(usize) -> ControlFlow<B>,
+    ) -> ControlFlow<B, Vec<N>> {
+        for Pivot { node, cuts: [_, middle, end], .. } in &self.pivots {
+            for (target, weight) in &self.entries[*middle..*end] {
+                let share = arithmetic.multiply(weight, &masses[*node as usize], Round::Any);
+                masses[*target as usize] = arithmetic.add(&masses[*target as usize], &share, Round::Any);
+                spend(arithmetic.steps(&share))?;
+            }
+        }
+        for Pivot { node, total, cuts: [start, middle, _] } in self.pivots.iter().rev() {
+            let column =
+                self.entries[*start..*middle].iter().map(|(reader, weight)| (weight, &masses[*reader as usize]));
+            let arriving = arithmetic.add(&masses[*node as usize], &arithmetic.dot(column, Round::Any), Round::Any);
+            spend((1 + middle - start) * arithmetic.steps(&arriving))?;
+            masses[*node as usize] = arithmetic.divide(&arriving, total, Round::Any);
+        }
+        ControlFlow::Continue(masses)
     }
 }

@@ -9,6 +9,7 @@ mod certify;
 mod components;
 mod cycle;
 mod eliminate;
+mod forward;
 mod meter;
 mod process;
 mod propose;
@@ -17,6 +18,7 @@ mod solve;
 
 pub(crate) use arithmetic::{Precision, Worth};
 pub(crate) use components::Order;
+pub(crate) use forward::distribute;
 pub(crate) use meter::Meter;
 pub(crate) use process::{Entry, Objective, Process};
 pub(crate) use solve::{Bounds, solve};

@@ -6,7 +6,7 @@ use pgcl_syntax::ast::{Calculus, Relation};
 use super::{Annotation, Program, Symmetries};
 use crate::solver::Context;
 use crate::tedd::Extremum;
-use crate::term::{Poly, Quantity, Rational};
+use crate::term::{Poly, Quantity, Rational, Var};
 
 /// A least fixed point to compute.
 ///
@@ -26,6 +26,8 @@ pub(crate) struct Goal {
     pub complemented: bool,
     /// If set, a run ends at the first obligation that it breaks, and is worth 1 if that has this place.
     pub watches: Option<Place>,
+    /// If there are any, the post says that each of these terms equals its ghost.
+    pub outputs: Vec<(Poly, Var)>,
     /// The symmetries of the post.
     pub alike: Symmetries,
 }
@@ -54,6 +56,7 @@ impl Goal {
             counts_time,
             complemented,
             watches: None,
+            outputs: Vec::new(),
             alike: Symmetries::NONE,
         };
         goal.post = goal.oriented(&goal.post);
@@ -63,6 +66,12 @@ impl Goal {
     /// `wlp(1)`: the probability that no observation fails.
     pub fn of_evidence() -> Self {
         Self { alike: Symmetries::ALL, ..Self::new(Calculus::Wlp, Poly::one().into(), None) }
+    }
+
+    /// The probability that each term ends equal to its ghost. The ghosts are in ascending order.
+    pub fn of_outcomes(outputs: &[(Poly, Var)]) -> Self {
+        let matches: Vec<_> = outputs.iter().map(|(term, ghost)| term.equals(&(*ghost).into())).collect();
+        Self { outputs: outputs.to_vec(), ..Self::new(Calculus::Cwp, Poly::all(&matches).into(), None) }
     }
 
     /// The greatest probability that the first obligation to be broken is the one at this place.
@@ -93,8 +102,12 @@ impl Goal {
     }
 
     /// What is read in the final state.
-    pub fn final_terms(&self) -> [&Poly; 2] {
-        self.post.parts()
+    pub fn final_terms(&self) -> Vec<&Poly> {
+        if self.outputs.is_empty() {
+            self.post.parts().into()
+        } else {
+            self.outputs.iter().map(|(term, _)| term).collect()
+        }
     }
 
     /// A quantity as the user means it, as this goal means it.

@@ -8,7 +8,7 @@ use pgcl_syntax::ast::Relation;
 
 use super::strategy::{Job, Listener, Purpose, Setting, Target, halves, pursue};
 use super::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
-use crate::program::{Comparison, Goal};
+use crate::program::Comparison;
 use crate::resources::{Outcome, Stop};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Store, Tedd, Value, Violation};
@@ -274,18 +274,5 @@ impl Doubt {
             }
             None => (state.clone(), [lower, upper]),
         });
-    }
-}
-
-impl Goal {
-    /// An estimate of this goal, as one of what the user asked for.
-    pub(super) fn for_user(&self, store: &Store, estimate: Estimate) -> Outcome<Estimate> {
-        if !self.complemented {
-            return Ok(estimate);
-        }
-        // The true value is at most 1, so an infinite upper bound may be taken as 1.
-        let value = store
-            .bind(&estimate.value, &mut |value| Ok(store.leaf(value.finite().map_or_else(Poly::zero, Poly::not))))?;
-        Ok(Estimate { value, sides: estimate.sides.flipped(), ..estimate })
     }
 }

@@ -6,9 +6,10 @@ use std::fmt;
 use pgcl_syntax::Place;
 use pgcl_syntax::ast::Relation;
 
-use crate::resources::Stop;
+use crate::program::Goal;
+use crate::resources::{Outcome, Stop};
 use crate::states::Census;
-use crate::tedd::{Tedd, Value, Violation};
+use crate::tedd::{Store, Tedd, Value, Violation};
 use crate::term::{Poly, Quantity, State};
 
 /// How a computed expectation stands to the true one.
@@ -222,5 +223,20 @@ impl Obstacle {
         if is_stop || list.iter().all(|known| kind(known) != kind(&self)) {
             list.push(self);
         }
+    }
+}
+
+impl Goal {
+    /// An estimate of this goal, as one of what the user asked for.
+    pub(super) fn for_user(&self, store: &Store, estimate: Estimate) -> Outcome<Estimate> {
+        if !self.complemented {
+            return Ok(estimate);
+        }
+        Ok(Estimate { value: self.shown(store, &estimate.value)?, sides: estimate.sides.flipped(), ..estimate })
+    }
+
+    /// 1 minus a bound on a goal that is complemented. That is at most 1, so infinity may be taken as 1.
+    pub(super) fn shown(&self, store: &Store, bound: &Tedd) -> Outcome<Tedd> {
+        store.bind(bound, &mut |value| Ok(store.leaf(value.finite().map_or_else(Poly::zero, Poly::not))))
     }
 }

@@ -24,4 +24,4 @@ pub use estimate::Precision;
 pub(crate) use estimate::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
 pub(crate) use inference::{Inference, Trouble, infer};
 pub(crate) use query::{Unsolved, compute};
-pub(crate) use strategy::{Setting, Wish};
+pub(crate) use strategy::{Setting, Wish, bounds_by_listing};

@@ -1,20 +1,21 @@
 //! A search and its solutions, shared by the goals that it serves.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
-use super::code::{Code, Needs};
+use super::code::{Code, Needs, Op};
 use super::initial::Inputs;
 use super::search::{Checkpoint, Search, Status};
 use super::slots::Extents;
 use super::space::{Census, Space};
-use crate::markov::{Bounds, Meter, Objective, Order, Precision, Process, Worth, solve};
+use crate::markov::{Bounds, Meter, Objective, Order, Precision, Process, Worth, distribute, solve};
 use crate::program::{Goal, Program};
 use crate::resources::{Budget, Outcome, Stop, Workers};
 use crate::tedd::{Store, Tedd};
-use crate::term::{Poly, Quantity, Support};
+use crate::term::{Factor, Form, Quantity, Rational, Support};
 
 /// The explorations of one model.
 #[derive(Default)]
@@ -106,6 +107,10 @@ impl Exploration {
         self.code.steps.iter().any(|step| step.alike.members().next().is_some())
     }
 
+    pub fn writes_at_an_index(&self) -> bool {
+        self.code.steps.iter().any(|step| matches!(step.op, Op::Store(..)))
+    }
+
     pub fn steps(&self) -> usize {
         self.code.steps.len()
     }
@@ -148,6 +153,31 @@ impl Exploration {
         self.space().map(|space| space.census())
     }
 
+    /// The process up to a checkpoint, with its order, for as long as `work` takes. `None` if that finds it unsuited.
+    fn with_process<T>(
+        &self,
+        store: &Store,
+        checkpoint: &Checkpoint,
+        spend: &dyn Fn(u64) -> Outcome<()>,
+        work: impl FnOnce(&Space, &Process<'_>, &Order, &mut Meter<'_>) -> Outcome<T>,
+    ) -> Outcome<Option<T>> {
+        let Some(space) = self.space() else { return Ok(None) };
+        let (numbers, held, is_complete) =
+            (space.code.numbers.all(), space.bytes(), matches!(checkpoint.status, Status::Complete));
+        let rows = &space.rows[..space.rows.len().min(checkpoint.explored + 1)];
+        let process = Process { rows, entries: &space.entries, numbers: &numbers, starts: space.starts };
+        let report = |units, bytes| store.budget.check_room(held + bytes).and_then(|()| spend(units));
+        let (meter, known) = (&mut Meter::new(&report), self.progress.lock().order.clone().filter(|_| is_complete));
+        let order = known.map_or_else(|| Order::of(&process, meter).map(Arc::new), Ok)?;
+        if is_complete {
+            self.progress.lock().order = Some(order.clone());
+        }
+        match work(&space, &process, &order, meter) {
+            Err(Stop::Unsuited) => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
     /// A lower and an upper bound on a goal, from the rows up to a checkpoint, as diagrams over the initial
     /// state. `None` if the post cannot be evaluated. `spend` is told of units of work.
     pub fn solve(
@@ -159,57 +189,66 @@ impl Exploration {
         precision: Precision,
         spend: &dyn Fn(u64) -> Outcome<()>,
     ) -> Outcome<Option<[Tedd; 2]>> {
-        let Some(space) = self.space() else { return Ok(None) };
         let is_complete = matches!(checkpoint.status, Status::Complete);
         let is_wanted =
             |(known, at, _): &&(Goal, Precision, _)| is_complete && *at == precision && known.has_the_value_of(goal);
         let known = self.progress.lock().solutions.iter().find(is_wanted).map(|(.., bounds)| bounds.clone());
-        let bounds = match known {
-            Some(bounds) => bounds,
-            None => {
-                let held = space.bytes();
-                let report = |units, bytes| store.budget.check_room(held + bytes).and_then(|()| spend(units));
-                match self.compute(&space, program, goal, checkpoint, precision, &mut Meter::new(&report)) {
-                    Err(Stop::Unsuited) => return Ok(None),
-                    bounds => Arc::new(bounds?),
+        self.with_process(store, checkpoint, spend, |space, process, order, meter| {
+            let bounds = match known {
+                Some(bounds) => bounds,
+                None => {
+                    let post = space.post_reader(&goal.post).ok_or(Stop::Unsuited)?;
+                    let of_end = |state| post(state).ok_or(Stop::Unsuited);
+                    let bounds = Arc::new(solve(process, order, &objective(program, goal, &of_end), precision, meter)?);
+                    self.progress
+                        .lock()
+                        .solutions
+                        .extend(is_complete.then(|| (goal.clone(), precision, bounds.clone())));
+                    bounds
                 }
-            }
-        };
-        if is_complete {
-            self.progress.lock().solutions.push((goal.clone(), precision, bounds.clone()));
-        }
-        Ok(Some([space.tabulate(store, &bounds[0])?, space.tabulate(store, &bounds[1])?]))
+            };
+            Ok([space.tabulate(store, &bounds[0])?, space.tabulate(store, &bounds[1])?])
+        })
     }
 
-    fn compute(
+    /// The value of a goal with outputs, as a diagram over their ghosts. The search must be complete.
+    /// `None` unless there is a single initial state.
+    pub fn outcomes(
         &self,
-        space: &Space,
-        program: &Program,
+        store: &Store,
         goal: &Goal,
         checkpoint: &Checkpoint,
-        precision: Precision,
-        meter: &mut Meter<'_>,
-    ) -> Outcome<Bounds> {
-        let (numbers, is_complete) = (space.code.numbers.all(), matches!(checkpoint.status, Status::Complete));
-        let rows = &space.rows[..space.rows.len().min(checkpoint.explored + 1)];
-        let process = Process { rows, entries: &space.entries, numbers: &numbers, starts: space.starts };
-        let known = self.progress.lock().order.clone().filter(|_| is_complete);
-        let order = known.map_or_else(|| Order::of(&process, meter).map(Arc::new), Ok)?;
-        if is_complete {
-            self.progress.lock().order = Some(order.clone());
-        }
-        let post = space.post_reader(&goal.post).ok_or(Stop::Unsuited)?;
-        let worth = |amount: Quantity| {
-            if amount.is_finite() { Worth::Finite(amount.finite.constant().clone()) } else { Worth::Infinite }
-        };
-        let objective = Objective {
-            choice: goal.choice,
-            counts_cost: goal.counts_time || goal.counts_cost && program.has_costs(),
-            of_rejection: worth(goal.after_failed_observation()),
-            of_divergence: worth(goal.of_divergence()),
-            ceiling: worth(goal.ceiling(program).map_or_else(Quantity::infinity, |ceiling| Poly::from(ceiling).into())),
-            of_end: &|state| post(state).ok_or(Stop::Unsuited),
-        };
-        solve(&process, &order, &objective, precision, meter)
+        spend: &dyn Fn(u64) -> Outcome<()>,
+    ) -> Outcome<Option<Tedd>> {
+        self.with_process(store, checkpoint, spend, |space, process, order, meter| {
+            let readers = goal.outputs.iter().map(|(term, _)| space.reader(term)).collect::<Option<Vec<_>>>();
+            let readers = readers.filter(|_| space.starts == 1).ok_or(Stop::Unsuited)?;
+            let mut table: BTreeMap<Vec<Rational>, Rational> = BTreeMap::new();
+            distribute(process, order, meter, &mut |state, mass| {
+                let total = table
+                    .entry(readers.iter().map(|read| read(state)).collect::<Option<_>>().ok_or(Stop::Unsuited)?)
+                    .or_default();
+                *total = &*total + &mass;
+                Ok(())
+            })?;
+            let rows: Vec<_> =
+                table.into_iter().map(|(values, probability)| (values, store.leaf(probability))).collect();
+            let ghosts: Vec<_> = goal.outputs.iter().map(|(_, ghost)| Form::of_factor(Factor::Var(*ghost))).collect();
+            store.table(&ghosts, &rows, Some(&store.leaf(0)))
+        })
+    }
+}
+
+fn objective<'a>(program: &Program, goal: &Goal, of_end: &'a dyn Fn(u32) -> Outcome<Worth>) -> Objective<'a> {
+    let worth = |amount: Quantity| {
+        if amount.is_finite() { Worth::Finite(amount.finite.constant().clone()) } else { Worth::Infinite }
+    };
+    Objective {
+        choice: goal.choice,
+        counts_cost: goal.counts_time || goal.counts_cost && program.has_costs(),
+        of_rejection: worth(goal.after_failed_observation()),
+        of_divergence: worth(goal.of_divergence()),
+        ceiling: goal.ceiling(program).map_or(Worth::Infinite, Worth::Finite),
+        of_end,
     }
 }

@@ -11,8 +11,8 @@ use super::layout::Layout;
 use super::slots::Slot;
 use crate::markov::{Entry, Worth};
 use crate::resources::Outcome;
-use crate::tedd::{Edge, Store, Tedd};
-use crate::term::{Cut, Form, Poly, Quantity, Rational, State, Var};
+use crate::tedd::{Store, Tedd};
+use crate::term::{Form, Poly, Quantity, Rational, State, Var};
 
 /// The most states that a census looks at.
 const SAMPLE: usize = 1 << 16;
@@ -85,7 +85,7 @@ impl Space {
             values.iter().enumerate().map(|(start, value)| (inputs(start), leaf(value))).collect();
         let forms: Vec<_> =
             self.inputs.iter().map(|&slot| Form::of_factor(self.code.slots.factor(slot).clone())).collect();
-        tabulate(store, &forms, &rows)
+        store.table(&forms, &rows, None)
     }
 
     pub fn census(&self) -> Census {
@@ -101,12 +101,4 @@ impl Space {
         widest.sort_by_key(|&(_, values)| std::cmp::Reverse(values));
         Census { states: self.len(), widest }
     }
-}
-
-/// Each row has values for the last forms, and the rows ascend. A state that is in no row gets a neighbour's leaf.
-fn tabulate(store: &Store, forms: &[Form], rows: &[(Vec<Rational>, Tedd)]) -> Outcome<Tedd> {
-    let Some((form, later)) = forms.split_first().filter(|_| rows.len() > 1) else { return Ok(rows[0].1.clone()) };
-    let value = |(values, _): &(Vec<Rational>, Tedd)| values[values.len() - forms.len()].clone();
-    let edge = |rows: &[_]| Ok(Edge { upto: Some(Cut::above(value(&rows[0]))), child: tabulate(store, later, rows)? });
-    store.select(form, rows.chunk_by(|a, b| value(a) == value(b)).map(edge).collect::<Outcome<_>>()?)
 }

@@ -24,6 +24,7 @@ mod read;
 mod store;
 mod substitute;
 mod sum_out;
+mod table;
 mod tidy;
 
 pub(crate) use entails::{Entailment, Violation};

@@ -11,7 +11,6 @@ mod order;
 use std::collections::BTreeSet;
 
 use pgcl_syntax::Place;
-use pgcl_syntax::ast::Calculus;
 
 use network::Network;
 
@@ -53,8 +52,7 @@ pub(crate) fn infer(setting: Setting<'_>, outputs: &[(Poly, Var)], observes: boo
     let (table, evidence) = match Network::of(store, program, outputs)? {
         Some(network) => (network.eliminate(store)?, None),
         None => {
-            let matches: Vec<_> = outputs.iter().map(|(term, ghost)| term.equals(&(*ghost).into())).collect();
-            let table = exactly(setting, &Goal::new(Calculus::Cwp, Poly::all(&matches).into(), None), &ghosts);
+            let table = exactly(setting, &Goal::of_outcomes(outputs), &ghosts);
             let table = table.map_err(|trouble| blame_unbounded(store, program, outputs, trouble))?;
             let evidence = if observes { exactly(setting, &Goal::of_evidence(), &[])? } else { store.leaf(1) };
             (table, evidence.constant().cloned())

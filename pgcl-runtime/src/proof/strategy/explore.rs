@@ -2,8 +2,9 @@
 
 use pgcl_syntax::ast::Relation;
 
-use super::{Job, Purpose, Strategy, Task};
+use super::{Job, Purpose, Setting, Strategy, Task, Wish};
 use crate::markov::Precision;
+use crate::program::Goal;
 use crate::proof::estimate::Attempt;
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Method, Side, Sides};
@@ -25,9 +26,11 @@ const MOST_ENDLESS_STATES: usize = 1 << 18;
 /// The work for which a table over the initial states waits, since diagrams may give the function a
 /// shorter text, and snapshots have that text.
 const WAIT_OF_A_TABLE: u64 = 1 << 26;
-/// Code of this many steps is hard going for diagrams, and gets so much work before they are made.
+/// Code of this many steps is hard going for diagrams.
 const LARGE_CODE: usize = 128;
-const HEAD_START: u64 = 1 << 21;
+/// The work that is done before any diagram is made: some seconds', or some milliseconds'.
+const LONG_HEAD_START: u64 = 1 << 23;
+const SHORT_HEAD_START: u64 = 1 << 15;
 
 /// It runs with the highest share, and gives most of that back as a toll on its work.
 #[derive(Clone, Copy)]
@@ -92,17 +95,39 @@ impl Strategy for Explore {
     }
 }
 
-/// Lets the listing of states go first, where it has answered before or diagrams are unlikely to.
+/// Lets the listing of states go first where diagrams are unlikely to do well. One operation on them cannot
+/// be paused, and may take all the time.
 pub(in crate::proof) fn explore_first(job: &Job<'_>) {
-    let is_due = |exploration: &&Exploration| {
-        exploration.has_answered() || exploration.steps() >= LARGE_CODE && job.program.has_loops()
+    let Some(exploration) = job.exploration.as_deref() else { return };
+    let is_large = exploration.steps() >= LARGE_CODE && job.program.has_loops();
+    let turn = match () {
+        () if exploration.has_answered() || exploration.uses_symmetry() || is_large => Turn::alone(LONG_HEAD_START),
+        () if job.digits().is_some() || exploration.writes_at_an_index() => Turn::alone(SHORT_HEAD_START),
+        () => return,
     };
-    let turn = Turn::alone(HEAD_START);
-    if let Some(Err(stop)) =
-        job.exploration.as_deref().filter(is_due).map(|exploration| Explore::Favoured.pursue(job, exploration, &turn))
-    {
+    if let Err(stop) = Explore::Favoured.pursue(job, exploration, &turn) {
         job.give_up(stop.into(), &turn);
     }
+}
+
+/// The bounds on what the user means from this strategy alone, and from one precision.
+pub(crate) fn bounds_by_listing(
+    setting: Setting<'_>,
+    goal: &Goal,
+    wish: &Wish,
+    precision: Precision,
+) -> Outcome<Option<[Tedd; 2]>> {
+    let (Setting { store, program, .. }, Some(exploration)) = (setting, setting.exploration(goal, wish)?) else {
+        return Ok(None);
+    };
+    let mut checkpoints = (0..).map(|index| exploration.checkpoint(index, program, &store.workers, &store.budget));
+    let last = checkpoints
+        .find(|checkpoint| !matches!(checkpoint, Ok(Checkpoint { status: Status::Going, .. })))
+        .expect("they have no end")?;
+    let bounds = matches!(last.status, Status::Complete)
+        .then(|| exploration.solve(store, program, goal, &last, precision, &|_| Ok(())));
+    let Some([lower, upper]) = bounds.transpose()?.flatten() else { return Ok(None) };
+    Ok(Some(if goal.complemented { [goal.shown(store, &upper)?, goal.shown(store, &lower)?] } else { [lower, upper] }))
 }
 
 /// Solves the process up to a checkpoint.
@@ -127,6 +152,11 @@ impl Solver<'_> {
     }
 
     fn solve_whole(&self) -> Outcome<()> {
+        if !self.job.goal.outputs.is_empty() {
+            let spend = |units: u64| self.turn.spend(units * self.toll);
+            let table = self.exploration.outcomes(self.job.store, self.job.goal, self.checkpoint, &spend)?;
+            return table.map_or(Ok(()), |table| self.job.report(self.estimate(table, Sides::BOTH), self.turn));
+        }
         let mut precisions = match &self.job.purpose {
             _ if self.checkpoint.explored <= FEW_STATES => vec![],
             Purpose::Query(wish) if wish.digits.is_none() => vec![],

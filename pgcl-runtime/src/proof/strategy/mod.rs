@@ -15,6 +15,7 @@ use std::sync::{Arc, OnceLock};
 
 use pgcl_syntax::ast::Relation;
 
+pub(crate) use explore::bounds_by_listing;
 pub(super) use explore::explore_first;
 pub(super) use plan::plan;
 
