@@ -64,5 +64,5 @@ mod manual {
         )*};
     }
 
-    pages!(inference language loops snapshots tutorial verdicts);
+    pages!(inference language loops snapshots states tutorial verdicts);
 }

@@ -38,8 +38,8 @@ impl Round {
 
 /// With `0 · ∞ = 0`, `0 / 0 = 0` and `x / 0 = ∞`. Only rounding up gives infinity from finite numbers
 /// otherwise, and only rounding down gives 0 from positive ones.
-pub(super) trait Arithmetic {
-    type Number: Clone + PartialOrd;
+pub(super) trait Arithmetic: Sync {
+    type Number: Clone + PartialOrd + Send;
     const ZERO: Self::Number;
     const INFINITY: Self::Number;
 

@@ -24,6 +24,11 @@ impl<'a> Meter<'a> {
         if self.steps < LUMP {
             return Ok(());
         }
-        (self.report)((std::mem::take(&mut self.steps) / STEPS_PER_UNIT) as u64, self.bytes)
+        let units = std::mem::take(&mut self.steps) / STEPS_PER_UNIT;
+        self.report(units as u64)
+    }
+
+    pub(super) fn report(&self, units: u64) -> Outcome<()> {
+        (self.report)(units, self.bytes)
     }
 }

@@ -69,5 +69,5 @@ pub(crate) struct Objective<'a> {
     pub of_divergence: Worth,
     /// The most that a state without a row can be worth.
     pub ceiling: Worth,
-    pub of_end: &'a dyn Fn(u32) -> Outcome<Worth>,
+    pub of_end: &'a (dyn Fn(u32) -> Outcome<Worth> + Sync),
 }

@@ -24,7 +24,7 @@ const MOST_POLICIES: usize = 500;
 /// The sweeps between two policies, which carry an improvement further than one step.
 const SWEEPS_PER_POLICY: usize = 24;
 /// A smaller cycle is always eliminated.
-const FEW_NODES: usize = 64;
+pub(super) const FEW_NODES: usize = 64;
 
 /// The last policy of a cycle with its factors, which the bound from the other side can start from.
 pub(super) struct Hint<N> {
@@ -46,9 +46,6 @@ pub(super) fn certified<A: Arithmetic>(
     let mut search = Search { arithmetic, cycle, round, meter, base, iterate: Vec::new(), credit: 0 };
     let found = search.run(hint);
     meter.bytes = base;
-    if cycle.len() < FEW_NODES {
-        *hint = None;
-    }
     found.break_value().transpose()
 }
 

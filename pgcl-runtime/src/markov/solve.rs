@@ -1,13 +1,17 @@
 //! Goes through a process from its ends to its starts.
 
-use rustc_hash::FxHashMap;
+use std::cell::Cell;
+use std::sync::mpsc;
 
 use super::arithmetic::{Arithmetic, Double, Exact, Long, Round};
 use super::cycle::Cycle;
-use super::propose::{Hint, certified};
+use super::propose::{FEW_NODES, Hint, certified};
 use super::reduce::{Fate, reduce};
 use super::{Entry, Meter, Objective, Order, Precision, Process, Worth};
-use crate::resources::Outcome;
+use crate::resources::{Outcome, Stop, Workers, heed};
+
+/// From this many entries on, a second thread is worth starting.
+const MANY_ENTRIES: usize = 1 << 16;
 
 /// A lower and an upper bound for each initial state.
 pub(crate) type Bounds = [Vec<Worth>; 2];
@@ -18,27 +22,44 @@ pub(crate) fn solve(
     order: &Order,
     objective: &Objective<'_>,
     precision: Precision,
+    workers: &Workers,
     meter: &mut Meter<'_>,
 ) -> Outcome<Bounds> {
     match precision {
-        Precision::Double => from_both_sides(&Double, process, order, objective, meter),
-        Precision::Bits(bits) => from_both_sides(&Long(bits), process, order, objective, meter),
-        Precision::Exact => from_both_sides(&Exact, process, order, objective, meter),
+        Precision::Double => from_both_sides(&Double, process, order, objective, workers, meter),
+        Precision::Bits(bits) => from_both_sides(&Long(bits), process, order, objective, workers, meter),
+        Precision::Exact => from_both_sides(&Exact, process, order, objective, workers, meter),
     }
 }
 
+/// The pass from above follows the one from below, which hands it a hint for each large cycle.
 fn from_both_sides<A: Arithmetic>(
     arithmetic: &A,
     process: &Process<'_>,
     order: &Order,
     objective: &Objective<'_>,
+    workers: &Workers,
     meter: &mut Meter<'_>,
 ) -> Outcome<Bounds> {
-    let mut hints = FxHashMap::default();
-    let mut from = |round| Pass::new(arithmetic, process, objective, round).run(order, &mut hints, meter);
-    let lower = from(Round::Down)?;
-    let upper = if arithmetic.bits().is_some() || lower.1 { from(Round::Up)? } else { lower.clone() };
-    Ok([lower.0, upper.0])
+    let pass = |round| Pass::new(arithmetic, process, objective, round);
+    if arithmetic.bits().is_none() {
+        let mut from = |round| pass(round).run(order, &|| Ok(None), &drop, meter);
+        let (lower, has_given_up) = from(Round::Down)?;
+        let upper = if has_given_up { from(Round::Up)?.0 } else { lower.clone() };
+        return Ok([lower, upper]);
+    }
+    let ((sender, receiver), (own, pass)) = (mpsc::channel(), (&mut *meter, &pass));
+    let from_below = move || pass(Round::Down).run(order, &|| Ok(None), &|hint| drop(sender.send(hint)), own);
+    // Its work is reported afterwards, so that the report does not depend on the threads.
+    let from_above = move || -> Outcome<_> {
+        let units = Cell::new(0);
+        let report = |more, _| heed().map(|()| units.set(units.get() + more));
+        let hint = || receiver.recv().map_err(|_| Stop::Cancelled);
+        Ok((pass(Round::Up).run(order, &hint, &drop, &mut Meter::new(&report))?.0, units.get()))
+    };
+    let (lower, (upper, units)) = workers.pair(process.entries.len() >= MANY_ENTRIES, from_below, from_above)?;
+    meter.report(units)?;
+    Ok([lower.0, upper])
 }
 
 struct Pass<'a, A: Arithmetic> {
@@ -72,7 +93,8 @@ impl<'a, A: Arithmetic> Pass<'a, A> {
     fn run(
         mut self,
         order: &Order,
-        hints: &mut FxHashMap<u32, Hint<A::Number>>,
+        take_hint: &dyn Fn() -> Outcome<Option<Hint<A::Number>>>,
+        give_hint: &dyn Fn(Option<Hint<A::Number>>),
         meter: &mut Meter<'_>,
     ) -> Outcome<(Vec<Worth>, bool)> {
         meter.bytes = size_of_val(&self.values[..]) + size_of_val(&order.vertices[..]);
@@ -80,10 +102,11 @@ impl<'a, A: Arithmetic> Pass<'a, A> {
         for component in order.components() {
             match *component {
                 [state] => self.values[state as usize] = self.step(state)?,
+                _ if component.len() < FEW_NODES => self.cycle(component, &mut positions, &mut None, meter)?,
                 _ => {
-                    let mut hint = hints.remove(&component[0]);
+                    let mut hint = take_hint()?;
                     self.cycle(component, &mut positions, &mut hint, meter)?;
-                    hints.extend(hint.map(|hint| (component[0], hint)));
+                    give_hint(hint);
                 }
             }
             for &state in component {

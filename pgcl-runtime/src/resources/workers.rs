@@ -94,6 +94,27 @@ impl Workers {
         Ok(results)
     }
 
+    /// Two jobs, of which the second may wait for the first. They run side by side if they are long and a core is idle.
+    pub fn pair<A, B: Send>(
+        &self,
+        are_long: bool,
+        first: impl FnOnce() -> Outcome<A>,
+        second: impl FnOnce() -> Outcome<B> + Send,
+    ) -> Outcome<(A, B)> {
+        let Some(pool) = (are_long && self.idle() > 0).then(|| POOL.as_ref()).flatten() else {
+            return Ok((first()?, second()?));
+        };
+        let (_seat, budget, mut result) = (self.seat(), Heeding::current(), None);
+        let first = pool.in_place_scope(|scope| {
+            scope.spawn(|_| {
+                let _heeding = Heeding::new(budget);
+                result = Some(second());
+            });
+            first()
+        })?;
+        Ok((first, result.expect("the job has run")?))
+    }
+
     /// Like [`Self::map`], for jobs that may each take as long as a whole time limit. These get
     /// threads of their own: a pool thread that waits would pick one up and overrun its own limit.
     pub fn map_long<T: Sync, R: Send + Sync>(&self, items: &[T], job: impl Fn(&T) -> R + Sync) -> Vec<R> {

@@ -199,7 +199,14 @@ impl Exploration {
                 None => {
                     let post = space.post_reader(&goal.post).ok_or(Stop::Unsuited)?;
                     let of_end = |state| post(state).ok_or(Stop::Unsuited);
-                    let bounds = Arc::new(solve(process, order, &objective(program, goal, &of_end), precision, meter)?);
+                    let bounds = Arc::new(solve(
+                        process,
+                        order,
+                        &objective(program, goal, &of_end),
+                        precision,
+                        &store.workers,
+                        meter,
+                    )?);
                     self.progress
                         .lock()
                         .solutions
@@ -239,7 +246,7 @@ impl Exploration {
     }
 }
 
-fn objective<'a>(program: &Program, goal: &Goal, of_end: &'a dyn Fn(u32) -> Outcome<Worth>) -> Objective<'a> {
+fn objective<'a>(program: &Program, goal: &Goal, of_end: &'a (dyn Fn(u32) -> Outcome<Worth> + Sync)) -> Objective<'a> {
     let worth = |amount: Quantity| {
         if amount.is_finite() { Worth::Finite(amount.finite.constant().clone()) } else { Worth::Infinite }
     };
