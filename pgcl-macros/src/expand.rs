@@ -2,28 +2,33 @@
 
 use num_rational::BigRational;
 use pgcl_syntax::ast::{
-    Annotation, BinaryOp, Calculus, Claim, Declaration, Expr, ExprKind, FoldOp, Hint, HintRule, Measure, Model, Name,
-    Query, Relation, Role, Sampler, Shape, Stmt, StmtKind, Subject, Target, UnaryOp,
+    Annotation, Argument, Assertion, BinaryOp, Calculus, Callee, Claim, Declaration, Expr, ExprKind, FoldOp, Hint,
+    HintRule, Import, Label, Measure, Model, Name, Proc, Query, Relation, Role, Sampler, Shape, Stmt, StmtKind,
+    Subject, Target, UnaryOp,
 };
-use pgcl_syntax::{Diagnostic, Place, Sort, Sources, with_deep_stack};
+use pgcl_syntax::{Diagnostic, Place, Sort, Sources, Word, with_deep_stack};
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
-/// An expression of the type `pgcl::Model`. `private` is the path of the hidden module that it calls.
-pub fn model(private: &TokenStream, model: &Model, splices: &[TokenTree]) -> TokenStream {
+/// An expression of the type `pgcl::Model`. `private` is the path of the hidden module that it calls, and
+/// `rust` says where its Rust code is.
+pub fn model(private: &TokenStream, model: &Model, splices: &[TokenTree], rust: &TokenStream) -> TokenStream {
     let tree = with_deep_stack(|| model.expand());
     // Rust values are evaluated first and in order, where the names of the tree cannot shadow the user's.
-    let values = model.declarations.iter().filter_map(|declaration| match declaration.role {
-        Role::Constant(Expr { kind: ExprKind::Splice(index), sort, .. }) => {
-            Some(spliced(private, index, sort, &splices[index]))
-        }
-        _ => None,
+    let values = model.declarations.iter().filter_map(|declaration| {
+        let (value, is_table) = match &declaration.role {
+            Role::Constant(value) => (value, false),
+            Role::Table(entries) => (entries.first()?, true),
+            _ => return None,
+        };
+        let ExprKind::Splice(index) = value.kind else { return None };
+        Some(spliced(private, index, value.sort, is_table, &splices[index]))
     });
     quote!({
         #(#values)*
         {
             use #private as tree;
-            tree::model(#tree)
+            tree::model(#tree, #rust)
         }
     })
 }
@@ -33,7 +38,7 @@ fn splice_name(index: usize) -> proc_macro2::Ident {
 }
 
 /// Lets rustc check a Rust value against the trait of its sort, at the value's own span.
-fn spliced(private: &TokenStream, index: usize, sort: Sort, value: &TokenTree) -> TokenStream {
+fn spliced(private: &TokenStream, index: usize, sort: Sort, is_table: bool, value: &TokenTree) -> TokenStream {
     let (name, span) = (splice_name(index), value.span());
     let convert = format_ident!("Splice{}", format!("{sort:?}"), span = span);
     let value = match value {
@@ -45,7 +50,11 @@ fn spliced(private: &TokenStream, index: usize, sort: Sort, value: &TokenTree) -
         token.set_span(token.span().located_at(span));
         token
     });
-    let call = quote_spanned!(span=> #(#private)*::#convert::exact(#argument));
+    let private: TokenStream = private.collect();
+    let call = match is_table {
+        true => quote_spanned!(span=> #private::entries(&#argument[..], #private::#convert::exact)),
+        false => quote_spanned!(span=> #private::#convert::exact(#argument)),
+    };
     quote!(let #name = { let #argument = &(#value); #call };)
 }
 
@@ -90,9 +99,13 @@ macro_rules! expand_enums {
 }
 
 expand_structs! {
-    Model { sources, declarations, requires, axioms, body, claims, queries, warnings }
+    Model { sources, declarations, requires, axioms, body, procs, imports, stand_ins, claims, queries, warnings }
+    Proc { name, place, parameters, results, body }
+    Import { file, file_place, path, place }
+    Assertion { holds, complaint, subject, shown }
+    Word { bits, is_signed, is_size }
     Diagnostic { message, place, notes }
-    Declaration { name, sort, role }
+    Declaration { name, sort, role, word }
     Expr { kind, sort, place }
     Stmt { kind, place }
     Hint { label, bound, rule }
@@ -104,7 +117,9 @@ expand_structs! {
 
 expand_enums! {
     Sort { Bool, Nat, Int, UReal, Real }
-    Role { Variable, Array, Function(parameters), Constant(value), Alias(value), Counter, Bound }
+    Role { Variable, Array, Function(parameters), Constant(value), Alias(value), Counter, Bound, Local } | Self::Table(entries) => table(entries);
+    Callee { Proc(index), Rust(index) }
+    Argument { Value(value), List(parts), Proc(index), Opaque }
     ExprKind {
         Number(value), Infinity, Name(name), Apply(name, arguments), Unary(op, operand), Chain(first, rest),
         Ite(parts), Fold(op, name, range, body)
@@ -121,7 +136,8 @@ expand_enums! {
     Relation { Less, AtMost, Equal, Unequal, AtLeast, Greater }
     StmtKind {
         Skip, Diverge, Assign(target, value), Sample(target, sampler), Cost(amount), Observe(condition),
-        Choice(probability, left, right), If(arms, otherwise), While(annotation, guard, body), For(name, range, body)
+        Choice(probability, left, right), If(arms, otherwise), While(annotation, guard, body), For(name, range, body),
+        Bind(target, value), Scope(label, body), Leave(label), Assert(assertion), Call(callee, arguments, targets)
     }
     Sampler { Uniform(low, high), Flip(probability), Weighted(pairs) }
     Annotation { Fixpoint, Unroll(depth), Hints(hints) }
@@ -129,6 +145,30 @@ expand_enums! {
     Calculus { Wp, Awp, Wlp, Awlp, Cwp, Ert, Aert, Ett, Aett }
     Subject { Expectation(measure), Distribution(shape) }
     Shape { Scalar(value), Tuple(parts), List(length, entries) }
+}
+
+fn table(entries: &Vec<Expr>) -> TokenStream {
+    let entries = match &entries[..] {
+        [Expr { kind: ExprKind::Splice(index), sort, place }] => {
+            let (name, sort, place) = (splice_name(*index), sort.expand(), place.expand());
+            quote!(tree::table(&#name, #sort, #place))
+        }
+        _ => entries.expand(),
+    };
+    quote!(tree::Role::Table(#entries))
+}
+
+impl Expand for Label {
+    fn expand(&self) -> TokenStream {
+        let number = self.0;
+        quote!(tree::Label(#number))
+    }
+}
+
+impl Expand for bool {
+    fn expand(&self) -> TokenStream {
+        quote!(#self)
+    }
 }
 
 impl Expand for Name {
@@ -153,10 +193,10 @@ impl Expand for Sources {
 }
 
 impl Expand for BigRational {
-    /// A literal is never negative.
     fn expand(&self) -> TokenStream {
         let [numerator, denominator] = [self.numer(), self.denom()].map(|part| part.magnitude().to_u32_digits());
-        quote!(tree::ratio(&[#(#numerator),*], &[#(#denominator),*]))
+        let sign = (*self < BigRational::default()).then(|| quote!(-));
+        quote!(#sign tree::ratio(&[#(#numerator),*], &[#(#denominator),*]))
     }
 }
 

@@ -8,7 +8,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::LitStr;
 
-use crate::{expand, warn};
+use crate::{expand, link, warn};
 
 pub fn included(private: &TokenStream, input: TokenStream) -> syn::Result<TokenStream> {
     let name: LitStr = syn::parse2(input)?;
@@ -22,7 +22,9 @@ pub fn included(private: &TokenStream, input: TokenStream) -> syn::Result<TokenS
     let text = sources.add(&path.display().to_string(), 1, &decode(&bytes, &path).map_err(refuse)?);
     let model = parse_model(&sources, text, Origin::File(&[])).map_err(|error| refuse(error.render(&sources)))?;
     let warnings = model.warnings.iter().map(|warning| warn(name.span(), &warning.render(&sources)));
-    let (tracked, model) = (track(private, &name, &bytes), expand::model(private, &model, &[]));
+    let rust =
+        link::check(&model, Some(&path), false, false).map_err(|(error, sources)| refuse(error.render(&sources)))?;
+    let (tracked, model) = (track(private, &name, &bytes), expand::model(private, &model, &[], &rust));
     Ok(quote!({ #tracked #(#warnings)* #model }))
 }
 

@@ -5,10 +5,11 @@
 mod expand;
 mod include;
 mod layout;
+mod link;
 mod tokens;
 
-use pgcl_syntax::Sources;
 use pgcl_syntax::parser::{Origin, parse_model};
+use pgcl_syntax::{Diagnostic, Sources, read_bytes};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
@@ -19,7 +20,7 @@ use tokens::Fragments;
 #[proc_macro]
 pub fn pgcl(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     // Text that reads with parentheses round each fragment keeps them, since they are in the names of its claims.
-    expand_with(input.into(), |private, input| {
+    expand_with(input, |private, input| {
         inline(private, input.clone(), Fragments::Parenthesised).or_else(|_| inline(private, input, Fragments::Bare))
     })
 }
@@ -27,15 +28,16 @@ pub fn pgcl(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 #[allow(missing_docs)]
 #[proc_macro]
 pub fn include_pgcl(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    expand_with(input.into(), include::included)
+    expand_with(input, include::included)
 }
 
 /// After an error there is still a value of the right type, so that one mistake gives one message.
 fn expand_with(
-    input: TokenStream,
+    input: proc_macro::TokenStream,
     expand: impl FnOnce(&TokenStream, TokenStream) -> syn::Result<TokenStream>,
 ) -> proc_macro::TokenStream {
-    let mut tokens = input.into_iter();
+    let _alone = link::alone();
+    let mut tokens = TokenStream::from(input).into_iter();
     let Some(TokenTree::Group(path)) = tokens.next() else {
         return quote!(::core::compile_error!("use this macro through the `pgcl` crate")).into();
     };
@@ -54,8 +56,23 @@ fn inline(private: &TokenStream, input: TokenStream, fragments: Fragments) -> sy
     let model = parse_model(&sources, text, Origin::Macro(&layout.splice_places))
         .map_err(|diagnostic| layout.error(&diagnostic))?;
     let warnings = model.warnings.iter().map(|warning| warn(layout.span(warning.place.start), &warning.to_plain()));
-    let model = expand::model(private, &model, &layout.splices);
-    Ok(quote!({ #(#warnings)* #model }))
+    let (mut tracked, first) = (Vec::new(), model.imports.first());
+    let caller = first.and_then(|import| layout.span(import.file_place.start).local_file());
+    let rust =
+        link::check(&model, caller.as_deref(), true, !layout.splices.is_empty()).map_err(|(diagnostic, sources)| {
+            match first.filter(|_| sources.part(diagnostic.place) > 0) {
+                Some(import) => layout.error(&Diagnostic::new(import.file_place, diagnostic.render(&sources))),
+                None => layout.error(&diagnostic),
+            }
+        })?;
+    for (import, caller) in model.imports.iter().zip(caller.iter().cycle()) {
+        let name = import.file.as_ref().map(|file| syn::LitStr::new(file, layout.span(import.file_place.start)));
+        tracked.extend(name.and_then(|name| {
+            Some(include::track(private, &name, &read_bytes(&caller.with_file_name(name.value())).ok()?))
+        }));
+    }
+    let model = expand::model(private, &model, &layout.splices, &rust);
+    Ok(quote!({ #(#tracked)* #(#warnings)* #model }))
 }
 
 /// Statements that draw a compiler warning at a span. On stable Rust only a deprecation can do that.

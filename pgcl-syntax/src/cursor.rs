@@ -32,6 +32,21 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// How many tokens have been taken.
+    pub fn position(&self) -> usize {
+        self.next
+    }
+
+    pub fn seek(&mut self, position: usize) {
+        self.next = position;
+    }
+
+    /// Whether an item or a statement could start at a token ahead.
+    pub fn is_at_a_start(&self, ahead: usize) -> bool {
+        let before = (self.next + ahead).checked_sub(1).and_then(|before| self.tokens.get(before));
+        self.peek(ahead).starts_line || before.is_none_or(|token| matches!(token.kind, Kind::Symbol(";" | "{" | "}")))
+    }
+
     pub fn place(&self) -> Place {
         self.peek(0).place
     }

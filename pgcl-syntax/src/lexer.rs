@@ -11,6 +11,8 @@ use crate::{Diagnostic, Place, limits};
 pub(crate) enum Kind {
     Word,
     Number,
+    /// Text in double quotes.
+    Quoted,
     /// Punctuation in its usual spelling.
     Symbol(&'static str),
     /// The n-th Rust value in a macro.
@@ -26,9 +28,10 @@ pub(crate) struct Token {
 }
 
 /// Longer symbols come before their prefixes.
-const SYMBOLS: [&str; 39] = [
+const SYMBOLS: [&str; 43] = [
     "(", ")", ",", ";", "{", "}", "[", "]", "==>", "<=>", ":=", "~=", "==", "!=", "<=", ">=", "&&", "||", "..=", "..",
-    "::", "<<", ">>", "+", "-", "*", "/", "%", "^", "<", ">", "=", "!", "&", "|", ":", "@", "∞", "#",
+    "+=", "-=", "*=", "->", "::", "<<", ">>", "+", "-", "*", "/", "%", "^", "<", ">", "=", "!", "&", "|", ":", "@",
+    "∞", "#",
 ];
 
 /// What papers and word processors write instead.
@@ -77,6 +80,8 @@ pub(crate) fn tokenise(text: &str, base: usize, splices: Option<&[Place]>) -> Re
             (None, inside.find("*/").ok_or_else(unclosed)? + 4)
         } else if let Some((index, places)) = splice().zip(splices) {
             (Some(Kind::Splice(index)), places[index].end as usize - start)
+        } else if let Some(length) = quoted_length(rest) {
+            (Some(Kind::Quoted), length)
         } else if first == '_' || is_xid_start(first) {
             (Some(Kind::Word), word_length(rest))
         } else if rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit()) {
@@ -104,6 +109,11 @@ pub(crate) fn tokenise(text: &str, base: usize, splices: Option<&[Place]>) -> Re
 /// White space, and the invisible marks that editors and web pages leave behind.
 pub(crate) fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{1a}')
+}
+
+fn quoted_length(text: &str) -> Option<usize> {
+    let inside = text.strip_prefix('"')?;
+    inside.find(['"', '\n']).filter(|&end| inside[end..].starts_with('"')).map(|end| end + 2)
 }
 
 fn word_length(text: &str) -> usize {

@@ -8,16 +8,18 @@ mod cursor;
 mod diagnostic;
 pub mod dice;
 mod file;
+pub mod inline;
 mod lexer;
 pub mod limits;
 pub mod parser;
 mod sort;
 mod source;
+mod value;
 
 pub use diagnostic::Diagnostic;
 pub use file::{decode, read_bytes, read_file};
 pub use lexer::parse_number;
-pub use sort::Sort;
+pub use sort::{Sort, Word};
 pub use source::{Place, Sources};
 
 /// The stack that recursion over a model may use, given the [`limits`].

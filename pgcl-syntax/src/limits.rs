@@ -8,3 +8,9 @@ pub const NESTING: usize = 256;
 pub const UNROLLING: u64 = 1_000_000;
 /// The size of the numerator or denominator of a number that a model writes down.
 pub const CONSTANT_BITS: u64 = 1 << 16;
+/// How deep calls nest.
+pub const CALLS: usize = 256;
+/// How deep blocks nest once calls are inlined.
+pub const INLINED_NESTING: usize = 2048;
+/// How many statements a model has once calls are inlined.
+pub const INLINED_STATEMENTS: usize = 1_000_000;

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use num_bigint::BigInt;
+
 /// The sort of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Sort {
@@ -74,5 +76,52 @@ impl fmt::Display for Sort {
             Self::UReal => "ureal",
             Self::Real => "real",
         })
+    }
+}
+
+/// One of Rust's integer types. As a sort, it is `nat` or `int` within a range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Word {
+    /// Its width.
+    pub bits: u32,
+    /// Whether it has negative values.
+    pub is_signed: bool,
+    /// Whether it is `usize` or `isize`, which have 64 bits.
+    pub is_size: bool,
+}
+
+impl Word {
+    /// The type with this name.
+    pub fn named(name: &str) -> Option<Self> {
+        let (is_signed, width) = (name.starts_with('i'), name.strip_prefix(['u', 'i'])?);
+        let bits = ["8", "16", "32", "64", "128"].iter().position(|bits| *bits == width.replace("size", "64"))?;
+        Some(Self { bits: 8 << bits, is_signed, is_size: width == "size" })
+    }
+
+    /// The sort of its values.
+    pub fn sort(self) -> Sort {
+        Sort::Int.signed_if(self.is_signed)
+    }
+
+    /// Its least and greatest value.
+    pub fn range(self) -> [BigInt; 2] {
+        let end = BigInt::from(1) << (self.bits - u32::from(self.is_signed));
+        [if self.is_signed { -&end } else { 0.into() }, end - 1]
+    }
+
+    /// Whether each of its values is one of `other`.
+    pub fn fits(self, other: Self) -> bool {
+        if self.is_signed == other.is_signed {
+            self.bits <= other.bits
+        } else {
+            other.is_signed && self.bits < other.bits
+        }
+    }
+}
+
+impl fmt::Display for Word {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = if self.is_size { "size".into() } else { self.bits.to_string() };
+        write!(f, "{}{width}", if self.is_signed { 'i' } else { 'u' })
     }
 }

@@ -79,9 +79,19 @@ impl Sources {
         format!("{}:{}:{}", at.name, at.line, at.before.chars().count() + 1)
     }
 
+    /// The line of a place in its file.
+    pub fn line(&self, place: Place) -> usize {
+        self.position(place).line
+    }
+
+    /// The number of the part that holds a place.
+    pub fn part(&self, place: Place) -> usize {
+        self.parts.partition_point(|part| part.start <= place.start as usize) - 1
+    }
+
     pub(crate) fn position(&self, place: Place) -> Position<'_> {
         let offset = place.start as usize;
-        let part = &self.parts[self.parts.partition_point(|part| part.start <= offset) - 1];
+        let part = &self.parts[self.part(place)];
         let earlier = &self.text[part.start..offset];
         Position {
             name: &part.name,

@@ -3,7 +3,7 @@
 //! The program is run on symbols. Every assignment is made conditional on the path that leads to it,
 //! so branches need no merging, and a loop forgets all that it writes but for its ranges.
 
-use pgcl_syntax::ast::Relation;
+use pgcl_syntax::ast::{Label, Relation};
 use pgcl_syntax::{Place, Sort};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,21 +22,25 @@ pub(crate) struct Undefined {
 impl Undefined {
     /// An obligation with all that a run knows where it breaks it.
     pub fn in_state(obligation: Obligation, mut state: State) -> Self {
-        let (value, mentioned) = (state.evaluate(&obligation.value), obligation.holds.support());
+        let value = obligation.value.as_ref().and_then(|value| state.evaluate(value));
+        let mentioned = Support::union(&obligation.terms().map(Poly::support).collect::<Vec<_>>());
         state.0.retain(|factor, _| factor.overlaps(&mentioned));
         Self { obligation, example: Some((state, value)) }
     }
 }
+
+/// Is given an obligation that the solver has not shown, and whether it has found values that break it.
+type Excuse<'a> = &'a mut dyn FnMut(&Obligation, bool) -> Outcome<bool>;
 
 /// The first obligation that cannot be shown. `excuse` may clear one that a loop's facts are too weak for.
 pub(crate) fn check_defined(
     program: &Program,
     solver: &Solver,
     budget: &Budget,
-    excuse: &mut dyn FnMut(&Obligation) -> Outcome<bool>,
+    excuse: Excuse<'_>,
 ) -> Outcome<Option<Undefined>> {
-    let (memory, facts, excused, undefined) = Default::default();
-    let mut run = Run { solver, budget, fresh: program.fresh, memory, facts, excuse, excused, undefined };
+    let (memory, facts, left, excused, undefined) = Default::default();
+    let mut run = Run { solver, budget, fresh: program.fresh, memory, facts, left, excuse, excused, undefined };
     program.requires.conjuncts().into_iter().for_each(|formula| run.assume(&Poly::one(), formula));
     run.block(&program.body, &Poly::one())?;
     Ok(run.undefined)
@@ -72,27 +76,36 @@ struct Run<'a> {
     fresh: u32,
     memory: Memory,
     facts: Vec<Fact>,
-    excuse: &'a mut dyn FnMut(&Obligation) -> Outcome<bool>,
+    /// For each scope round this point, the paths on which it has been left.
+    left: Vec<(Label, Poly)>,
+    excuse: Excuse<'a>,
     excused: FxHashSet<Place>,
     undefined: Option<Undefined>,
 }
 
 impl Run<'_> {
-    fn block(&mut self, block: &[Command], path: &Poly) -> Outcome<()> {
+    /// The path on which runs come to its end.
+    fn block(&mut self, block: &[Command], path: &Poly) -> Outcome<Poly> {
+        let mut path = path.clone();
         for command in block {
             if self.undefined.is_some() || path.is_zero() {
                 break;
             }
             self.budget.check()?;
-            self.command(command, path)?;
+            path = self.command(command, &path)?;
         }
-        Ok(())
+        Ok(path)
     }
 
-    fn command(&mut self, command: &Command, path: &Poly) -> Outcome<()> {
+    fn command(&mut self, command: &Command, path: &Poly) -> Outcome<Poly> {
         match command {
-            Command::Check(obligation) if obligation.open && !self.excused.contains(&obligation.place) => {
-                self.check(obligation, path)?
+            Command::Check(obligation) if obligation.open => {
+                if !self.excused.contains(&obligation.place) {
+                    self.check(obligation, path)?;
+                }
+                if obligation.is_asserted {
+                    self.assume(path, &self.current(&obligation.holds)?);
+                }
             }
             Command::Check(_) | Command::Tick | Command::Cost(_) => {}
             Command::Assign(target, value) => self.assign(target, self.current(value)?, path)?,
@@ -109,29 +122,46 @@ impl Run<'_> {
                     paths.push(pick.equals(&index.into()).and(&is_possible));
                 }
                 self.assume(path, &Poly::all(&paths.iter().map(Poly::not).collect::<Vec<_>>()).not());
-                branches.iter().zip(paths).try_for_each(|((_, block), taken)| self.branch(block, path, &taken))?;
+                return self.fork(command.blocks().into_iter().zip(paths), path);
             }
-            Command::Choose([then, otherwise]) | Command::If(_, [then, otherwise]) => {
+            Command::Choose(_) | Command::If(..) => {
                 let condition = match command {
                     Command::If(condition, _) => self.current(condition)?,
                     _ => self.ghost(Sort::Bool).into(),
                 };
-                self.branch(then, path, &condition)?;
-                self.branch(otherwise, path, &condition.not())?;
+                return self.fork(command.blocks().into_iter().zip([condition.clone(), condition.not()]), path);
             }
-            Command::While(inner) => self.while_loop(inner, path)?,
+            Command::While(inner) => return self.while_loop(inner, path),
+            Command::Scope(label, block) => {
+                self.left.push((*label, Poly::zero()));
+                let end = self.block(block, path)?;
+                let left = self.left.pop().map_or_else(Poly::zero, |(_, left)| left);
+                return Ok(self.name(end.or(&left), Sort::Bool));
+            }
+            Command::Leave(label) => {
+                let scope = self.left.iter().rposition(|(own, _)| own == label).expect("a scope lies round it");
+                self.left[scope].1 = self.name(self.left[scope].1.or(path), Sort::Bool);
+                return Ok(Poly::zero());
+            }
             Command::Observe(condition) => self.assume(path, &self.current(condition)?),
             Command::Diverge => self.assume(path, &Poly::zero()),
         }
-        Ok(())
+        Ok(path.clone())
     }
 
-    fn branch(&mut self, block: &[Command], path: &Poly, condition: &Poly) -> Outcome<()> {
-        let path = self.name(path.and(condition), Sort::Bool);
-        self.block(block, &path)
+    /// Runs each block where its condition holds.
+    fn fork<'c>(&mut self, sides: impl Iterator<Item = (&'c [Command], Poly)>, path: &Poly) -> Outcome<Poly> {
+        let (mut any, mut is_left) = (Poly::zero(), false);
+        for (block, condition) in sides {
+            let start = self.name(path.and(&condition), Sort::Bool);
+            let end = self.block(block, &start)?;
+            is_left |= end != start;
+            any = any.or(&end);
+        }
+        Ok(if is_left { self.name(any, Sort::Bool) } else { path.clone() })
     }
 
-    fn while_loop(&mut self, inner: &Loop, path: &Poly) -> Outcome<()> {
+    fn while_loop(&mut self, inner: &Loop, path: &Poly) -> Outcome<Poly> {
         let targets: std::collections::BTreeSet<_> = Command::all(&inner.body).filter_map(Command::target).collect();
         for target in targets {
             let ghost = self.ghost(target.sort());
@@ -145,11 +175,17 @@ impl Run<'_> {
         }
         self.block(&inner.head, path)?;
         let (guard, memory, known) = (self.current(&inner.guard)?, self.memory.clone(), self.facts.len());
-        self.branch(&inner.body, path, &guard)?;
+        let (left, start) = (self.left.clone(), self.name(path.and(&guard), Sort::Bool));
+        let end = self.block(&inner.body, &start)?;
+        // Where the body may leave the loop, that pass is the last, and it does not come to its end.
+        if self.left != left {
+            self.assume(&end, &Poly::zero());
+            return Ok(self.name(path.and(&guard.not()), Sort::Bool));
+        }
         self.memory = memory;
         self.facts.truncate(known);
         self.assume(path, &guard.not());
-        Ok(())
+        Ok(path.clone())
     }
 
     fn current(&self, poly: &Poly) -> Outcome<Poly> {
@@ -209,7 +245,7 @@ impl Run<'_> {
             Answer::Unknown => None,
             Answer::Witness(state) => Some(self.describe(obligation, &self.solver.shrink(&atoms, state)?)),
         };
-        if (self.excuse)(obligation)? {
+        if (self.excuse)(obligation, example.is_some())? {
             self.excused.insert(obligation.place);
         } else {
             self.undefined = Some(Undefined { obligation: obligation.clone(), example });
@@ -240,7 +276,7 @@ impl Run<'_> {
     fn describe(&self, obligation: &Obligation, start: &State) -> (State, Option<Rational>) {
         let now = |poly: &Poly| start.evaluate_padded(&self.current(poly).ok()?);
         let mut state = State::default();
-        obligation.holds.visit(|factor| {
+        let mut note = |factor: &Factor| {
             let arguments = factor.kind().map(|kind| kind.operands().iter().map(|x| now(x).map(Poly::from)).collect());
             let ground = match (factor.root(), arguments) {
                 (Some(_), None) => Some(factor.clone()),
@@ -248,7 +284,8 @@ impl Run<'_> {
                 _ => None,
             };
             state.0.extend(ground.zip(now(&factor.clone().into())));
-        });
-        (state, now(&obligation.value))
+        };
+        obligation.terms().for_each(|term| term.visit(&mut note));
+        (state, obligation.value.as_ref().and_then(now))
     }
 }

@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use pgcl_syntax::Place;
+use pgcl_syntax::ast::Label;
 use rustc_hash::FxHashMap;
 
 use crate::program::{Command, Loop, Program};
@@ -48,14 +49,16 @@ struct Analysis<'a> {
     budget: &'a Budget,
     /// The bounds at the start of each loop's body so far. Starting from them at the next visit
     /// keeps nested loops from costing exponential time.
-    inside: FxHashMap<Place, Context>,
+    inside: FxHashMap<(Place, Support), Context>,
+    /// For each scope round this point, what is known where it is left.
+    leaving: Vec<(Label, Facts)>,
     /// Whether a loop round this point is still looking for its bounds, so that it will come again.
     is_tentative: bool,
 }
 
 impl<'a> Analysis<'a> {
     fn new(budget: &'a Budget) -> Self {
-        Self { budget, inside: FxHashMap::default(), is_tentative: false }
+        Self { budget, inside: FxHashMap::default(), leaving: Vec::new(), is_tentative: false }
     }
 
     fn block(&mut self, block: &mut [Command], mut facts: Facts) -> Outcome<Facts> {
@@ -71,7 +74,11 @@ impl<'a> Analysis<'a> {
         Ok(match command {
             Command::Check(obligation) => {
                 obligation.open = facts.assuming(&obligation.holds, false).is_some();
-                Some(facts)
+                if obligation.is_asserted && obligation.open {
+                    facts.assuming(&obligation.holds, true)
+                } else {
+                    Some(facts)
+                }
             }
             Command::Tick | Command::Cost(_) => Some(facts),
             Command::Assign(target, value) => assigned(&facts, target, &facts.range(value)),
@@ -95,6 +102,17 @@ impl<'a> Analysis<'a> {
             Command::While(inner) => self.while_loop(inner, &facts)?,
             Command::Observe(condition) => facts.assuming(condition, true),
             Command::Diverge => None,
+            Command::Scope(label, block) => {
+                self.leaving.push((*label, None));
+                let end = self.block(block, Some(facts))?;
+                joined([end, self.leaving.pop().and_then(|(_, left)| left)])
+            }
+            Command::Leave(label) => {
+                if let Some((_, left)) = self.leaving.iter_mut().rfind(|(own, _)| own == label) {
+                    *left = joined([left.take(), Some(facts)]);
+                }
+                None
+            }
         })
     }
 
@@ -105,7 +123,8 @@ impl<'a> Analysis<'a> {
         let varying = |facts: &Context| bounds_on(facts, &written);
         let thresholds = thresholds(inner, &stable, &written);
 
-        let mut inside = self.inside.remove(&inner.place);
+        let (key, left_before) = ((inner.place, written.clone()), self.leaving.clone());
+        let mut inside = self.inside.remove(&key);
         let (mut head, mut passes) = (varying(entry), 0);
         let is_tentative = std::mem::replace(&mut self.is_tentative, true);
         loop {
@@ -127,9 +146,10 @@ impl<'a> Analysis<'a> {
         // Widening may have lost a bound that the body restores, as with `min(x, CAP)`. One more pass
         // from what is now known at the head lets the body have it too.
         if !is_tentative && passes > 0 {
+            self.leaving = left_before;
             self.block(&mut inner.body, with_stable(&head).and_then(|head| head.assuming(&inner.guard, true)))?;
         }
-        self.inside.extend(inside.map(|inside| (inner.place, inside)));
+        self.inside.extend(inside.map(|inside| (key, inside)));
         inner.facts = with_stable(&head).unwrap_or_default();
         Ok(self.block(&mut inner.head, Some(inner.facts.clone()))?.and_then(|head| head.assuming(&inner.guard, false)))
     }

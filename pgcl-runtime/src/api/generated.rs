@@ -2,20 +2,42 @@
 
 use num_bigint::{BigInt, BigUint};
 use num_rational::{BigRational, Ratio};
+use pgcl_rust::{Files, Origin};
 pub use pgcl_syntax::ast::*;
-pub use pgcl_syntax::{Diagnostic, Place, Sort};
+pub use pgcl_syntax::{Diagnostic, Place, Sort, Word};
 use pgcl_syntax::{Sources, with_deep_stack};
 pub use std::boxed::Box;
 pub use std::string::String;
 
-/// Wraps a tree.
-pub fn model(tree: Model) -> super::Model {
-    super::Model::new(tree)
+/// Where the Rust code of a model is.
+pub struct Rust<'a> {
+    /// The file that the model stands in.
+    pub file: &'a str,
+    /// Whether that is Rust.
+    pub is_macro: bool,
+    /// The files that the macro has read, unless it could not tell where they are.
+    pub files: Option<&'a [(&'a str, &'a [u8])]>,
+}
+
+/// Wraps a tree. What shows only now, with the Rust values, is the error of each call on it.
+pub fn model(tree: Model, Rust { file, is_macro, files }: Rust<'_>) -> super::Model {
+    let mut files = files.map_or_else(Files::on_disk, Files::of);
+    super::Model::linked(tree, Origin { file: file.as_ref(), is_macro }, &mut files)
 }
 
 /// Stands in for a model that did not compile.
 pub fn placeholder() -> super::Model {
-    model(Model::default())
+    super::Model::new(Model::default())
+}
+
+/// The exact values of a slice.
+pub fn entries<T>(slice: &[T], exact: fn(&T) -> BigRational) -> Vec<BigRational> {
+    slice.iter().map(exact).collect()
+}
+
+/// The entries of a table.
+pub fn table(values: &[BigRational], sort: Sort, place: Place) -> Vec<Expr> {
+    values.iter().map(|value| Expr::number(value.clone(), sort, place)).collect()
 }
 
 /// A file that could not be found, and so not checked, when the macro was expanded.
@@ -26,7 +48,7 @@ pub fn placeholder() -> super::Model {
 #[track_caller]
 pub fn parsed_late(name: &str, bytes: &[u8]) -> super::Model {
     let text = pgcl_syntax::decode(bytes, name.as_ref()).map_err(crate::Error::invalid);
-    match text.and_then(|text| super::Model::read(name, &text, &[])) {
+    match text.and_then(|text| super::Model::read(name.as_ref(), &text, &[])) {
         Ok(model) => model,
         Err(error) => panic!("error: {error}"),
     }

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::str::FromStr;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use pgcl_rust::{Files, link};
 use pgcl_syntax::ast::{self, Query, Subject};
 use pgcl_syntax::parser::{Origin, parse_model};
 use pgcl_syntax::{Sources, dice, read_file, with_deep_stack};
@@ -35,15 +36,30 @@ pub struct Model {
     pub(super) options: Options,
     /// The states from the last call, for the next.
     explored: Arc<Mutex<Explorations>>,
+    /// Why its calls could not be inlined.
+    refusal: Option<Error>,
 }
 
 impl Model {
     pub(super) fn new(tree: ast::Model) -> Self {
-        Self { tree: Arc::new(Deep::new(tree)), dice: None, options: Options::default(), explored: Arc::default() }
+        Self {
+            tree: Arc::new(Deep::new(tree)),
+            dice: None,
+            options: Options::default(),
+            explored: Arc::default(),
+            refusal: None,
+        }
+    }
+
+    /// A model as it is written, with its calls inlined.
+    pub(super) fn linked(mut tree: ast::Model, origin: pgcl_rust::Origin<'_>, files: &mut Files) -> Self {
+        let refusal = link(&mut tree, origin, files).err().map(|refusal| Error::at(&refusal.diagnostic, &tree.sources));
+        Self { refusal, ..Self::new(tree) }
     }
 
     /// Makes a call of the library, with the states that the last one found.
     pub(super) fn run<T>(&self, work: impl FnOnce(&mut Run<'_>) -> Result<T, Error>) -> Result<T, Error> {
+        self.refusal.clone().map_or(Ok(()), Err)?;
         with_deep_stack(|| {
             let explored = || self.explored.lock().unwrap_or_else(PoisonError::into_inner);
             let mut run = Run::new(&self.tree, &self.options)?;
@@ -74,7 +90,7 @@ impl Model {
     pub(super) fn load(path: &Path, constants: &[(String, String)]) -> Result<Self, Error> {
         let (name, text) = (path.display().to_string(), read_file(path).map_err(Error::invalid)?);
         match (path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dice")), constants.first()) {
-            (false, _) => Self::read(&name, &text, constants),
+            (false, _) => Self::read(path, &text, constants),
             (true, None) => Self::read_dice(&name, &text),
             (true, Some((constant, _))) => {
                 Err(Error::invalid(format!("{name} is a Dice program, so it has no constant `{constant}`")))
@@ -82,16 +98,17 @@ impl Model {
         }
     }
 
-    pub(super) fn read(name: &str, text: &str, constants: &[(String, String)]) -> Result<Self, Error> {
+    pub(super) fn read(path: &Path, text: &str, constants: &[(String, String)]) -> Result<Self, Error> {
         let mut sources = Sources::default();
-        let text = sources.add(name, 1, text);
+        let text = sources.add(&path.display().to_string(), 1, text);
         let place = |(constant, value): &(String, String)| {
             (constant.clone(), sources.add(&format!("--const {constant}"), 1, value))
         };
         let constants: Vec<_> = constants.iter().map(place).collect();
-        parse_model(&sources, text, Origin::File(&constants))
-            .map(Self::new)
-            .map_err(|error| Error::at(&error, &sources))
+        let tree =
+            parse_model(&sources, text, Origin::File(&constants)).map_err(|error| Error::at(&error, &sources))?;
+        let model = Self::linked(tree, pgcl_rust::Origin { file: path, is_macro: false }, &mut Files::on_disk());
+        model.refusal.clone().map_or(Ok(model), Err)
     }
 
     /// Reads a program in the Dice language. Its one query is named `result`.
@@ -269,7 +286,7 @@ impl FromStr for Model {
 
     /// Reads the text of a `.pgcl` file.
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::read("<model>", text, &[])
+        Self::read("<model>".as_ref(), text, &[])
     }
 }
 

@@ -8,7 +8,7 @@ use pgcl_syntax::{Diagnostic, ast};
 use super::Options;
 use crate::analysis::{Undefined, annotate, check_defined};
 use crate::lowering::{Failure, Lowerer};
-use crate::program::Program;
+use crate::program::{Command, Program};
 use crate::proof::{Breach, Setting, is_never_broken, look_for_breach};
 use crate::report::{Error, Explainer, Stats};
 use crate::resources::{Budget, Heeding, Outcome, Stop, Workers};
@@ -128,17 +128,21 @@ impl<'a> Run<'a> {
         if !program.has_open_obligations() {
             return Ok(None);
         }
-        if !program.has_loops() {
-            return check_defined(program, solver, budget, &mut |_| Ok(false));
-        }
         let look = |time, most_states| {
             let store = self.store_for(program, time);
             look_for_breach(self.setting(&store, program), most_states).unwrap_or(Breach::Unknown)
         };
+        let is_asserted = |command: &Command| matches!(command, Command::Check(obligation) if obligation.open && obligation.is_asserted);
+        if !program.has_loops() && !Command::all(&program.body).any(is_asserted) {
+            return check_defined(program, solver, budget, &mut |_, _| Ok(false));
+        }
         let mut breach = look(self.time_left / 2, FEW_STATES);
         if matches!(breach, Breach::Unknown) {
             let mut is_first = true;
-            let undefined = check_defined(program, solver, budget, &mut |obligation| {
+            let undefined = check_defined(program, solver, budget, &mut |obligation, is_witnessed| {
+                if is_witnessed && !program.has_loops() {
+                    return Ok(false);
+                }
                 if std::mem::take(&mut is_first) {
                     breach = look(self.time_left / 2, usize::MAX);
                 }

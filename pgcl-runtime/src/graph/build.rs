@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use pgcl_syntax::ast::Relation;
+use pgcl_syntax::ast::{Label, Relation};
 use pgcl_syntax::{Place, Sort};
 
 use super::{Action, Graph, Id, Rule, Site};
@@ -23,19 +23,38 @@ impl Graph {
         let written = Command::written(&program.body);
         let lasting: Vec<_> =
             program.requires.conjuncts().into_iter().filter(|c| !c.overlaps(&written)).cloned().collect();
-        Builder { steps: Vec::new(), goal, counts, lasting: Poly::all(&lasting), depth: 0, fresh: program.fresh }
-            .build(&program.body)
+        Builder {
+            steps: Vec::new(),
+            exits: Vec::new(),
+            goal,
+            counts,
+            lasting: Poly::all(&lasting),
+            depth: 0,
+            fresh: program.fresh,
+        }
+        .build(&program.body)
     }
 
     /// The graph of some commands on their own.
     pub fn of_block(block: &[Command], goal: &Goal) -> Outcome<Self> {
-        Builder { steps: Vec::new(), goal, counts: &|_| false, lasting: Poly::one(), depth: 0, fresh: 0 }.build(block)
+        Builder {
+            steps: Vec::new(),
+            exits: Vec::new(),
+            goal,
+            counts: &|_| false,
+            lasting: Poly::one(),
+            depth: 0,
+            fresh: 0,
+        }
+        .build(block)
     }
 }
 
 /// Builds from the end of the program backwards, so each command is told what follows it.
 struct Builder<'a> {
     steps: Vec<Step>,
+    /// What follows each scope round the command at hand.
+    exits: Vec<(Label, Id)>,
     goal: &'a Goal,
     counts: &'a dyn Fn(Place) -> bool,
     lasting: Poly,
@@ -95,6 +114,15 @@ impl Builder<'_> {
                 (Action::Branch(condition.clone()), vec![next, failed])
             }
             Command::Diverge => (Action::Finish(self.goal.of_divergence()), vec![]),
+            Command::Scope(label, block) => {
+                self.exits.push((*label, next));
+                let start = self.block(block, next);
+                self.exits.pop();
+                return start;
+            }
+            Command::Leave(label) => {
+                return Ok(self.exits.iter().rfind(|exit| exit.0 == *label).expect("a scope lies round it").1);
+            }
             Command::While(inner) => return self.while_loop(inner, next),
         };
         Ok(self.add(action, successors))

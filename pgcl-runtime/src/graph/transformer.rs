@@ -1,7 +1,7 @@
 //! The table of the calculus.
 
 use super::Action;
-use crate::resources::Outcome;
+use crate::resources::{Outcome, Stop};
 use crate::tedd::{Extremum, Premise, Store, Tedd};
 use crate::term::{Poly, Rational};
 
@@ -31,7 +31,9 @@ pub(crate) fn transform(
         Action::Cost(amount) => store.add(&store.lift_quantity(amount)?, next[0])?,
         Action::Branch(condition) => store.ite(&lift(condition)?, next[0], next[1])?,
         Action::Random(weights) => expected(store, weights, next)?,
-        Action::Uniform(sample) => store.average(next[0], sample.var, &sample.range, sample.longest)?,
+        Action::Uniform(sample) => {
+            store.average(next[0], sample.var, &sample.range, sample.longest)?.ok_or(Stop::WideDraw(sample.place))?
+        }
         Action::Choose => store.extremum(choice, next[0], next[1], known)?,
         Action::Head(site) => return store.trim(next[0], &*site.facts),
         Action::Overrun(_) => unreachable!("a graph in which a loop overruns is never evaluated"),

@@ -67,7 +67,14 @@ impl<'a> Machine<'a> {
                 Role::Constant(value) | Role::Alias(value) => self.value(value, memory)?,
                 _ => self.read(&(*name, Vec::new()), memory),
             },
-            ExprKind::Apply(name, arguments) => self.read(&self.location(*name, arguments, memory)?, memory),
+            ExprKind::Apply(name, arguments) => {
+                match (&self.model[*name].role, self.location(*name, arguments, memory)?) {
+                    (Role::Table(entries), (_, index)) => {
+                        self.value(entries.get(usize::try_from(index[0].to_count()?).ok()?)?, memory)?
+                    }
+                    (_, location) => self.read(&location, memory),
+                }
+            }
             ExprKind::Unary(op, operand) => {
                 let value = self.value(operand, memory)?;
                 match op {

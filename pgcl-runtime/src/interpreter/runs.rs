@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use pgcl_syntax::ast::{Name, Sampler, Stmt, StmtKind, Target};
+use pgcl_syntax::ast::{Label, Name, Sampler, Stmt, StmtKind, Target};
 use rustc_hash::FxHashMap;
 
 use super::{Amount, Machine, Memory};
@@ -48,6 +48,8 @@ enum Frame<'a> {
     Block(Statements<'a>),
     /// The passes of a `for` from the first value up to the second.
     Count(Name, [Amount; 2], Statements<'a>),
+    /// The end of a scope.
+    Scope(u32),
 }
 
 /// Equal only to the same place in the tree.
@@ -149,9 +151,15 @@ impl<'a> Search<'_, 'a> {
             let value = |expr| machine.value(expr, &point.memory);
             node.time += i64::from(takes_time(&statement.kind));
             match &statement.kind {
-                StmtKind::Skip => {}
+                StmtKind::Skip | StmtKind::Assert(_) => {}
+                StmtKind::Call(..) => return None,
+                StmtKind::Scope(Label(label), body) => {
+                    point.frames.push(Frame::Scope(*label));
+                    point = point.entering(body);
+                }
+                StmtKind::Leave(Label(label)) => while point.frames.pop()? != Frame::Scope(*label) {},
                 StmtKind::Diverge => return Some(Then::Divergence),
-                StmtKind::Assign(target, expr) => {
+                StmtKind::Assign(target, expr) | StmtKind::Bind(target, expr) => {
                     let value = value(expr)?;
                     point = self.assigned(point, target, value)?;
                 }

@@ -23,6 +23,9 @@ impl Lowerer<'_> {
             ExprKind::Infinity => Quantity::infinity(),
             ExprKind::Splice(_) => unreachable!("a macro expands each Rust value to a number"),
             ExprKind::Name(name) => self.named(*name).into(),
+            ExprKind::Apply(name, index) if matches!(self.model[*name].role, Role::Table(_)) => {
+                self.entry(*name, &index[0])?.into()
+            }
             ExprKind::Apply(name, arguments) => {
                 let arguments =
                     arguments.iter().enumerate().map(|(position, expr)| self.argument(*name, position, expr));
@@ -43,6 +46,27 @@ impl Lowerer<'_> {
         Ok(value)
     }
 
+    fn entry(&mut self, table: Name, index: &Expr) -> Lowered<Poly> {
+        let Role::Table(entries) = &self.model[table].role else { unreachable!("it is a table") };
+        let (position, length) = (self.argument(table, 0, index)?, Poly::from(entries.len() as i64));
+        let complaint = format!("this index may lie past the end of a table of {}", entries.len());
+        self.require(position.compare(Relation::Less, &length), &position, index.place, &complaint);
+        self.looked_up(entries, 0, &position)
+    }
+
+    /// A search through the entries, of which the first has the index `start`.
+    fn looked_up(&mut self, entries: &[Expr], start: usize, index: &Poly) -> Lowered<Poly> {
+        let (first, second) = entries.split_at(entries.len() / 2);
+        if first.is_empty() {
+            return second.first().map_or_else(|| Ok(Poly::zero()), |entry| self.term(entry));
+        }
+        let is_first = index.compare(Relation::Less, &((start + first.len()) as i64).into());
+        let then = if is_first.is_zero() { Poly::zero() } else { self.looked_up(first, start, index)? };
+        let otherwise =
+            if is_first.is_one() { Poly::zero() } else { self.looked_up(second, start + first.len(), index)? };
+        Ok(is_first.select(then, otherwise))
+    }
+
     fn argument(&mut self, name: Name, position: usize, expr: &Expr) -> Lowered<Poly> {
         let value = self.quantity(expr)?;
         let takes_signed = matches!(&self.model[name].role, Role::Function(sorts) if sorts[position].is_signed());
@@ -55,7 +79,7 @@ impl Lowerer<'_> {
     fn named(&mut self, name: Name) -> Poly {
         let Some((value, obligations)) = self.values.get(&name).cloned() else { return self.var(name).into() };
         for Obligation { holds, value, place, complaint, .. } in obligations {
-            self.require(holds, &value, place, &complaint);
+            self.require(holds, &value.unwrap_or_default(), place, &complaint);
         }
         value
     }
@@ -199,7 +223,9 @@ impl Lowerer<'_> {
         if !holds.is_one() {
             self.pending.push(Obligation {
                 holds,
-                value: value.clone(),
+                value: Some(value.clone()),
+                shown: Vec::new(),
+                is_asserted: false,
                 place,
                 complaint: complaint.into(),
                 open: false,

@@ -18,16 +18,19 @@ enum Write<'a> {
 /// `live` holds what may be read after any pass before it is written. Each name that the body writes must be
 /// an array of which each pass has its own cell, a temporary, or written in one way that commutes.
 pub(super) fn has_independent_passes(model: &Model, counter: Name, body: &[Stmt], live: &Names) -> bool {
-    let statements = uses::statements(body);
+    let statements = Stmt::all(body).collect::<Vec<_>>();
     // A scheduler could use what earlier passes drew, and a run that ends early leaves later costs unpaid.
     let is_plain = |statement: &&Stmt| {
-        use StmtKind::{Assign, Choice, Cost, For, If, Sample, Skip};
-        matches!(statement.kind, Skip | Assign(..) | Sample(..) | Cost(_) | Choice(Some(_), ..) | If(..) | For(..))
+        use StmtKind::{Assert, Assign, Bind, Choice, Cost, For, If, Sample, Skip};
+        matches!(
+            statement.kind,
+            Skip | Assert(_) | Assign(..) | Bind(..) | Sample(..) | Cost(_) | Choice(Some(_), ..) | If(..) | For(..)
+        )
     };
     let is_own = |index: &Expr| matches!(index.kind, ExprKind::Name(name) if name == counter);
     let (mut writes, mut read, mut shared) = (BTreeMap::<Name, Vec<_>>::new(), Names::new(), Names::new());
     for statement in &statements {
-        let (target, mut operands) = (uses::target(statement), uses::operands(statement));
+        let (target, mut operands) = (statement.target(), statement.operands());
         let write = commuting(statement);
         if let Some(Target(name, index)) = target {
             shared.extend(index.as_ref().is_none_or(|index| !is_own(index)).then_some(name));

@@ -130,6 +130,13 @@ impl<'a> Lowerer<'a> {
             .help("ask for `wp` and `wlp` apart, or give this choice a probability")
             .into());
         }
+        if let Some(import) =
+            self.model.imports.first().filter(|_| matches!(measure.calculus, Calculus::Ert | Calculus::Aert))
+        {
+            return Err(Diagnostic::new(import.place, "run time is not defined for a model with Rust code")
+                .help("give what takes time a stand-in with `cost(…)`, and ask for `ett`")
+                .into());
+        }
         let post = self.quantity(&measure.post)?;
         let alike = self.counting(|count| self.candidates.of_post(self.model, count, &measure.post))?;
         let goal = Goal { alike, ..Goal::new(measure.calculus, post.clone(), label.map(str::to_owned)) };

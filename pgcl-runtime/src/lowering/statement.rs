@@ -1,13 +1,13 @@
 //! Lowers statements to commands.
 
-use pgcl_syntax::ast::{self, Expr, Relation, Sampler, Stmt, StmtKind, Target};
-use pgcl_syntax::{Diagnostic, Sort};
+use pgcl_syntax::ast::{self, Assertion, Expr, Relation, Sampler, Stmt, StmtKind, Target};
+use pgcl_syntax::{Diagnostic, Place, Sort};
 
 use super::Lowerer;
 use super::checks;
 use super::expression::Lowered;
 use crate::program::Goal;
-use crate::program::{Annotation, Command, Hint, HintRule, Loop, Symmetries, Uniform};
+use crate::program::{Annotation, Command, Hint, HintRule, Loop, Obligation, Uniform};
 use crate::solver::Context;
 use crate::term::{Factor, Interval, Poly};
 
@@ -39,9 +39,16 @@ impl Lowerer<'_> {
                 self.step(block);
                 command
             }
-            StmtKind::Sample(target, sampler) => {
-                return self.sample(target, sampler, self.candidates.from(statement), block);
+            StmtKind::Bind(target, value) => {
+                let command = Command::Assign(self.target(target)?, self.term(value)?);
+                block.extend(checks(&mut self.pending));
+                command
             }
+            StmtKind::Sample(target, sampler) => return self.sample(target, sampler, statement, block),
+            StmtKind::Assert(assertion) => return self.assertion(assertion, statement.place, block),
+            StmtKind::Scope(label, body) => Command::Scope(*label, self.block(body)?),
+            StmtKind::Leave(label) => Command::Leave(*label),
+            StmtKind::Call(..) => unreachable!("calls have been inlined"),
             StmtKind::Cost(amount) => {
                 let value = self.quantity(amount)?;
                 self.require_unsigned(&value, amount.place, "this cost");
@@ -70,6 +77,28 @@ impl Lowerer<'_> {
             }
         };
         block.push(command);
+        Ok(())
+    }
+
+    fn assertion(&mut self, assertion: &Assertion, place: Place, block: &mut Vec<Command>) -> Lowered<()> {
+        let holds = self.term(&assertion.holds)?;
+        block.extend(checks(&mut self.pending));
+        if !holds.is_one() {
+            let value = assertion.subject.as_ref().map(|subject| self.term(subject)).transpose()?;
+            let shown = assertion.shown.iter().map(|(name, value)| Ok((name.clone(), self.term(value)?)));
+            let (shown, complaint) = (shown.collect::<Lowered<_>>()?, assertion.complaint.clone());
+            // What is only shown need not be well defined.
+            self.pending.clear();
+            block.push(Command::Check(Box::new(Obligation {
+                holds,
+                value,
+                shown,
+                is_asserted: true,
+                place,
+                complaint,
+                open: false,
+            })));
+        }
         Ok(())
     }
 
@@ -114,10 +143,10 @@ impl Lowerer<'_> {
         &mut self,
         target: &Target,
         sampler: &Sampler,
-        alike: Symmetries,
+        statement: &Stmt,
         block: &mut Vec<Command>,
     ) -> Lowered<()> {
-        let target = self.target(target)?;
+        let (target, place, alike) = (self.target(target)?, statement.place, self.candidates.from(statement));
         let assign = |value: Poly| vec![Command::Assign(target.clone(), value)];
         let commands = match sampler {
             Sampler::Flip(probability) => {
@@ -140,7 +169,7 @@ impl Lowerer<'_> {
                 let range = [self.term(low)?, self.term(high)?];
                 let (holds, length) = (range[0].compare(Relation::Less, &range[1]), &range[1] - &range[0]);
                 self.require(holds, &length, low.place.to(high.place), "this range may be empty");
-                let uniform = |var| Command::Uniform(Box::new(Uniform { var, range, longest: None, alike }));
+                let uniform = |var| Command::Uniform(Box::new(Uniform { place, var, range, longest: None, alike }));
                 match target {
                     Factor::Var(var) if var.sort.is_integral() => vec![uniform(var)],
                     _ => {

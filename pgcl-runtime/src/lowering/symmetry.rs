@@ -40,7 +40,7 @@ impl Candidates {
     pub fn of(model: &Model, count: Count<'_>) -> Self {
         let mut candidates = Self::default();
         let links = links(model);
-        for statement in uses::statements(&model.body) {
+        for statement in Stmt::all(&model.body) {
             let StmtKind::Sample(Target(seed, None), Sampler::Uniform(low, high)) = &statement.kind else { continue };
             let is_new = candidates.groups.len() < Symmetries::MOST
                 && candidates.groups.iter().all(|group| !group.indices.contains(seed));
@@ -96,8 +96,8 @@ fn copied(expr: &Expr) -> Vec<Name> {
 
 /// Pairs of an array and what indexes it, and of names that are copied to or compared with each other.
 fn links_in<'a>(model: &'a Model, block: &'a [Stmt], more: impl IntoIterator<Item = &'a Expr>) -> Vec<[Name; 2]> {
-    let (statements, mut links) = (uses::statements(block), Vec::new());
-    for expr in statements.iter().flat_map(|statement| uses::operands(statement)).chain(more) {
+    let (statements, mut links) = (Stmt::all(block).collect::<Vec<_>>(), Vec::new());
+    for expr in statements.iter().flat_map(|statement| statement.operands()).chain(more) {
         uses::visit(model, expr, &mut |part| match &part.kind {
             ExprKind::Apply(array, index) => links.extend(index.iter().flat_map(copied).map(|index| [*array, index])),
             ExprKind::Chain(left, rest)
@@ -109,14 +109,12 @@ fn links_in<'a>(model: &'a Model, block: &'a [Stmt], more: impl IntoIterator<Ite
         });
     }
     for statement in statements {
-        let source = match (&statement.kind, uses::target(statement)) {
-            (_, Some(Target(_, Some(source)))) | (StmtKind::Assign(_, source), _) => source,
+        let source = match (&statement.kind, statement.target()) {
+            (_, Some(Target(_, Some(source)))) | (StmtKind::Assign(_, source) | StmtKind::Bind(_, source), _) => source,
             _ => continue,
         };
         links.extend(
-            uses::target(statement)
-                .into_iter()
-                .flat_map(|target| copied(source).into_iter().map(|name| [target.0, name])),
+            statement.target().into_iter().flat_map(|target| copied(source).into_iter().map(|name| [target.0, name])),
         );
     }
     links
@@ -126,7 +124,7 @@ fn links_in<'a>(model: &'a Model, block: &'a [Stmt], more: impl IntoIterator<Ite
 fn links(model: &Model) -> Vec<[Name; 2]> {
     let mut links = links_in(model, &model.body, uses::posts(model));
     links.retain(|pair| {
-        pair.iter().all(|&name| matches!(model[name].role, Role::Variable | Role::Array | Role::Counter))
+        pair.iter().all(|&name| matches!(model[name].role, Role::Variable | Role::Local | Role::Array | Role::Counter))
     });
     links
 }
@@ -151,7 +149,7 @@ impl Checker<'_> {
         for statement in block.iter().rev() {
             let (is_symmetric, after) = (self.is_symmetric(statement, &live), self.live_inside(statement, &live));
             match &statement.kind {
-                StmtKind::If(..) | StmtKind::Choice(..) => {
+                StmtKind::If(..) | StmtKind::Choice(..) | StmtKind::Scope(..) => {
                     statement.blocks().into_iter().for_each(|side| self.mark(side, after.clone(), report))
                 }
                 StmtKind::For(counter, _, body) if is_symmetric && !self.is_linked(*counter, body, None) => {
@@ -194,7 +192,11 @@ impl Checker<'_> {
             None => !self.group.indices.contains(name),
         };
         match &statement.kind {
-            StmtKind::Assign(Target(name, None), value) if self.group.indices.contains(name) => self.is_index(value),
+            StmtKind::Assign(Target(name, None), value) | StmtKind::Bind(Target(name, None), value)
+                if self.group.indices.contains(name) =>
+            {
+                self.is_index(value)
+            }
             StmtKind::Sample(Target(name, None), Sampler::Uniform(low, high)) if self.group.indices.contains(name) => {
                 self.covers(low, high)
             }
@@ -205,8 +207,8 @@ impl Checker<'_> {
                     && self.with_index(*counter).is_symmetric_block(body, inside)
             }
             _ => {
-                uses::target(statement).is_none_or(is_target_fine)
-                    && uses::operands(statement).into_iter().all(|expr| self.is_blind(expr))
+                statement.target().is_none_or(is_target_fine)
+                    && statement.operands().into_iter().all(|expr| self.is_blind(expr))
                     && statement.blocks().into_iter().all(|block| self.is_symmetric_block(block, inside.clone()))
             }
         }

@@ -4,6 +4,7 @@ mod goal;
 mod symmetry;
 
 use pgcl_syntax::Place;
+use pgcl_syntax::ast::Label;
 
 pub(crate) use goal::{Bounded, Comparison, Goal};
 pub(crate) use symmetry::{Symmetries, Symmetry};
@@ -42,10 +43,15 @@ pub(crate) enum Command {
     Cost(Box<Quantity>),
     Observe(Poly),
     Diverge,
+    /// A block that can be left early.
+    Scope(Label, Vec<Command>),
+    /// Goes on after the innermost scope with this label.
+    Leave(Label),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Uniform {
+    pub place: Place,
     /// An integer variable.
     pub var: Var,
     /// The half-open range.
@@ -96,12 +102,23 @@ pub(crate) struct Obligation {
     /// The formula that must hold.
     pub holds: Poly,
     /// The term that it is about.
-    pub value: Poly,
+    pub value: Option<Poly>,
+    /// Further values to show, with their names.
+    pub shown: Vec<(String, Poly)>,
+    /// Whether it is an assertion, on which what follows may rely.
+    pub is_asserted: bool,
     pub place: Place,
     /// What goes wrong otherwise, such as "this divisor may be zero".
     pub complaint: String,
     /// Whether the facts have failed to show it, which leaves it to the solver.
     pub open: bool,
+}
+
+impl Obligation {
+    /// The terms whose values a report of it needs.
+    pub fn terms(&self) -> impl Iterator<Item = &Poly> {
+        self.shown.iter().map(|(_, term)| term).chain([&self.holds])
+    }
 }
 
 impl Program {
@@ -131,6 +148,7 @@ impl Command {
             Self::Random(branches) => branches.iter().map(|(_, block)| &block[..]).collect(),
             Self::Choose(blocks) | Self::If(_, blocks) => vec![&blocks[0], &blocks[1]],
             Self::While(inner) => vec![&inner.head, &inner.body],
+            Self::Scope(_, block) => vec![block],
             _ => Vec::new(),
         }
     }
@@ -156,7 +174,9 @@ impl Command {
             Self::If(condition, _) | Self::Observe(condition) => vec![condition],
             Self::While(inner) => vec![&inner.guard],
             Self::Cost(amount) => amount.parts().into(),
-            Self::Check(_) | Self::Tick | Self::Choose(_) | Self::Diverge => Vec::new(),
+            Self::Check(_) | Self::Tick | Self::Choose(_) | Self::Diverge | Self::Scope(..) | Self::Leave(_) => {
+                Vec::new()
+            }
         }
     }
 

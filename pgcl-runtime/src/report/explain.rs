@@ -36,7 +36,10 @@ impl Explainer<'_> {
         };
         let (verdict, text) = match conclusion {
             Conclusion::Verified(findings) => {
-                let lines = findings.iter().flat_map(|finding| self.finding(finding)).map(|line| format!("\n  {line}"));
+                let stand_ins = Some(self.model.stand_ins.join("`, `")).filter(|names| !names.is_empty());
+                let lines = (findings.iter().flat_map(|finding| self.finding(finding)))
+                    .chain(stand_ins.map(|names| format!("it relies on the stand-ins for `{names}`")))
+                    .map(|line| format!("\n  {line}"));
                 (Verdict::Verified, format!("verified: {name}{}", lines.collect::<String>()))
             }
             Conclusion::Refuted(refutation) => (
@@ -78,7 +81,18 @@ impl Explainer<'_> {
     pub fn undefined(&self, Undefined { obligation, example }: Undefined) -> Error {
         let mut error = Diagnostic::new(obligation.place, obligation.complaint);
         error = match example {
-            Some((state, Some(value))) if state.0.is_empty() => error.note("note", format!("it is {}", brief(&value))),
+            Some((state, _)) if obligation.value.is_none() => {
+                let known = |(name, term): &(String, Poly)| Some(format!("{name} = {}", state.evaluate(term)?));
+                let values: Vec<_> = obligation.shown.iter().filter_map(known).collect();
+                if values.is_empty() {
+                    error
+                } else {
+                    error.note("note", format!("for instance when {}", values.join(", ")))
+                }
+            }
+            Some((state, Some(value))) if self.counterexample(&state).state.is_empty() => {
+                error.note("note", format!("it is {}", brief(&value)))
+            }
             Some((state, Some(value))) => {
                 error.note("note", format!("it is {} when {}", brief(&value), self.state(&state)))
             }
@@ -89,7 +103,7 @@ impl Explainer<'_> {
     }
 
     pub fn counterexample(&self, state: &State) -> Counterexample {
-        let is_declared = |id: u32| (id as usize) < self.model.declarations.len();
+        let is_declared = |id: u32| self.model.declarations.get(id as usize).is_some_and(|own| !own.name.is_empty());
         let mut entries: Vec<_> =
             state.0.iter().filter_map(|(factor, value)| Some((factor.root()?, factor, value))).collect();
         entries.retain(|(root, ..)| is_declared(root.id));
@@ -138,14 +152,23 @@ impl Explainer<'_> {
             Method::Explored => "followed state by state".into(),
             Method::Solved => "solved".to_owned(),
         };
-        let term = |term: &Poly| (term.size() <= LONGEST_ANNOTATION).then(|| self.notation().term(term));
+        // Neither Rust code nor a temporary has a place for an annotation.
+        let is_temporary =
+            |var: Var| self.model.declarations.get(var.id as usize).is_some_and(|own| own.name.is_empty());
+        let is_in_rust = self.model.sources.part(finding.place) > 0 && !self.model.imports.is_empty();
+        let can_be_pasted = |term: &Poly| {
+            !is_in_rust
+                && term.size() <= LONGEST_ANNOTATION
+                && !term.any(|factor| factor.root().is_some_and(is_temporary))
+        };
+        let term = |term: &Poly| can_be_pasted(term).then(|| self.notation().term(term));
         let bound = |bound: &Quantity| {
             let bound = if self.complemented {
                 bound.infinite.select(Poly::zero(), at_least_zero(&bound.finite.not())).into()
             } else {
                 bound.clone()
             };
-            bound.parts().iter().all(|part| part.size() <= LONGEST_ANNOTATION).then(|| self.notation().quantity(&bound))
+            bound.parts().into_iter().all(can_be_pasted).then(|| self.notation().quantity(&bound))
         };
         let invariant = finding.invariant.as_ref().and_then(|(invariant, k)| match (bound(invariant)?, k) {
             (invariant, 1) => Some(format!("  @invariant({invariant})")),

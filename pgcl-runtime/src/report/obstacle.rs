@@ -52,6 +52,13 @@ impl Explainer<'_> {
             Hindrance::Stopped(stop @ Stop::Memory) => {
                 (stop.to_string(), "allow more memory, or make the model smaller")
             }
+            Hindrance::Stopped(Stop::WideDraw(place)) => (
+                format!(
+                    "the draw at {} has too many values to list, and is used in a way that cannot be counted",
+                    self.model.sources.locate(*place)
+                ),
+                "narrow its range, or use it only through comparisons, and `%`, `div` and products with constants",
+            ),
             Hindrance::Stopped(stop) => (stop.to_string(), "make the model smaller"),
             Hindrance::Undecided => {
                 let query = if place.is_some() {
@@ -114,15 +121,19 @@ impl Explainer<'_> {
                 "do not mix `@unroll` with invariants, unless the unrolled loop ends",
             ),
             Hindrance::ManyStates(Census { states, widest }) => {
-                let named = widest
-                    .iter()
-                    .filter(|(var, values)| *values > 1 && (var.id as usize) < self.model.declarations.len());
+                let named = widest.iter().filter(|(var, values)| {
+                    *values > 1 && self.model.declarations.get(var.id as usize).is_some_and(|own| !own.name.is_empty())
+                });
                 let named: Vec<_> = named
                     .take(3)
                     .map(|&(var, values)| format!("`{}` (at least {values})", self.notation().name(var)))
                     .collect();
                 (
-                    format!("{states} states were reached; the most values had {}", named.join(", ")),
+                    format!(
+                        "{states} states were reached{}{}",
+                        if named.is_empty() { "" } else { "; the most values had " },
+                        named.join(", ")
+                    ),
                     "cap such a variable with `min`, or reset it once it is no longer needed",
                 )
             }

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+use pgcl_syntax::Place;
+
 pub(crate) type Outcome<T> = Result<T, Stop>;
 
 /// Why work ended without an answer. Hitting a limit is a value, never a panic.
@@ -17,6 +19,8 @@ pub(crate) enum Stop {
     Cancelled,
     /// A term, number or range passed a fixed limit, which the text names.
     TooLarge(String),
+    /// The values of the `uniform` at this place can neither be listed nor counted.
+    WideDraw(Place),
     /// A strategy has found that the model is not one for it. No user hears of this.
     Unsuited,
     /// The solver could not be started, or broke down.
@@ -29,6 +33,7 @@ impl fmt::Display for Stop {
             Self::Time => "the time limit ran out",
             Self::Memory => "the memory limit was reached",
             Self::Cancelled | Self::Unsuited => "the work was interrupted",
+            Self::WideDraw(_) => "a draw has too many values",
             Self::TooLarge(text) | Self::Solver(text) => text,
         })
     }

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use pgcl_syntax::ast::Label;
+
 use super::alike::Group;
 use super::dispatch::Chain;
 use super::expr::Expr;
@@ -133,8 +135,8 @@ impl Code {
         }
         let slots = Slots::new(extents)?;
         let groups = program.symmetries.iter().map(|symmetry| Group::of(symmetry, &slots)).collect();
-        let (steps, sources, obligations, numbers) = Default::default();
-        let mut compiler = Compiler { needs, slots, steps, sources, obligations, numbers };
+        let (steps, sources, exits, obligations, numbers) = Default::default();
+        let mut compiler = Compiler { needs, slots, steps, sources, exits, obligations, numbers };
         let end = compiler.add(Op::End, 0, None);
         let first = compiler.block(&program.body, end)?;
         let entry = compiler.add(Op::Skip, first, None);
@@ -172,6 +174,8 @@ pub(super) struct Compiler<'a> {
     pub steps: Vec<Step>,
     /// The command that each step stands for.
     pub sources: Vec<Option<&'a Command>>,
+    /// What follows each scope round the command at hand.
+    exits: Vec<(Label, Id)>,
     obligations: Vec<Obligation>,
     numbers: Numbers,
 }
@@ -218,6 +222,13 @@ impl<'a> Compiler<'a> {
             }
             Command::Observe(condition) => (Op::Branch(self.expr(condition)?, self.add(Op::Reject, 0, None)), next),
             Command::Diverge => (Op::Diverge, next),
+            Command::Scope(label, block) => {
+                self.exits.push((*label, next));
+                let start = self.block(block, next);
+                self.exits.pop();
+                return start;
+            }
+            Command::Leave(label) => return Some(self.exits.iter().rfind(|exit| exit.0 == *label)?.1),
             Command::While(inner) => {
                 let head = self.add(Op::Meet, next, Some(command));
                 let (guard, body) = (self.expr(&inner.guard)?, self.block(&inner.body, head)?);

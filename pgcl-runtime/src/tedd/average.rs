@@ -4,17 +4,17 @@ use pgcl_syntax::ast::Relation;
 
 use super::operation::Key;
 use super::{Edge, Everywhere, Store, Tedd, Test};
-use crate::resources::{Outcome, Stop};
+use crate::resources::Outcome;
 use crate::term::{Factor, Interval, Poly, Rational, Var};
 
 /// The most values that are put in one at a time.
-const MOST_VALUES: u64 = 100_000;
+pub(super) const MOST_VALUES: u64 = 100_000;
 /// Up to this many values, putting each in beats a closed form with new tests.
 const FEW_VALUES: u64 = 16;
 
 /// How a diagram depends on the variable, from the easiest way to sum over to the hardest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Dependence {
+pub(super) enum Dependence {
     /// Leaves are polynomials in it, and tests compare it with constants.
     Alone,
     /// Tests also compare it with one integer term.
@@ -26,10 +26,16 @@ enum Dependence {
 
 impl Store {
     /// The mean of `tedd` over the integers `low <= var < high`. The range must not be empty, and
-    /// `longest` bounds its length if that is known.
-    pub fn average(&self, tedd: &Tedd, var: Var, [low, high]: &[Poly; 2], longest: Option<u64>) -> Outcome<Tedd> {
+    /// `longest` bounds its length if that is known. `None` if it is out of reach.
+    pub fn average(
+        &self,
+        tedd: &Tedd,
+        var: Var,
+        [low, high]: &[Poly; 2],
+        longest: Option<u64>,
+    ) -> Outcome<Option<Tedd>> {
         if !tedd.support().contains(var) {
-            return Ok(tedd.clone());
+            return Ok(Some(tedd.clone()));
         }
         if low.support().contains(var) || high.support().contains(var) {
             let fresh = Var::SAMPLE;
@@ -45,12 +51,25 @@ impl Store {
             Dependence::Entangled => FEW_VALUES * FEW_VALUES,
             Dependence::Opaque => MOST_VALUES,
         };
+        // Listing leaves tests on the other variables as plain as they can be, so it goes first where there are any.
+        let is_alone = || {
+            tedd.factors().all(|factor| {
+                !factor.any(&mut |inner| inner.root().is_some_and(|own| own != var && own.id < Var::FIRST_UNKNOWN))
+            })
+        };
+        if dependence == Dependence::Opaque
+            && longest.is_none_or(|longest| longest > FEW_VALUES * FEW_VALUES && self.settings.fast_paths && is_alone())
+            && let Some(length) = length.as_constant()
+            && let Some(total) = self.count(tedd, var, low, length)?
+        {
+            return self.combine(&[(length.inverse(), &total)]).map(Some);
+        }
         match longest {
-            Some(longest) if longest <= most_values => self.enumerate(tedd, var, low, &length, longest),
-            None if dependence == Dependence::Opaque => Err(Stop::TooLarge(format!(
-                "a sampled value is used in a way that has no closed form, and its range passes the limit of {MOST_VALUES} values"
-            ))),
-            _ => self.bind_finite(&self.lift(length)?, |length| self.share_between(tedd, var, low, high, length)),
+            Some(longest) if longest <= most_values => self.enumerate(tedd, var, low, &length, longest).map(Some),
+            None if dependence == Dependence::Opaque => Ok(None),
+            _ => self
+                .bind_finite(&self.lift(length)?, |length| self.share_between(tedd, var, low, high, length))
+                .map(Some),
         }
     }
 
@@ -64,7 +83,7 @@ impl Store {
         self.multiply(&self.lift(length.inverse())?, &self.sum(&terms)?)
     }
 
-    fn share_between(&self, tedd: &Tedd, var: Var, low: &Poly, high: &Poly, whole: &Poly) -> Outcome<Tedd> {
+    pub(super) fn share_between(&self, tedd: &Tedd, var: Var, low: &Poly, high: &Poly, whole: &Poly) -> Outcome<Tedd> {
         if (high - low).as_constant().is_some_and(|length| !length.is_positive()) {
             return Ok(self.leaf(0));
         }
@@ -84,7 +103,7 @@ impl Store {
         }
         let length = high - low;
         let mean = match tedd.poly() {
-            Some(poly) => self.computed(mean(poly, var, low, &length)?)?,
+            Some(poly) => self.computed(poly.mean(var, low, &length)?)?,
             None => tedd.clone(),
         };
         if length == *whole {
@@ -114,7 +133,7 @@ impl Store {
     }
 }
 
-fn dependence(tedd: &Tedd, var: Var) -> Dependence {
+pub(super) fn dependence(tedd: &Tedd, var: Var) -> Dependence {
     let itself = Factor::Var(var);
     let mentions = |factor: &Factor| factor.any(&mut |inner| *inner == itself);
     let mut relative = None;
@@ -137,19 +156,4 @@ fn dependence(tedd: &Tedd, var: Var) -> Dependence {
         _ => Dependence::Alone,
     };
     tedd.nodes().map(of_node).max().unwrap_or(Dependence::Alone)
-}
-
-/// The mean of a polynomial over `length` values from `low`, by Newton's forward differences:
-/// the sum of `Δʲp(low) · C(length - 1, j) / (j + 1)` over `j`.
-fn mean(poly: &Poly, var: Var, low: &Poly, length: &Poly) -> Outcome<Poly> {
-    let (mut difference, mut binomial, mut total) = (poly.clone(), Poly::one(), Poly::zero());
-    for next in (1..).map(Rational::from) {
-        if difference.is_zero() {
-            break;
-        }
-        total = &total + &difference.at(var, low)?.times(&binomial)?.scaled(&next.inverse());
-        difference = &difference.at(var, &Poly::from(var).shifted(&Rational::ONE))? - &difference;
-        binomial = binomial.times(&length.shifted(&-&next))?.scaled(&next.inverse());
-    }
-    Ok(total)
 }

@@ -11,6 +11,7 @@ mod apply;
 mod average;
 mod bind;
 mod cells;
+mod count;
 mod entails;
 mod fold;
 mod lift;

@@ -3,7 +3,7 @@
 use super::apply::WIDEST;
 use super::operation::Op;
 use super::{Store, Tedd, pieces};
-use crate::resources::Outcome;
+use crate::resources::{Outcome, Stop};
 use crate::solver::Context;
 use crate::term::{Factor, Form, Interval, Rational, Var};
 
@@ -15,7 +15,9 @@ impl Store {
         if !is_at_roots {
             let (low, high) = range.ends().expect("the range is closed");
             let values = [low.clone().into(), (high + &Rational::ONE).into()];
-            return self.combine(&[(count(range), &self.average(&self.multiply(left, right)?, var, &values, None)?)]);
+            let mean = self.average(&self.multiply(left, right)?, var, &values, None)?;
+            let mean = mean.ok_or_else(|| Stop::TooLarge("a variable has too many values to sum over".into()))?;
+            return self.combine(&[(count(range), &mean)]);
         }
         let mut pairs = Vec::new();
         for piece in pieces.iter().filter(|piece| piece.children.iter().all(|child| !child.is_zero())) {

@@ -6,12 +6,14 @@
 mod atom;
 mod decimal;
 mod factor;
+mod floors;
 mod interval;
 mod operators;
 mod poly;
 mod quantity;
 mod rational;
 mod rewrite;
+mod series;
 mod state;
 mod substitution;
 mod sum;
@@ -22,6 +24,7 @@ mod wide;
 
 pub(crate) use atom::{Atom, Form};
 pub(crate) use factor::{Factor, Kind};
+pub(crate) use floors::Line;
 pub(crate) use interval::{Cut, Interval};
 pub(crate) use poly::Poly;
 pub(crate) use quantity::Quantity;

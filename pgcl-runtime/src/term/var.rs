@@ -18,6 +18,8 @@ impl Var {
     pub const FIRST_UNKNOWN: u32 = 1 << 30;
     /// From here on, the multipliers of Farkas' lemma.
     pub const FIRST_MULTIPLIER: u32 = 1 << 31;
+    /// From here on, the digits of a draw whose values are being counted.
+    pub const FIRST_DIGIT: u32 = u32::MAX - (1 << 16);
     /// The value of a subinvariant before a step.
     pub const BEFORE: Self = Self::new(u32::MAX - 2, Sort::Real);
     /// A sampled value, while its range still speaks of the variable's old one.

@@ -170,7 +170,7 @@ proptest! {
     ) {
         let (fast, term) = (store(true, true), test.within(&sign).select(then.times(&var(2).into()).unwrap(), otherwise));
         let range = [low.clone(), low.shifted(&length.into())];
-        let mean = fast.average(&fast.lift(term.clone()).unwrap(), var(2), &range, None).unwrap();
+        let mean = fast.average(&fast.lift(term.clone()).unwrap(), var(2), &range, None).unwrap().unwrap();
         let values = (0..length).map(|step| state.evaluate(&term.at(var(2), &low.shifted(&step.into())).unwrap()).unwrap());
         prop_assert_eq!(at(&mean, &state), Some(&values.fold(Rational::ZERO, |sum, value| &sum + &value) / &length.into()));
     }

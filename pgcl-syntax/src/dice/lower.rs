@@ -308,7 +308,12 @@ impl<'a> Lowerer<'a> {
 
     fn fresh(&mut self, sort: Sort, place: Place) -> (Name, Expr) {
         let name = Name(self.model.declarations.len() as u32);
-        self.model.declarations.push(Declaration { name: format!("v{}", name.0), sort, role: Role::Variable });
+        self.model.declarations.push(Declaration {
+            name: format!("v{}", name.0),
+            sort,
+            role: Role::Variable,
+            word: None,
+        });
         (name, Expr { kind: ExprKind::Name(name), sort, place })
     }
 

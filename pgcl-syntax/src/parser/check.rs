@@ -45,9 +45,24 @@ impl<'a> Parser<'a> {
     }
 
     /// An index, or an argument of a declared function.
-    fn check_argument(&mut self, phrase: &Phrase<'a>, target: Sort) -> Parsed<Expr> {
-        let is_signed = self.takes_signed_indices && target != Sort::Bool && self.has_signed_part(phrase);
+    pub(super) fn check_argument(&mut self, phrase: &Phrase<'a>, target: Sort) -> Parsed<Expr> {
+        let may_be_signed = self.takes_signed_indices || self.has_sized_part(phrase);
+        let is_signed = may_be_signed && target != Sort::Bool && self.has_signed_part(phrase);
         self.check_value(phrase, if is_signed { target.signed_if(true) } else { target })
+    }
+
+    /// An index such as `i - 1` on a `usize` is an `int`, and must be shown not to be negative.
+    fn has_sized_part(&self, phrase: &Phrase<'a>) -> bool {
+        match &phrase.kind {
+            PhraseKind::Word(word) | PhraseKind::Index(word, _) => {
+                self.scope.find(word).is_some_and(|name| self.scope.get(name).word.is_some())
+            }
+            PhraseKind::Chain(first, rest) => {
+                self.has_sized_part(first) || rest.iter().any(|part| self.has_sized_part(&part.1))
+            }
+            PhraseKind::Call(_, arguments) => arguments.iter().any(|part| self.has_sized_part(part)),
+            _ => false,
+        }
     }
 
     pub(super) fn check_value(&mut self, phrase: &Phrase<'a>, target: Sort) -> Parsed<Expr> {
@@ -67,7 +82,7 @@ impl<'a> Parser<'a> {
 
     fn is_signed_under(&self, phrase: &Phrase<'a>, counters: &mut Vec<&'a str>) -> bool {
         let declared = |word| self.scope.find(word).map(|name| self.scope.get(name));
-        let named = |word| declared(word).is_some_and(|d| d.sort.is_signed());
+        let named = |word| declared(word).is_some_and(|d| d.sort.is_signed() || d.word.is_some());
         match &phrase.kind {
             PhraseKind::Word(word) => !counters.contains(word) && named(word),
             PhraseKind::Index(word, _) => named(word),
@@ -127,11 +142,13 @@ impl<'a> Parser<'a> {
             },
             PhraseKind::Fold(op, binder, body) => {
                 let (name, range) = self.bind(binder, *op == FoldOp::Sum)?;
+                let flips = self.flips.take();
                 let body = match op {
                     FoldOp::Sum => numeric(self.check(body, mode)?)?,
                     FoldOp::Forall | FoldOp::Exists => self.check_value(body, Sort::Bool)?,
                 };
                 self.scope.unbind();
+                self.flips = flips;
                 let sort = body.sort;
                 (ExprKind::Fold(*op, name, range, Box::new(body)), sort)
             }
@@ -244,6 +261,11 @@ impl<'a> Parser<'a> {
             ("min" | "max" | "monus" | "div", _) => Err(miscounted(2)),
             ("sum" | "forall" | "exists", _) => Err(Diagnostic::new(place, format!("`{word}` binds a name"))
                 .help(format!("write `{word}(k in low..high, …)`"))),
+            ("flip", [probability]) if self.flips.is_some() => self.flip_in_guard(probability, place),
+            _ if self.callee_named(word).is_some() => {
+                Err(Diagnostic::new(place, format!("a call of `{word}` is a statement, not a value"))
+                    .help(format!("write `x := {word}(…);` first, and use `x` here")))
+            }
             ("flip" | "uniform", _) => Err(Diagnostic::new(place, format!("`{word}` samples, so it is not a value"))
                 .help(format!("write `x ~= {word}(…);` as a statement of its own"))),
             _ if self.scope.find(word).is_some() => Err(Diagnostic::new(place, format!("`{word}` is not a function"))),
@@ -268,7 +290,7 @@ impl<'a> Parser<'a> {
                         *end = self.constant(end.clone(), "the end of a range that is unrolled")?;
                     }
                 }
-                let constant = range.iter().all(|end| self.scope.varying_part(end).is_none());
+                let constant = unrolled || range.iter().all(|end| self.scope.varying_part(end).is_none());
                 self.check_unrolling(&range)?;
                 (range[0].sort, if constant { Role::Counter } else { Role::Bound }, Some(Box::new(range)))
             }
@@ -279,7 +301,7 @@ impl<'a> Parser<'a> {
     pub(super) fn scalar(&mut self, word: &str, place: Place) -> Parsed<Name> {
         let name = self.scope.resolve(word, place)?;
         let (found, help) = match self.scope.get(name).role {
-            Role::Array => ("array", format!("name one entry, as in `{word}[0]`")),
+            Role::Array | Role::Table(_) => ("array", format!("name one entry, as in `{word}[0]`")),
             Role::Function(_) => ("function", format!("call it, as in `{word}(…)`")),
             _ => return Ok(name),
         };
@@ -289,7 +311,7 @@ impl<'a> Parser<'a> {
     pub(super) fn array(&mut self, word: &str, place: Place) -> Parsed<Name> {
         let advice = format!("declare an array as `nat[] {word};`");
         match self.scope.find(word) {
-            Some(name) if matches!(self.scope.get(name).role, Role::Array) => Ok(name),
+            Some(name) if matches!(self.scope.get(name).role, Role::Array | Role::Table(_)) => Ok(name),
             Some(_) => Err(Diagnostic::new(place, format!("`{word}` is not an array")).help(advice)),
             None => Err(self.scope.undeclared(word, place, &[], &advice)),
         }
@@ -321,7 +343,7 @@ fn like(expr: Expr, other: &Expr) -> Parsed<Expr> {
     if other.sort == Sort::Bool { widened(expr, Sort::Bool) } else { numeric(expr) }
 }
 
-fn widened(expr: Expr, target: Sort) -> Parsed<Expr> {
+pub(super) fn widened(expr: Expr, target: Sort) -> Parsed<Expr> {
     let help = match (expr.sort, target) {
         (sort, _) if sort.widens_to(target) => return Ok(expr),
         (Sort::Bool, _) => "`[φ]` is 1 where `φ` holds, and 0 elsewhere",

@@ -3,7 +3,7 @@
 //! What depends on the state or on a Rust value is checked when the model is verified.
 
 use num_rational::BigRational;
-use num_traits::{Euclid, One, Pow, Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed};
 
 use super::Parser;
 use super::check::numeric;
@@ -12,6 +12,7 @@ use crate::Diagnostic;
 use crate::ast::{BinaryOp, Expr, ExprKind, UnaryOp};
 use crate::cursor::Parsed;
 use crate::limits::{CONSTANT_BITS, UNROLLING};
+use crate::value::operate;
 
 impl<'a> Parser<'a> {
     /// The value of a plain arithmetic expression over literals and known constants.
@@ -27,9 +28,13 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Requires that `expr`, which serves as `what`, does not depend on the state.
+    /// Requires that `expr`, which serves as `what`, does not depend on the state. A parameter is
+    /// checked when a call is inlined.
     pub(super) fn constant(&self, expr: Expr, what: &str) -> Parsed<Expr> {
-        match self.scope.varying_part(&expr) {
+        let is_parameter = |name| self.proc.is_some_and(|proc| self.procs[proc].parameters.contains(&name));
+        match expr
+            .find(&|part| self.scope.varies(part) && !matches!(part.kind, ExprKind::Name(name) if is_parameter(name)))
+        {
             None => Ok(expr),
             Some(part) => Err(Diagnostic::new(part.place, format!("{what} must be a constant"))
                 .help("use a number, or a name declared with `const`")),
@@ -87,30 +92,4 @@ impl<'a> Parser<'a> {
             _ => Ok(()),
         }
     }
-}
-
-fn bits(value: &BigRational) -> u64 {
-    value.numer().bits().max(value.denom().bits())
-}
-
-/// `None` if the result is undefined, too large, or not a number.
-fn operate(left: BigRational, op: BinaryOp, right: BigRational) -> Option<BigRational> {
-    let result = match op {
-        BinaryOp::Add => left + right,
-        BinaryOp::Subtract => left - right,
-        BinaryOp::Monus => (left - right).max(BigRational::zero()),
-        BinaryOp::Multiply => left * right,
-        BinaryOp::Min => left.min(right),
-        BinaryOp::Max => left.max(right),
-        BinaryOp::Power => {
-            let exponent = right.to_u32()?;
-            ((bits(&left) - 1) * u64::from(exponent) <= CONSTANT_BITS).then(|| left.pow(exponent))?
-        }
-        _ if right.is_zero() => return None,
-        BinaryOp::Divide => left / right,
-        BinaryOp::Quotient => left.numer().div_euclid(right.numer()).into(),
-        BinaryOp::Remainder => left.numer().rem_euclid(right.numer()).into(),
-        BinaryOp::Compare(_) | BinaryOp::And | BinaryOp::Or | BinaryOp::Implies => return None,
-    };
-    (bits(&result) <= CONSTANT_BITS).then_some(result)
 }

@@ -166,6 +166,7 @@ impl<'a> Parser<'a> {
             "sum" if binds => self.fold(FoldOp::Sum)?,
             "forall" if binds => self.fold(FoldOp::Forall)?,
             "exists" if binds => self.fold(FoldOp::Exists)?,
+            _ if self.tokens.peek(0).starts_line && self.at_targets() => PhraseKind::Word(word),
             _ if self.tokens.take("(") => PhraseKind::Call(word, self.list(")", Self::phrase)?),
             _ if self.tokens.at("[") => PhraseKind::Index(word, Box::new(self.bracketed()?)),
             _ => PhraseKind::Word(word),
@@ -194,8 +195,19 @@ impl<'a> Parser<'a> {
         }
         self.tokens.expect("in")?;
         let low = self.phrase_from(Level::Sum)?;
-        self.tokens.expect("..").map_err(|error| error.help("a range is `low..high`, and leaves `high` out"))?;
-        Ok(Binder { word, place, domain: Domain::Range([low, self.phrase_from(Level::Sum)?]) })
+        let is_inclusive = self.tokens.take("..=");
+        if !is_inclusive {
+            self.tokens
+                .expect("..")
+                .map_err(|error| error.help("a range is `low..high`, or `low..=high` with its end"))?;
+        }
+        let mut high = self.phrase_from(Level::Sum)?;
+        if is_inclusive {
+            let one =
+                Phrase { kind: PhraseKind::Literal(BigRational::from_integer(1.into()), Sort::Nat), place: high.place };
+            high = Phrase { place: high.place, kind: PhraseKind::Chain(Box::new(high), vec![(BinaryOp::Add, one)]) };
+        }
+        Ok(Binder { word, place, domain: Domain::Range([low, high]) })
     }
 
     pub(super) fn sort(&mut self) -> Parsed<Sort> {

@@ -2,19 +2,23 @@
 
 use std::collections::HashSet;
 
+use super::declaration::sort_named;
 use super::scope::suggest;
 use super::{Origin, Parser};
-use crate::ast::{BinaryOp, Expr, ExprKind, Model, Name, Relation, Role};
+use crate::ast::{Expr, ExprKind, Model, Role};
 use crate::cursor::Parsed;
 use crate::lexer::Kind;
-use crate::{Diagnostic, Place, Sort};
+use crate::{Diagnostic, Place, Sort, Word};
 
 impl Parser<'_> {
     pub(super) fn model(&mut self, whole: Place) -> Parsed<Model> {
-        self.scope.implicit = self.in_file() && !self.declares_variables();
+        self.signatures()?;
+        self.scope.implicit = self.in_file() && !self.declares_variables() && self.procs.is_empty();
         let mut model = Model::default();
         while !self.tokens.at_end() {
-            if self.at_item() {
+            if self.at_proc(0) {
+                self.proc_body()?;
+            } else if self.at_item() {
                 let declares = Sort::from_word(self.tokens.spelling(0)).is_some();
                 self.item(&mut model)?;
                 // kipro2 needs nothing between two declarations.
@@ -37,21 +41,27 @@ impl Parser<'_> {
         (0..).take_while(|&ahead| self.tokens.peek(ahead).kind != Kind::End).any(|ahead| {
             let declared = ahead + if self.tokens.spelling(ahead + 1) == "[" { 3 } else { 1 };
             let (sort, name) = (self.tokens.spelling(ahead), self.tokens.peek(declared));
-            Sort::from_word(sort).is_some() && name.kind == Kind::Word && !name.starts_line
+            let is_sized = Word::named(sort).is_some()
+                && self.tokens.is_at_a_start(ahead)
+                && self.tokens.spelling(declared) != "in";
+            (Sort::from_word(sort).is_some() || is_sized) && name.kind == Kind::Word && !name.starts_line
         })
     }
 
     pub(super) fn at_item(&self) -> bool {
         let word = self.tokens.spelling(0);
         let is_keyword = matches!(word, "const" | "func" | "axiom" | "requires" | "ensures" | "query");
-        (is_keyword || Sort::from_word(word).is_some()) && !self.at_assignment()
+        (is_keyword || word == "use" || sort_named(word).is_some() || self.at_proc(0))
+            && !self.at_assignment()
+            && !self.at_call()
     }
 
     fn item(&mut self, model: &mut Model) -> Parsed<()> {
         let word = self.tokens.spelling(0);
         self.tokens.advance();
-        match (word, Sort::from_word(word)) {
-            (_, Some(sort)) => self.variables(sort, model)?,
+        match (word, sort_named(word)) {
+            (_, Some(sort)) => self.variables(sort, &mut model.body, &mut model.requires)?,
+            ("use", _) => self.import()?,
             ("const", _) => self.constant_declaration()?,
             ("func", _) => self.function_declaration()?,
             ("axiom", _) => model.axioms.push(self.axiom()?),
@@ -60,89 +70,6 @@ impl Parser<'_> {
             _ => model.queries.push(self.query()?),
         }
         Ok(())
-    }
-
-    fn variables(&mut self, sort: Sort, model: &mut Model) -> Parsed<()> {
-        self.scope.implicit = false;
-        let is_array = self.tokens.take("[");
-        if is_array {
-            self.tokens.expect("]").map_err(|error| error.help("arrays have no length: `nat[] a;`"))?;
-        }
-        loop {
-            let (word, place) = self.tokens.word("a name")?;
-            let name = self.scope.declare(word, place, sort, if is_array { Role::Array } else { Role::Variable })?;
-            if self.in_file() && !is_array && sort != Sort::Bool && self.tokens.at("[") {
-                model.requires.extend(self.initial_range(name, sort)?);
-            }
-            if self.tokens.at("=") || self.tokens.at(":=") {
-                return Err(self
-                    .tokens
-                    .expected("`;`")
-                    .help(format!("assign in a statement of its own: `{word} := …;`")));
-            }
-            if !self.tokens.take(",") {
-                return Ok(());
-            }
-        }
-    }
-
-    /// `[low, high]` after a variable, as `requires` items. The upper end may be `infty`.
-    fn initial_range(&mut self, name: Name, sort: Sort) -> Parsed<Vec<Expr>> {
-        let start = self.tokens.advance();
-        let mut ends = vec![(Relation::AtLeast, self.value(sort)?)];
-        self.tokens.expect(",")?;
-        if !self.tokens.take("∞") && !self.tokens.take("infty") {
-            ends.push((Relation::AtMost, self.value(sort)?));
-        }
-        self.tokens.expect("]")?;
-        let variable = Expr { kind: ExprKind::Name(name), sort, place: self.tokens.since(start) };
-        let compare = |(relation, end)| variable.clone().binary(BinaryOp::Compare(relation), end, Sort::Bool);
-        Ok(ends.into_iter().map(compare).collect())
-    }
-
-    fn constant_declaration(&mut self) -> Parsed<()> {
-        let (word, place) = self.tokens.word("a name")?;
-        let declared = if self.tokens.take(":") { Some(self.sort()?) } else { None };
-        let may_vary = self.in_file() && self.tokens.take(":=");
-        if !may_vary {
-            self.tokens.expect("=")?;
-        }
-        let mut value = self.constant_value(word, declared)?;
-        if let Origin::File(overrides) = self.origin
-            && let Some((_, text)) = overrides.iter().rev().find(|(name, _)| name == word)
-        {
-            let was_boolean = (value.sort == Sort::Bool).then_some(Sort::Bool);
-            value = self.detour(*text, |parser| parser.constant_value(word, declared.or(was_boolean)))?;
-        }
-        let (sort, known) = (declared.unwrap_or(value.sort), self.evaluate(&value));
-        let role = match may_vary && self.scope.varying_part(&value).is_some() {
-            true => Role::Alias(value),
-            false => Role::Constant(self.constant(value, "the value of a `const`")?),
-        };
-        let name = self.scope.declare(word, place, sort, role)?;
-        self.scope.values.extend(known.map(|known| (name, known)));
-        Ok(())
-    }
-
-    fn constant_value(&mut self, word: &str, declared: Option<Sort>) -> Parsed<Expr> {
-        match (self.tokens.peek(0).kind, declared) {
-            (Kind::Splice(index), Some(sort)) => {
-                Ok(Expr { kind: ExprKind::Splice(index), sort, place: self.tokens.advance() })
-            }
-            (Kind::Splice(_), None) => Err(Diagnostic::new(self.tokens.place(), "a Rust value needs a sort")
-                .help(format!("write `const {word}: nat = {};`", self.tokens.spelling(0)))),
-            (_, Some(sort)) => self.value(sort),
-            (_, None) => self.phrase().and_then(|phrase| self.check_whole(&phrase, false)),
-        }
-    }
-
-    fn function_declaration(&mut self) -> Parsed<()> {
-        let (word, place) = self.tokens.word("a name")?;
-        self.tokens.expect("(")?;
-        let parameters = self.list(")", Self::sort)?;
-        self.tokens.expect(":")?;
-        let sort = self.sort()?;
-        self.scope.declare(word, place, sort, Role::Function(parameters)).map(drop)
     }
 
     fn axiom(&mut self) -> Parsed<Expr> {

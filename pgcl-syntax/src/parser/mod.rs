@@ -4,17 +4,23 @@
 //! Only an expression is read twice: what its `-` means depends on all of its parts.
 
 mod annotation;
+mod assigned;
+mod assignment;
+mod call;
 mod check;
 mod constant;
+mod declaration;
 mod expression;
 mod goal;
+mod guard;
 mod item;
 mod lint;
 mod listing;
+mod procedure;
 mod scope;
 mod statement;
 
-use crate::ast::{Claim, Expr, Model, Query};
+use crate::ast::{Claim, Expr, Import, Model, Name, Proc, Query, Stmt, StmtKind};
 use crate::cursor::{Cursor, Parsed};
 use crate::{Diagnostic, Place, Sources, with_deep_stack};
 use scope::Scope;
@@ -34,7 +40,10 @@ pub fn parse_model(sources: &Sources, text: Place, origin: Origin<'_>) -> Result
         let mut parser = Parser::new(sources, text, origin, Scope::default())?;
         let mut model = parser.model(text)?;
         model.sources = sources.clone();
-        model.warnings = parser.take_warnings(model.nondeterministic_choice().is_some());
+        let chooses = |proc: &Proc| Stmt::all(&proc.body).any(|inner| matches!(inner.kind, StmtKind::Choice(None, ..)));
+        model.warnings =
+            parser.take_warnings(model.nondeterministic_choice().is_some() || parser.procs.iter().any(chooses));
+        (model.procs, model.imports) = (parser.procs, parser.imports);
         model.declarations = parser.scope.into_declarations();
         Ok(model)
     })
@@ -91,6 +100,14 @@ struct Parser<'a> {
     warnings_if_chosen: Vec<Diagnostic>,
     /// Whether an index may be signed, as in what the verifier prints. It must then be shown not to be negative.
     takes_signed_indices: bool,
+    procs: Vec<Proc>,
+    imports: Vec<Import>,
+    /// The procedure round the current token.
+    proc: Option<usize>,
+    /// How many loops lie round it.
+    loops: usize,
+    /// While a guard is checked, the temporary and the probability of each `flip` in it so far.
+    flips: Option<Vec<(Name, Expr)>>,
 }
 
 impl<'a> Parser<'a> {
@@ -99,9 +116,20 @@ impl<'a> Parser<'a> {
             Origin::Macro(splices) => Some(splices),
             Origin::File(_) => None,
         };
-        let (tokens, (labels, warnings, warnings_if_chosen)) =
-            (Cursor::new(sources, text, splices)?, Default::default());
-        Ok(Self { tokens, origin, scope, labels, warnings, warnings_if_chosen, takes_signed_indices: false })
+        Ok(Self {
+            tokens: Cursor::new(sources, text, splices)?,
+            origin,
+            scope,
+            labels: Vec::new(),
+            warnings: Vec::new(),
+            warnings_if_chosen: Vec::new(),
+            takes_signed_indices: false,
+            procs: Vec::new(),
+            imports: Vec::new(),
+            proc: None,
+            loops: 0,
+            flips: None,
+        })
     }
 
     fn in_file(&self) -> bool {

@@ -6,7 +6,7 @@ use num_rational::BigRational;
 
 use crate::ast::{Declaration, Expr, ExprKind, Name, Role};
 use crate::cursor::Parsed;
-use crate::{Diagnostic, Place, Sort};
+use crate::{Diagnostic, Place, Sort, Word};
 
 #[derive(Default)]
 pub(super) struct Scope {
@@ -23,7 +23,7 @@ pub(super) struct Scope {
 impl Scope {
     pub fn of(declarations: &[Declaration]) -> Self {
         let globals = (declarations.iter().zip(0..))
-            .filter(|(declaration, _)| !matches!(declaration.role, Role::Counter | Role::Bound))
+            .filter(|(declaration, _)| !matches!(declaration.role, Role::Counter | Role::Bound | Role::Local))
             .map(|(declaration, index)| (declaration.name.clone(), Name(index)))
             .collect();
         Self { declarations: declarations.to_vec(), globals, ..Self::default() }
@@ -53,15 +53,34 @@ impl Scope {
         Ok(name)
     }
 
+    /// Brings a name that is already declared into scope.
+    pub fn enter(&mut self, name: Name) {
+        self.locals.push(name);
+    }
+
+    /// How many names are bound here, for [`Self::unbind_to`].
+    pub fn depth(&self) -> usize {
+        self.locals.len()
+    }
+
+    pub fn unbind_to(&mut self, depth: usize) {
+        self.locals.truncate(depth);
+    }
+
+    pub fn set_word(&mut self, name: Name, word: Option<Word>) {
+        self.declarations[name.0 as usize].word = word;
+    }
+
     pub fn unbind(&mut self) {
         self.locals.pop();
     }
 
-    fn add(&mut self, word: &str, place: Place, sort: Sort, role: Role) -> Parsed<Name> {
+    /// Declares a name that is in no scope.
+    pub fn add(&mut self, word: &str, place: Place, sort: Sort, role: Role) -> Parsed<Name> {
         if matches!(word, "true" | "false" | "infty") {
             return Err(Diagnostic::new(place, format!("`{word}` is a value and cannot be a name")));
         }
-        self.declarations.push(Declaration { name: word.to_owned(), sort, role });
+        self.declarations.push(Declaration { name: word.to_owned(), sort, role, word: None });
         Ok(Name(self.declarations.len() as u32 - 1))
     }
 
@@ -80,18 +99,27 @@ impl Scope {
 
     /// Suggests the closest name in scope or among `built_in`, and gives `advice` if none is close.
     pub fn undeclared(&self, word: &str, place: Place, built_in: &[&str], advice: &str) -> Diagnostic {
-        let visible = self.declarations.iter().map(|d| d.name.as_str()).filter(|name| self.find(name).is_some());
+        let visible = self
+            .declarations
+            .iter()
+            .map(|d| d.name.as_str())
+            .filter(|name| !name.is_empty() && self.find(name).is_some());
         let error = Diagnostic::new(place, format!("`{word}` is not declared"));
         suggest(error, word, visible.chain(built_in.iter().copied()), advice)
     }
 
     /// The first part of `expr` that is not known before the program runs.
     pub fn varying_part<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
-        expr.find(&|part| match part.kind {
+        expr.find(&|part| self.varies(part))
+    }
+
+    /// Whether this part itself reads the state.
+    pub fn varies(&self, part: &Expr) -> bool {
+        match part.kind {
             ExprKind::Name(name) => !matches!(self.get(name).role, Role::Constant(_) | Role::Counter),
             ExprKind::Apply(..) => true,
             _ => false,
-        })
+        }
     }
 }
 

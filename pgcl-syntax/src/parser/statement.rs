@@ -1,19 +1,16 @@
 //! The grammar of statements.
 
-use num_rational::BigRational;
-use num_traits::One;
-
 use super::Parser;
-use super::expression::Level;
+use super::declaration::sort_named;
 use super::scope::suggest;
-use crate::ast::{BinaryOp, Expr, ExprKind, Role, Sampler, Stmt, StmtKind, Target};
+use crate::ast::{Expr, Label, Stmt, StmtKind, scoped};
 use crate::cursor::Parsed;
 use crate::lexer::Kind;
-use crate::{Diagnostic, Sort, limits};
+use crate::{Diagnostic, Place, limits};
 
-const KEYWORDS: [&str; 17] = [
+const KEYWORDS: [&str; 22] = [
     "skip", "diverge", "cost", "observe", "if", "while", "for", "const", "requires", "ensures", "query", "func",
-    "axiom", "bool", "nat", "ureal", "real",
+    "axiom", "loop", "break", "continue", "return", "proc", "bool", "nat", "ureal", "real",
 ];
 
 impl Parser<'_> {
@@ -21,10 +18,13 @@ impl Parser<'_> {
     pub(super) fn statement(&mut self, block: &mut Vec<Stmt>) -> Parsed<()> {
         let start = self.tokens.place();
         let kind = match self.tokens.spelling(0) {
-            _ if self.at_assignment() => self.assignment()?,
-            "@" | "while" => return self.while_loop().map(|statement| block.push(statement)),
-            "if" => self.conditional()?,
-            "for" => self.for_loop()?,
+            _ if self.at_assignment() => self.assignment().and_then(|kind| self.terminated(kind))?,
+            _ if self.at_call() => self.call_statement(Vec::new(), start).and_then(|kind| self.terminated(kind))?,
+            "(" if self.at_targets() => self.unpacking().and_then(|kind| self.terminated(kind))?,
+            "@" | "while" => return self.while_loop(block),
+            "loop" if self.tokens.spelling(1) == "{" => return self.while_loop(block),
+            "if" => return self.conditional(block),
+            "for" => return self.for_loop(block),
             "{" => {
                 let left = self.block()?;
                 if !self.tokens.at("[") {
@@ -33,10 +33,14 @@ impl Parser<'_> {
                 }
                 self.choice(left)?
             }
-            _ => self.simple_statement()?,
+            _ => self.simple_statement(block).and_then(|kind| self.terminated(kind))?,
         };
         block.push(Stmt { kind, place: self.tokens.since(start) });
         Ok(())
+    }
+
+    fn terminated(&mut self, kind: StmtKind) -> Parsed<StmtKind> {
+        self.terminator().map(|()| kind)
     }
 
     /// Looks ahead, so that a keyword can also name a variable.
@@ -45,16 +49,22 @@ impl Parser<'_> {
         let indexed = is_word && self.tokens.spelling(1) == "[";
         let after = self.tokens.spelling(if indexed { self.tokens.past_brackets(1) } else { 1 });
         let is_guard = indexed && matches!(self.tokens.spelling(0), "if" | "while" | "requires" | "axiom");
-        is_word && (matches!(after, ":=" | "~=") || after == "=" && !is_guard)
+        is_word && (matches!(after, ":=" | "~=" | "+=" | "-=" | "*=") || after == "=" && !is_guard)
     }
 
-    fn block(&mut self) -> Parsed<Vec<Stmt>> {
+    pub(super) fn block(&mut self) -> Parsed<Vec<Stmt>> {
         self.tokens.descend(limits::NESTING)?;
         self.tokens.expect("{")?;
-        let mut block = Vec::new();
+        let (mut block, depth) = (Vec::new(), self.scope.depth());
         while !self.tokens.take("}") {
             if self.at_item() {
                 let word = self.tokens.spelling(0);
+                if let Some(sort) = sort_named(word).filter(|_| self.proc.is_some()) {
+                    self.tokens.advance();
+                    self.variables(sort, &mut block, &mut Vec::new())?;
+                    self.terminator()?;
+                    continue;
+                }
                 return Err(Diagnostic::new(self.tokens.place(), format!("`{word}` cannot stand inside a block"))
                     .help("move it to the top level of the model"));
             }
@@ -62,25 +72,34 @@ impl Parser<'_> {
                 self.statement(&mut block)?;
             }
         }
+        self.scope.unbind_to(depth);
         self.tokens.ascend();
         Ok(block)
     }
 
-    fn simple_statement(&mut self) -> Parsed<StmtKind> {
+    fn simple_statement(&mut self, block: &mut Vec<Stmt>) -> Parsed<StmtKind> {
         let (word, place) = self.tokens.word("a statement")?;
-        let kind = match word {
+        Ok(match word {
             "skip" => StmtKind::Skip,
             "diverge" => StmtKind::Diverge,
-            "observe" => StmtKind::Observe(self.value(Sort::Bool)?),
+            "observe" => StmtKind::Observe(self.guard(block)?),
+            "break" | "continue" if self.loops == 0 => {
+                return Err(Diagnostic::new(place, format!("`{word}` stands outside a loop")));
+            }
+            "break" => StmtKind::Leave(Label::BREAK),
+            "continue" => StmtKind::Leave(Label::CONTINUE),
+            "return" => self.returning(place, block)?,
             "cost" => StmtKind::Cost(self.parenthesised(Self::expectation)?),
             "tick" if self.in_file() => StmtKind::Cost(self.parenthesised(Self::expectation)?),
             _ if self.scope.find(word).is_some() => return Err(self.tokens.expected("`:=` or `~=`")),
+            _ if self.tokens.at("(") && !KEYWORDS.iter().any(|keyword| strsim::osa_distance(keyword, word) <= 1) => {
+                return Err(self.no_such_callee(word, place));
+            }
             _ => {
                 let error = Diagnostic::new(place, format!("expected a statement, found `{word}`"));
                 return Err(suggest(error, word, KEYWORDS, "declare with `nat x;`, assign with `x := e;`"));
             }
-        };
-        self.terminator().map(|()| kind)
+        })
     }
 
     fn choice(&mut self, left: Vec<Stmt>) -> Parsed<StmtKind> {
@@ -100,10 +119,18 @@ impl Parser<'_> {
         Ok(StmtKind::Choice(probability, left, right))
     }
 
-    fn conditional(&mut self) -> Parsed<StmtKind> {
-        let mut arms = Vec::new();
-        while self.tokens.take("if") {
-            arms.push((self.value(Sort::Bool)?, self.block()?));
+    fn conditional(&mut self, block: &mut Vec<Stmt>) -> Parsed<()> {
+        let (start, mut arms) = (self.tokens.place(), Vec::new());
+        let otherwise = loop {
+            let mut draws = Vec::new();
+            if !self.tokens.take("if") {
+                break self.block()?;
+            }
+            let guard = self.guard(&mut draws)?;
+            if !draws.is_empty() {
+                self.tokens.descend(limits::NESTING)?;
+            }
+            arms.push((draws, guard, self.block()?));
             if self.in_file()
                 && self.tokens.at(";")
                 && self.tokens.spelling(1) == "else"
@@ -122,142 +149,61 @@ impl Parser<'_> {
                 if self.tokens.at(";") && opens_block(1) {
                     self.lint_block_after_if(self.tokens.peek(1).place);
                 }
-                return Ok(StmtKind::If(arms, Vec::new()));
+                break Vec::new();
             }
+        };
+        // An arm whose guard draws starts an `if` of its own, so that the draws come only when it is reached.
+        let (place, mut rest, mut run) = (self.tokens.since(start), otherwise, Vec::new());
+        while let Some((mut draws, guard, then)) = arms.pop() {
+            run.push((guard, then));
+            if !draws.is_empty() {
+                self.tokens.ascend();
+            } else if !arms.is_empty() {
+                continue;
+            }
+            draws.push(Stmt { kind: StmtKind::If(run.drain(..).rev().collect(), rest), place });
+            rest = draws;
         }
-        Ok(StmtKind::If(arms, self.block()?))
+        block.extend(rest);
+        Ok(())
     }
 
-    fn while_loop(&mut self) -> Parsed<Stmt> {
+    fn while_loop(&mut self, block: &mut Vec<Stmt>) -> Parsed<()> {
         let annotation = self.annotation()?;
-        let start = self.tokens.place();
-        self.tokens.expect("while").map_err(|error| error.help("an annotation stands right before its loop"))?;
-        let guard = self.value(Sort::Bool)?;
+        let (start, mut body) = (self.tokens.place(), Vec::new());
+        let mut guard = Expr::all(Vec::new(), start);
+        if !self.tokens.take("loop") {
+            self.tokens.expect("while").map_err(|error| error.help("an annotation stands right before its loop"))?;
+            guard = self.guard(&mut body)?;
+        }
         let place = self.tokens.since(start);
-        Ok(Stmt { kind: StmtKind::While(annotation, guard, self.block()?), place })
+        // The draws of a guard come after the head, so that an invariant need not speak of them.
+        if !body.is_empty() {
+            let stops = std::mem::replace(&mut guard, Expr::all(Vec::new(), place)).negated();
+            let leave = vec![Stmt { kind: StmtKind::Leave(Label::BREAK), place }];
+            body.push(Stmt { kind: StmtKind::If(vec![(stops, leave)], Vec::new()), place });
+        }
+        body.extend(self.loop_body(place)?);
+        block.extend(scoped(Label::BREAK, vec![Stmt { kind: StmtKind::While(annotation, guard, body), place }], place));
+        Ok(())
     }
 
-    fn for_loop(&mut self) -> Parsed<StmtKind> {
-        self.tokens.advance();
+    fn for_loop(&mut self, block: &mut Vec<Stmt>) -> Parsed<()> {
+        let start = self.tokens.advance();
         let binder = self.binder(false)?;
         let (counter, range) = self.bind(&binder, true)?;
-        let body = self.block()?;
+        let body = self.loop_body(start)?;
         self.scope.unbind();
-        Ok(StmtKind::For(counter, range.expect("a bounded binder has a range"), body))
+        let (kind, place) =
+            (StmtKind::For(counter, range.expect("a bounded binder has a range"), body), self.tokens.since(start));
+        block.extend(scoped(Label::BREAK, vec![Stmt { kind, place }], place));
+        Ok(())
     }
 
-    fn assignment(&mut self) -> Parsed<StmtKind> {
-        let target = self.target()?;
-        let sort = self.scope.get(target.0).sort;
-        let (operator, place) = (self.tokens.spelling(0), self.tokens.advance());
-        if operator == "=" {
-            self.foreign(place, "`:=`")?;
-        }
-        let at_unif = self.in_file() && self.tokens.at("unif") && self.scope.find("unif").is_none();
-        let kind = if operator == "~=" || at_unif && self.tokens.spelling(1) == "(" {
-            StmtKind::Sample(target, self.sampler(sort)?)
-        } else {
-            let value = self.value(sort)?;
-            if self.in_file() && self.tokens.at(":") {
-                StmtKind::Sample(target, self.categorical(value, sort)?)
-            } else {
-                StmtKind::Assign(target, value)
-            }
-        };
-        self.terminator().map(|()| kind)
-    }
-
-    fn target(&mut self) -> Parsed<Target> {
-        let (word, place) = self.tokens.word("a variable")?;
-        if self.tokens.at("[") {
-            let (array, index) = (self.array(word, place)?, self.bracketed()?);
-            return Ok(Target(array, Some(self.check_value(&index, Sort::Nat)?)));
-        }
-        let name = self.scalar(word, place)?;
-        let declaration = self.scope.get(name);
-        match declaration.role {
-            Role::Variable => Ok(Target(name, None)),
-            _ => Err(Diagnostic::new(place, format!("cannot assign to the constant `{word}`"))
-                .help(format!("declare a variable instead, as in `{} {word};`", declaration.sort))),
-        }
-    }
-
-    /// `target = value`, as a user gives it for a state or a substitution.
-    pub(super) fn binding(&mut self) -> Parsed<(Expr, Expr)> {
-        let target = self.phrase_from(Level::Atom).and_then(|phrase| self.check_whole(&phrase, false))?;
-        match target.kind {
-            ExprKind::Name(name) if matches!(self.scope.get(name).role, Role::Variable) => {}
-            ExprKind::Apply(..) => {}
-            _ => return Err(Diagnostic::new(target.place, "expected a variable or an array entry")),
-        }
-        if !self.tokens.take(":=") {
-            self.tokens.expect("=")?;
-        }
-        self.value(target.sort).map(|value| (target, value))
-    }
-
-    fn sampler(&mut self, target: Sort) -> Parsed<Sampler> {
-        let (word, start) = (self.tokens.spelling(0), self.tokens.place());
-        let mismatch = |gives: &str| {
-            Diagnostic::new(start, format!("expected `{target}`, but `{word}` gives {gives}"))
-                .help("`flip(p)` samples a `bool`, `uniform(low, high)` an integer, and `[(p, e), …]` any sort")
-        };
-        match word {
-            "flip" if target != Sort::Bool => Err(mismatch("a `bool`")),
-            "uniform" | "unif" if target == Sort::Bool => Err(mismatch("a number")),
-            "flip" => {
-                self.tokens.advance();
-                let phrase = self.parenthesised(Self::phrase)?;
-                Ok(Sampler::Flip(self.check_probability(&phrase)?))
-            }
-            "uniform" | "unif" => self.uniform(target),
-            "[" => {
-                self.tokens.advance();
-                let pairs = self.list("]", |parser| parser.parenthesised(|parser| parser.weighted(target)))?;
-                self.check_weights(&pairs, self.tokens.since(start))?;
-                Ok(Sampler::Weighted(pairs))
-            }
-            _ => Err(self.tokens.expected("`uniform(low, high)`, `flip(p)` or `[(p, e), …]`")),
-        }
-    }
-
-    fn uniform(&mut self, target: Sort) -> Parsed<Sampler> {
-        let (inclusive, place) = (self.tokens.at("unif"), self.tokens.advance());
-        if inclusive {
-            self.foreign(place, "`uniform`")?;
-        }
-        let sort = Sort::Int.signed_if(target.is_signed());
-        self.tokens.expect("(")?;
-        let low = self.value(sort)?;
-        self.tokens.expect(",")?;
-        let mut high = self.value(sort)?;
-        self.tokens.expect(")")?;
-        if inclusive {
-            let one = Expr::number(BigRational::one(), Sort::Nat, high.place);
-            high = high.binary(BinaryOp::Add, one, sort);
-        }
-        self.check_range(&low, &high)?;
-        Ok(Sampler::Uniform(low, high))
-    }
-
-    fn weighted(&mut self, target: Sort) -> Parsed<(Expr, Expr)> {
-        let weight = self.phrase()?;
-        self.tokens.expect(",")?;
-        Ok((self.check_probability(&weight)?, self.value(target)?))
-    }
-
-    /// The rest of `e1 : p1 + e2 : p2 + …`.
-    fn categorical(&mut self, mut value: Expr, target: Sort) -> Parsed<Sampler> {
-        let (start, mut pairs) = (value.place, Vec::new());
-        loop {
-            self.tokens.expect(":")?;
-            let weight = self.phrase_from(Level::Product)?;
-            pairs.push((self.check_probability(&weight)?, value));
-            if !self.tokens.take("+") {
-                self.check_weights(&pairs, self.tokens.since(start))?;
-                return Ok(Sampler::Weighted(pairs));
-            }
-            value = self.value(target)?;
-        }
+    fn loop_body(&mut self, place: Place) -> Parsed<Vec<Stmt>> {
+        self.loops += 1;
+        let body = self.block()?;
+        self.loops -= 1;
+        Ok(scoped(Label::CONTINUE, body, place))
     }
 }

@@ -1,0 +1,219 @@
+// The integer types, as in a debug build.
+
+fn big<T>(value: T) -> Big;
+/// The value must fit.
+fn trusted<T>(value: Big) -> T;
+fn least<T>() -> Big;
+fn most<T>() -> Big;
+fn width<T>() -> Big;
+/// These take values within the width of `T`.
+fn two_to<T>(exponent: Big) -> Big;
+fn bit_length<T>(value: Big) -> Big;
+fn low_zeros<T>(value: Big) -> Big;
+fn bit_and<T>(left: Big, right: Big) -> Big;
+
+fn fits<T>(value: Big) -> bool { least::<T>() <= value && value <= most::<T>() }
+fn modulus<T>() -> Big { most::<T>() - least::<T>() + 1 }
+fn wrap<T>(value: Big) -> T { trusted((value - least::<T>()) % modulus::<T>() + least::<T>()) }
+fn checked<T>(value: Big) -> Option<T> { if fits::<T>(value) { Some(trusted(value)) } else { None } }
+fn overflowing<T>(value: Big) -> (T, bool) { (wrap(value), !fits::<T>(value)) }
+fn saturated<T>(value: Big) -> T {
+    trusted(if value < least::<T>() { least::<T>() } else if value > most::<T>() { most::<T>() } else { value })
+}
+/// The bits of a value, read without a sign.
+fn unsigned<T>(value: T) -> Big { big(value) % modulus::<T>() }
+fn magnitude(value: Big) -> Big { if value < 0 { 0 - value } else { value } }
+
+/// Rust's division, which truncates.
+fn quotient(above: Big, below: Big) -> Big {
+    assert!(below != 0, "attempt to divide by zero");
+    if above < 0 { 0 - (0 - above) / below } else { above / below }
+}
+fn remainder(above: Big, below: Big) -> Big {
+    assert!(below != 0, "attempt to calculate the remainder with a divisor of zero");
+    if above < 0 { 0 - (0 - above) % below } else { above % below }
+}
+/// Whether this is `MIN / -1`.
+fn overflows<T>(above: T, below: T) -> bool { big(below) == -1 && big(above) == least::<T>() }
+
+/// The power, or a value of the same sign that does not fit.
+fn power<T>(base: Big, exponent: Big) -> Big {
+    if exponent == 0 { return 1 }
+    if base == 0 || base == 1 { return base }
+    if base == -1 { return if exponent % 2 == 0 { 1 } else { -1 } }
+    let mut product = base;
+    for done in 1..=128 {
+        if exponent == done { return product }
+        product = product * base;
+        if magnitude(product) > modulus::<T>() { break }
+    }
+    if base < 0 && exponent % 2 == 1 { 0 - modulus::<T>() } else { modulus::<T>() }
+}
+
+trait Sign { type Unsigned; type Signed; }
+impl Sign for u8 { type Unsigned = u8; type Signed = i8; }
+impl Sign for i8 { type Unsigned = u8; type Signed = i8; }
+impl Sign for u16 { type Unsigned = u16; type Signed = i16; }
+impl Sign for i16 { type Unsigned = u16; type Signed = i16; }
+impl Sign for u32 { type Unsigned = u32; type Signed = i32; }
+impl Sign for i32 { type Unsigned = u32; type Signed = i32; }
+impl Sign for u64 { type Unsigned = u64; type Signed = i64; }
+impl Sign for i64 { type Unsigned = u64; type Signed = i64; }
+impl Sign for u128 { type Unsigned = u128; type Signed = i128; }
+impl Sign for i128 { type Unsigned = u128; type Signed = i128; }
+impl Sign for usize { type Unsigned = usize; type Signed = isize; }
+impl Sign for isize { type Unsigned = usize; type Signed = isize; }
+
+impl<T: Integer> T {
+    const MIN: T = trusted(least::<T>());
+    const MAX: T = trusted(most::<T>());
+    const BITS: u32 = trusted(width::<T>());
+    fn min_value() -> T { T::MIN }
+    fn max_value() -> T { T::MAX }
+
+    fn op_add(self, other: T) -> T {
+        let exact = big(self) + big(other);
+        assert!(fits::<T>(exact), "attempt to add with overflow");
+        trusted(exact)
+    }
+    fn wrapping_add(self, other: T) -> T { wrap(big(self) + big(other)) }
+    fn checked_add(self, other: T) -> Option<T> { checked(big(self) + big(other)) }
+    fn saturating_add(self, other: T) -> T { saturated(big(self) + big(other)) }
+    fn overflowing_add(self, other: T) -> (T, bool) { overflowing(big(self) + big(other)) }
+
+    fn op_sub(self, other: T) -> T {
+        let exact = big(self) - big(other);
+        assert!(fits::<T>(exact), "attempt to subtract with overflow");
+        trusted(exact)
+    }
+    fn wrapping_sub(self, other: T) -> T { wrap(big(self) - big(other)) }
+    fn checked_sub(self, other: T) -> Option<T> { checked(big(self) - big(other)) }
+    fn saturating_sub(self, other: T) -> T { saturated(big(self) - big(other)) }
+    fn overflowing_sub(self, other: T) -> (T, bool) { overflowing(big(self) - big(other)) }
+
+    fn op_mul(self, other: T) -> T {
+        let exact = big(self) * big(other);
+        assert!(fits::<T>(exact), "attempt to multiply with overflow");
+        trusted(exact)
+    }
+    fn wrapping_mul(self, other: T) -> T { wrap(big(self) * big(other)) }
+    fn checked_mul(self, other: T) -> Option<T> { checked(big(self) * big(other)) }
+    fn saturating_mul(self, other: T) -> T { saturated(big(self) * big(other)) }
+    fn overflowing_mul(self, other: T) -> (T, bool) { overflowing(big(self) * big(other)) }
+
+    fn wrapping_add_signed(self, other: T::Signed) -> T { wrap(big(self) + big(other)) }
+    fn checked_add_signed(self, other: T::Signed) -> Option<T> { checked(big(self) + big(other)) }
+    fn saturating_add_signed(self, other: T::Signed) -> T { saturated(big(self) + big(other)) }
+
+    fn op_div(self, other: T) -> T {
+        assert!(!overflows(self, other), "attempt to divide with overflow");
+        trusted(quotient(big(self), big(other)))
+    }
+    fn wrapping_div(self, other: T) -> T { wrap(quotient(big(self), big(other))) }
+    fn checked_div(self, other: T) -> Option<T> { if other == 0 { None } else { checked(quotient(big(self), big(other))) } }
+    fn saturating_div(self, other: T) -> T { saturated(quotient(big(self), big(other))) }
+    fn overflowing_div(self, other: T) -> (T, bool) { overflowing(quotient(big(self), big(other))) }
+    fn div_euclid(self, other: T) -> T { let _ = self / other; trusted(big(self) / big(other)) }
+    fn div_ceil(self, other: T) -> T { trusted(quotient(big(self) + big(other) - 1, big(other))) }
+
+    fn op_rem(self, other: T) -> T {
+        assert!(!overflows(self, other), "attempt to calculate the remainder with overflow");
+        self.wrapping_rem(other)
+    }
+    fn wrapping_rem(self, other: T) -> T { trusted(remainder(big(self), big(other))) }
+    fn checked_rem(self, other: T) -> Option<T> { if other == 0 || overflows(self, other) { None } else { Some(self.wrapping_rem(other)) } }
+    fn overflowing_rem(self, other: T) -> (T, bool) { (self.wrapping_rem(other), overflows(self, other)) }
+    fn rem_euclid(self, other: T) -> T { let _ = self % other; trusted(big(self) % big(other)) }
+    fn is_multiple_of(self, other: T) -> bool { if other == 0 { self == 0 } else { self % other == 0 } }
+
+    fn op_neg(self) -> T {
+        assert!(fits::<T>(0 - big(self)), "attempt to negate with overflow");
+        trusted(0 - big(self))
+    }
+    fn wrapping_neg(self) -> T { wrap(0 - big(self)) }
+    fn checked_neg(self) -> Option<T> { checked(0 - big(self)) }
+    fn saturating_neg(self) -> T { saturated(0 - big(self)) }
+    fn overflowing_neg(self) -> (T, bool) { overflowing(0 - big(self)) }
+
+    fn abs(self) -> T {
+        assert!(fits::<T>(magnitude(big(self))), "attempt to negate with overflow");
+        trusted(magnitude(big(self)))
+    }
+    fn wrapping_abs(self) -> T { wrap(magnitude(big(self))) }
+    fn checked_abs(self) -> Option<T> { checked(magnitude(big(self))) }
+    fn saturating_abs(self) -> T { saturated(magnitude(big(self))) }
+    fn overflowing_abs(self) -> (T, bool) { overflowing(magnitude(big(self))) }
+    fn unsigned_abs(self) -> T::Unsigned { trusted(magnitude(big(self))) }
+    fn abs_diff(self, other: T) -> T::Unsigned { trusted(magnitude(big(self) - big(other))) }
+    fn signum(self) -> T { trusted(if self < 0 { -1 } else if self == 0 { 0 } else { 1 }) }
+    fn is_positive(self) -> bool { self > 0 }
+    fn is_negative(self) -> bool { self < 0 }
+
+    fn pow(self, exponent: u32) -> T {
+        let exact = power::<T>(big(self), big(exponent));
+        assert!(fits::<T>(exact), "attempt to multiply with overflow");
+        trusted(exact)
+    }
+    fn checked_pow(self, exponent: u32) -> Option<T> { checked(power::<T>(big(self), big(exponent))) }
+    fn saturating_pow(self, exponent: u32) -> T { saturated(power::<T>(big(self), big(exponent))) }
+    fn overflowing_pow(self, exponent: u32) -> (T, bool) { (self.wrapping_pow(exponent), self.checked_pow(exponent).is_none()) }
+    fn wrapping_pow(self, mut exponent: u32) -> T {
+        let (mut product, mut square) = (1, self);
+        while exponent > 0 {
+            if exponent % 2 == 1 { product = square.wrapping_mul(product) }
+            (square, exponent) = (square.wrapping_mul(square), exponent / 2);
+        }
+        product
+    }
+
+    fn op_not(self) -> T { trusted(most::<T>() + least::<T>() - big(self)) }
+    fn op_and(self, other: T) -> T { trusted(bit_and::<T>(big(self), big(other))) }
+    fn op_or(self, other: T) -> T { trusted(big(self) + big(other) - bit_and::<T>(big(self), big(other))) }
+    fn op_xor(self, other: T) -> T { trusted(big(self) + big(other) - 2 * bit_and::<T>(big(self), big(other))) }
+
+    fn op_shl<S>(self, count: S) -> T {
+        assert!(0 <= big(count) && big(count) < width::<T>(), "attempt to shift left with overflow");
+        wrap(big(self) * two_to::<T>(big(count)))
+    }
+    fn wrapping_shl(self, count: u32) -> T { wrap(big(self) * two_to::<T>(big(count) % width::<T>())) }
+    fn checked_shl(self, count: u32) -> Option<T> { if count < T::BITS { Some(self.wrapping_shl(count)) } else { None } }
+    fn overflowing_shl(self, count: u32) -> (T, bool) { (self.wrapping_shl(count), count >= T::BITS) }
+
+    fn op_shr<S>(self, count: S) -> T {
+        assert!(0 <= big(count) && big(count) < width::<T>(), "attempt to shift right with overflow");
+        trusted(big(self) / two_to::<T>(big(count)))
+    }
+    fn wrapping_shr(self, count: u32) -> T { trusted(big(self) / two_to::<T>(big(count) % width::<T>())) }
+    fn checked_shr(self, count: u32) -> Option<T> { if count < T::BITS { Some(self.wrapping_shr(count)) } else { None } }
+    fn overflowing_shr(self, count: u32) -> (T, bool) { (self.wrapping_shr(count), count >= T::BITS) }
+
+    fn rotate_left(self, count: u32) -> T {
+        let count = big(count) % width::<T>();
+        wrap(unsigned(self) * two_to::<T>(count) + unsigned(self) / two_to::<T>(width::<T>() - count))
+    }
+    fn rotate_right(self, count: u32) -> T { self.rotate_left(T::BITS - count % T::BITS) }
+
+    fn leading_zeros(self) -> u32 { trusted(width::<T>() - bit_length::<T>(unsigned(self))) }
+    fn trailing_zeros(self) -> u32 { trusted(low_zeros::<T>(big(self))) }
+    fn leading_ones(self) -> u32 { (!self).leading_zeros() }
+    fn trailing_ones(self) -> u32 { (!self).trailing_zeros() }
+    fn count_zeros(self) -> u32 { T::BITS - self.count_ones() }
+    fn count_ones(self) -> u32 {
+        let mut ones: Big = 0;
+        for bit in 0..T::BITS { ones = ones + big(self) / two_to::<T>(big(bit)) % 2 }
+        trusted(ones)
+    }
+    fn is_power_of_two(self) -> bool { self > 0 && big(self) == two_to::<T>(bit_length::<T>(big(self)) - 1) }
+    fn checked_next_power_of_two(self) -> Option<T> {
+        if self == 0 { Some(1) } else { checked(two_to::<T>(bit_length::<T>(big(self) - 1))) }
+    }
+    fn next_power_of_two(self) -> T {
+        let Some(power) = self.checked_next_power_of_two() else { panic!("attempt to add with overflow") };
+        power
+    }
+    fn checked_ilog2(self) -> Option<u32> { if self > 0 { Some(trusted(bit_length::<T>(big(self)) - 1)) } else { None } }
+    fn ilog2(self) -> u32 {
+        assert!(self > 0, "argument of integer logarithm must be positive");
+        trusted(bit_length::<T>(big(self)) - 1)
+    }
+}

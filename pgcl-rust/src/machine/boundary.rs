@@ -1,0 +1,243 @@
+//! What crosses between the model and the code: truth values, integers, and tuples of them.
+
+use pgcl_syntax::ast::{Argument, Expr, ExprKind, Model, Relation, Stmt, Target};
+use pgcl_syntax::{Diagnostic, Sort};
+
+use super::memory::part;
+use super::output::{Check, Op};
+use super::term::{Range, Term};
+use super::value::{Callable, Value};
+use super::{Halt, Machine, Run};
+use crate::types::{Head, Instance, Ty};
+use crate::{Read, Refusal, refusal};
+
+const RICHER: &str =
+    "truth values, integers, tuples of them and a `Duration` cross; build anything else in a small Rust function";
+
+impl Machine<'_> {
+    /// The statements of a call from the model.
+    pub fn translate(
+        mut self,
+        model: &mut Model,
+        instance: &Instance,
+        arguments: &[Argument],
+        targets: &[Target],
+    ) -> Read<Vec<Stmt>> {
+        match self.called(model, instance, arguments, targets) {
+            Ok(()) | Err(Halt::Left | Halt::Rolled) => Ok(self.statements(model)),
+            Err(Halt::Refused(refusal)) => Err(*refusal),
+        }
+    }
+
+    fn called(&mut self, model: &Model, instance: &Instance, arguments: &[Argument], targets: &[Target]) -> Run<()> {
+        let (parameters, mut result) = instance.signature.split_result();
+        let arguments = arguments
+            .iter()
+            .zip(parameters)
+            .map(|(argument, ty)| self.argument(model, argument, ty))
+            .collect::<Run<_>>()?;
+        let value = self.call(instance, arguments)?;
+        if result.is(&Head::Future) && !matches!(value, Value::Closure(..)) {
+            result = &result.parts()[0];
+        }
+        let mut leaves = Vec::new();
+        if targets.is_empty() {
+            return Ok(());
+        }
+        if !self.flatten(&value, result, &mut leaves)? || leaves.len() != targets.len() {
+            let message = format!(
+                "this gives a `{}`, which cannot be assigned to {} variables",
+                result.text(&self.program.items),
+                targets.len()
+            );
+            return Err(Refusal::from(
+                Diagnostic::new(self.site.place, message.replace("1 variables", "1 variable")).help(RICHER),
+            )
+            .into());
+        }
+        for ((term, ty), target) in leaves.iter().zip(targets) {
+            let (own, sort) = (
+                &model[target.0],
+                ty.word().map_or(if term.is_bool() { Sort::Bool } else { Sort::Nat }, |word| word.sort()),
+            );
+            if !sort.widens_to(if own.word.is_some() { Sort::Int } else { own.sort }) {
+                return Err(refusal(
+                    self.site.place,
+                    format!("expected `{}`, found `{}`", own.sort, ty.text(&self.program.items)),
+                )
+                .into());
+            }
+            self.ops.push(Op::Give(target.clone(), term.clone(), ty.word(), self.site.place));
+        }
+        Ok(())
+    }
+
+    fn argument(&mut self, model: &Model, argument: &Argument, ty: &Ty) -> Run<Value> {
+        match (argument, ty.head()) {
+            (Argument::Opaque, _) => Ok(Value::Opaque),
+            (Argument::Proc(procedure), Some(Head::Fn)) => {
+                Ok(Value::Closure(Callable::Procedure(*procedure, ty.clone()), [].into()))
+            }
+            // A procedure has no state of its own, so a cell that nothing else points to will do.
+            (Argument::Proc(_) | Argument::List(_), Some(Head::Mut)) => {
+                let value = self.argument(model, argument, &ty.parts()[0])?;
+                self.flow.cells.push(value);
+                self.owners.push(usize::MAX);
+                Ok(Value::Mut(super::value::Place {
+                    cell: self.owners.len() - 1,
+                    call: usize::MAX,
+                    path: Vec::new(),
+                    window: None,
+                }))
+            }
+            (Argument::List(parts), Some(Head::Tuple | Head::Array)) => {
+                let types = ty.parts().iter().take(if ty.is(&Head::Array) { 1 } else { parts.len() }).cycle();
+                parts
+                    .iter()
+                    .zip(types)
+                    .map(|(part, ty)| self.argument(model, part, ty))
+                    .collect::<Run<_>>()
+                    .map(Value::Parts)
+            }
+            (Argument::Value(expr), _) => {
+                let (term, outer) = (self.taken(model, expr), std::mem::replace(&mut self.site.place, expr.place));
+                let value = self.received(&term, expr.sort, ty);
+                self.site.place = outer;
+                value
+            }
+            _ => Err(self.cannot_cross(ty)),
+        }
+    }
+
+    fn taken(&mut self, model: &Model, expr: &Expr) -> Term {
+        let word = match &expr.kind {
+            ExprKind::Number(value) if expr.sort == Sort::Bool => return Term::truth(*value != Default::default()),
+            ExprKind::Number(value) => return Term::number(value.to_integer()),
+            ExprKind::Name(name) | ExprKind::Apply(name, _) => model[*name].word,
+            _ => None,
+        };
+        let (var, term) = self.fresh(word.map_or_else(|| range_of(expr.sort), Into::into), expr.sort == Sort::Bool);
+        self.ops.push(Op::Take(var, expr.clone()));
+        term
+    }
+
+    fn cannot_cross(&self, ty: &Ty) -> Halt {
+        let message = format!("the code expects a `{}` here", ty.text(&self.program.items));
+        Refusal::from(Diagnostic::new(self.site.place, message).help(RICHER)).into()
+    }
+
+    /// A value of the model as one of a Rust type, which it must be shown to fit.
+    fn received(&mut self, term: &Term, sort: Sort, ty: &Ty) -> Run<Value> {
+        let range = match ty.head() {
+            Some(Head::Bool) if sort == Sort::Bool => return Ok(Value::truth(term.clone())),
+            _ if sort == Sort::Bool || !sort.is_integral() => return Err(self.cannot_cross(ty)),
+            Some(Head::Int(word)) => (*word).into(),
+            _ if self.is_duration(ty) => Range::closed(0, Self::longest_duration()),
+            _ => return Err(self.cannot_cross(ty)),
+        };
+        self.demand(term, &range, &ty.text(&self.program.items))?;
+        self.trusted(term, ty)
+    }
+
+    fn demand(&mut self, term: &Term, Range(low, high): &Range, name: &str) -> Run<()> {
+        let ends = [(low, Relation::AtLeast), (high, Relation::AtMost)]
+            .into_iter()
+            .filter_map(|(end, relation)| Some((end.clone()?, relation)));
+        let fits =
+            ends.fold(Term::truth(true), |all, (end, relation)| all.and(&term.compare(relation, &Term::number(end))));
+        if fits.as_truth() != Some(true) {
+            let check = Check {
+                complaint: format!("this value may not fit `{name}`"),
+                shown: vec![("it".into(), term.clone())],
+                place: self.site.place,
+            };
+            self.ops.push(Op::Assert(fits.clone(), check));
+        }
+        if fits.as_truth() == Some(false) { Err(Halt::Left) } else { Ok(()) }
+    }
+
+    /// Adds the leaves of a value that cross, and says whether that is all of it.
+    fn flatten(&mut self, value: &Value, ty: &Ty, leaves: &mut Vec<(Term, Ty)>) -> Run<bool> {
+        match (ty.head(), value.inside()) {
+            (Some(Head::Bool | Head::Int(_)), _) => leaves.push((self.scalar(value)?, ty.clone())),
+            _ if self.is_duration(ty) => leaves.push((self.scalar(&part(value, 0))?, Ty::int("u128"))),
+            (Some(Head::Tuple | Head::Array), Some(parts)) => {
+                let types = ty.parts().iter().take(if ty.is(&Head::Array) { 1 } else { parts.len() }).cycle();
+                return parts
+                    .iter()
+                    .zip(types)
+                    .try_fold(true, |all, (part, ty)| Ok(self.flatten(part, ty, leaves)? && all));
+            }
+            (Some(Head::Mut), _) => {
+                return self
+                    .read(&self.target(value)?)
+                    .and_then(|target| self.flatten(&target, &ty.parts()[0], leaves));
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    pub(super) fn stand_in(&mut self, procedure: u32, arguments: &[Value], signature: &Ty) -> Run<Value> {
+        self.program.stand_ins.insert(self.program.procedures[procedure as usize].name.clone());
+        self.procedure(procedure, arguments, signature)
+    }
+
+    /// Calls a procedure. It gets those arguments that cross, or none if it has no parameters.
+    pub(super) fn procedure(&mut self, index: u32, arguments: &[Value], signature: &Ty) -> Run<Value> {
+        let (procedure, (parameters, result), mut leaves) =
+            (self.program.procedures[index as usize].clone(), signature.split_result(), Vec::new());
+        for (value, ty) in arguments.iter().zip(parameters).filter(|_| !procedure.parameters.is_empty()) {
+            self.flatten(value, ty, &mut leaves)?;
+        }
+        let unfit = format!("`proc {}` does not fit `{}`", procedure.name, signature.text(&self.program.items));
+        let unfit = Refusal::from(Diagnostic::new(self.site.place, unfit).help(RICHER));
+        if !leaves
+            .iter()
+            .map(|(term, _)| term.is_bool())
+            .eq(procedure.parameters.iter().map(|&sort| sort == Sort::Bool))
+        {
+            return Err(unfit.into());
+        }
+        for ((term, _), &sort) in leaves.iter().zip(&procedure.parameters).filter(|((term, _), _)| !term.is_bool()) {
+            self.demand(term, &range_of(sort), &sort.to_string())?;
+        }
+        let results = procedure.results.iter().map(|&(sort, word)| {
+            (self.fresh(word.map_or_else(|| range_of(sort), Into::into), sort == Sort::Bool), sort)
+        });
+        let results: Vec<_> = results.collect();
+        let arguments = leaves.into_iter().map(|(term, _)| term).collect();
+        self.ops.push(Op::Call(index, arguments, results.iter().map(|((var, _), _)| *var).collect(), self.site.place));
+        let mut results = results.into_iter().map(|((_, term), sort)| (term, sort));
+        let value = self.assembled(result, &mut results)?;
+        value.filter(|_| results.next().is_none()).ok_or_else(|| unfit.into())
+    }
+
+    /// A value from the results of a procedure, unless those run out.
+    fn assembled(&mut self, ty: &Ty, results: &mut dyn Iterator<Item = (Term, Sort)>) -> Run<Option<Value>> {
+        Ok(match ty.head() {
+            Some(Head::Future) => {
+                self.assembled(&ty.parts()[0], results)?.map(|value| Value::Closure(Callable::Ready, [value].into()))
+            }
+            Some(Head::Tuple | Head::Array) => self
+                .part_types(ty)?
+                .iter()
+                .map(|part| self.assembled(part, results))
+                .collect::<Run<Option<_>>>()?
+                .map(Value::Parts),
+            // Nothing reads it, so it has no type.
+            Some(Head::Any) => {
+                results.next();
+                Some(Value::Opaque)
+            }
+            Some(head) if matches!(head, Head::Bool | Head::Int(_)) || self.is_duration(ty) => {
+                results.next().map(|(term, sort)| self.received(&term, sort, ty)).transpose()?
+            }
+            _ => Some(Value::Opaque),
+        })
+    }
+}
+
+fn range_of(sort: Sort) -> Range {
+    Range((!sort.is_signed()).then(Default::default), None)
+}

@@ -1,0 +1,112 @@
+//! Patterns.
+
+use pgcl_syntax::ast::Relation;
+
+use super::term::Term;
+use super::value::{Place, Value};
+use super::{Machine, Run};
+use crate::code::{Local, Pattern};
+
+type Bindings = Vec<(Local, Value)>;
+
+impl Machine<'_> {
+    /// Whether a place matches. The variables are set either way, but read only if it does.
+    pub(super) fn test(&mut self, place: &Place, pattern: &Pattern) -> Run<Term> {
+        let mut bindings = Bindings::new();
+        let test = self.matches(place, pattern, &mut bindings)?;
+        for (local, value) in bindings {
+            self.write(&self.local(self.frames.len() - 1, local), value)?;
+        }
+        Ok(self.short(test))
+    }
+
+    fn each<'p>(
+        &mut self,
+        parts: impl IntoIterator<Item = (Place, &'p Pattern)>,
+        bindings: &mut Bindings,
+    ) -> Run<Term> {
+        let mut all = Term::truth(true);
+        for (place, pattern) in parts {
+            if all.as_truth() != Some(false) {
+                all = all.and(&self.matches(&place, pattern, bindings)?);
+            }
+        }
+        Ok(all)
+    }
+
+    fn leaf(&mut self, place: &Place) -> Run<Term> {
+        self.read(place).and_then(|value| self.scalar(&value))
+    }
+
+    fn matches(&mut self, place: &Place, pattern: &Pattern, bindings: &mut Bindings) -> Run<Term> {
+        Ok(match pattern {
+            Pattern::Any => Term::truth(true),
+            Pattern::Bind(local, is_reference, inner) => {
+                bindings.push((*local, if *is_reference { Value::Mut(place.clone()) } else { self.read(place)? }));
+                self.matches(place, inner, bindings)?
+            }
+            Pattern::Deref(inner) => {
+                let target = self.read(place).and_then(|reference| self.target(&reference))?;
+                self.matches(&target, inner, bindings)?
+            }
+            Pattern::Fields(fields) => {
+                self.each(fields.iter().map(|(position, inner)| (place.field(*position), inner)), bindings)?
+            }
+            Pattern::Variant(position, inner) => {
+                let (test, fields) = (
+                    self.leaf(&place.field(0))?.compare(Relation::Equal, &Term::number(*position)),
+                    place.field(position + 1),
+                );
+                if test.as_truth() == Some(false) || matches!(self.read(&fields)?, Value::Unset) {
+                    return Ok(Term::truth(false));
+                }
+                test.and(&self.matches(&fields, inner, bindings)?)
+            }
+            Pattern::Equal(value) => self.leaf(place)?.compare(Relation::Equal, &self.term(value)?),
+            Pattern::Between(low, high, is_inclusive) => {
+                let (value, upper) = (self.leaf(place)?, if *is_inclusive { Relation::AtMost } else { Relation::Less });
+                let mut ends = [(low, Relation::AtLeast), (high, upper)]
+                    .into_iter()
+                    .filter_map(|(end, relation)| Some((end.as_ref()?, relation)));
+                ends.try_fold(Term::truth(true), |all, (end, relation)| {
+                    Run::Ok(all.and(&value.compare(relation, &self.term(end)?)))
+                })?
+            }
+            Pattern::List(before, rest, after) => {
+                let Some(spare) = self
+                    .length(place)?
+                    .checked_sub(before.len() + after.len())
+                    .filter(|&spare| spare == 0 || rest.is_some())
+                else {
+                    return Ok(Term::truth(false));
+                };
+                let elements = (0..)
+                    .zip(before)
+                    .chain((before.len() + spare..).zip(after))
+                    .map(|(position, inner)| (place.field(position), inner));
+                self.each(
+                    elements.chain(rest.as_deref().map(|rest| (place.window(before.len(), spare), rest))),
+                    bindings,
+                )?
+            }
+            Pattern::Or(cases) => {
+                let (mut any, mut merged) = (Term::truth(false), Bindings::new());
+                for case in cases.iter().rev() {
+                    let mut own = Bindings::new();
+                    let test = self.matches(place, case, &mut own)?;
+                    if test.as_truth() == Some(false) {
+                        continue;
+                    }
+                    for (local, value) in &mut own {
+                        if let Some((_, later)) = merged.iter().find(|(other, _)| other == local) {
+                            *value = self.select(&test, value, later);
+                        }
+                    }
+                    (any, merged) = (self.short(test.or(&any)), own);
+                }
+                bindings.extend(merged);
+                any
+            }
+        })
+    }
+}

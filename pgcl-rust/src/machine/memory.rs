@@ -1,0 +1,164 @@
+//! Places, and what is in them.
+
+use num_traits::ToPrimitive;
+use pgcl_syntax::ast::Relation;
+
+use super::term::Term;
+use super::value::{Place, Value};
+use super::{Halt, Machine, Run};
+use crate::Refusal;
+use crate::code::{Kind, Local, Node};
+use pgcl_syntax::Diagnostic;
+
+impl Machine<'_> {
+    pub(super) fn local(&self, frame: usize, local: Local) -> Place {
+        let frame = &self.frames[frame];
+        let own = || Place { cell: frame.base + local, call: frame.number, path: Vec::new(), window: None };
+        frame.captures.get(&local).cloned().unwrap_or_else(own)
+    }
+
+    pub(super) fn place(&mut self, node: &Node) -> Run<Place> {
+        self.at(node, Self::locate)
+    }
+
+    pub(super) fn locate(&mut self, node: &Node) -> Run<Place> {
+        Ok(match &*node.kind {
+            Kind::Local(local) => self.local(self.frames.len() - 1, *local),
+            Kind::Temporary(local, value) => {
+                let (value, place) = (self.eval(value)?, self.local(self.frames.len() - 1, *local));
+                self.write(&place, value).map(|()| place)?
+            }
+            Kind::Field(whole, position) => self.place(whole)?.field(*position),
+            Kind::Index(whole, index) => {
+                let (whole, index) = (self.place(whole)?, self.term(index)?);
+                let length = self.length(&whole)?;
+                self.assert(&index.compare(Relation::Less, &Term::number(length)), "index out of bounds")?;
+                whole.part(&self.atom(index))
+            }
+            Kind::Window(whole, range, call) => {
+                let (whole, range, body) = (self.place(whole)?, self.eval(range)?, self.frame().body.clone());
+                let length = Value::Scalar(Term::number(self.length(&whole)?), Some(Value::INDEX));
+                let ends = self.call(&body.calls[*call], vec![range, length])?;
+                let end = |position| {
+                    self.scalar(&part(&ends, position))?
+                        .constant()
+                        .and_then(ToPrimitive::to_usize)
+                        .ok_or_else(|| self.not_constant("the ends of a slice"))
+                };
+                whole.window(end(0)?, end(1)? - end(0)?)
+            }
+            Kind::Deref(reference) => {
+                let reference = self.eval(reference)?;
+                self.target(&reference)?
+            }
+            _ => unreachable!("a value is put in a temporary"),
+        })
+    }
+
+    pub(super) fn target(&self, reference: &Value) -> Run<Place> {
+        match reference {
+            Value::Mut(place) if self.owners.get(place.cell) == Some(&place.call) => Ok(place.clone()),
+            Value::Mut(_) => Err(self.unsupported("a closure that outlives what it changes, unless it is `move`,")),
+            Value::Opaque => Ok(Place::NOWHERE),
+            other => Err(self.unusable(other)),
+        }
+    }
+
+    pub(super) fn length(&mut self, place: &Place) -> Run<usize> {
+        let value = self.read(place)?;
+        value.inside().map(|parts| parts.len()).ok_or_else(|| self.unusable(&value))
+    }
+
+    /// A truth value or an integer, simplified by the tests that have led here.
+    pub(super) fn scalar(&self, value: &Value) -> Run<Term> {
+        if let Value::Scalar(term, _) = value { Ok(self.flow.refined(term)) } else { Err(self.unusable(value)) }
+    }
+
+    pub(super) fn unusable(&self, value: &Value) -> Halt {
+        match value {
+            Value::Opaque => Refusal::from(
+                Diagnostic::new(self.site.place, "this reads a value that is not known, such as one passed as `_`")
+                    .help("give the function round it a `proc` stand-in, or build the value in a small Rust function"),
+            )
+            .into(),
+            Value::Lost => self.not_constant("the length of a slice, the target of a `&mut` and the code of a closure"),
+            Value::Float(_) => self.unsupported("floating point (`f32`, `f64`)"),
+            _ => self.unsupported("this use of a value"),
+        }
+    }
+
+    pub(super) fn read(&mut self, place: &Place) -> Run<Value> {
+        let whole = self.flow.cells.get(place.cell).cloned().unwrap_or(Value::Opaque);
+        let value = self.found(&whole, &place.path);
+        Ok(match (place.window, value.inside()) {
+            (Some([start, length]), Some(parts)) => Value::parts(parts.iter().skip(start).take(length).cloned()),
+            _ => value,
+        })
+    }
+
+    fn found(&mut self, value: &Value, path: &[Term]) -> Value {
+        let (Some((index, rest)), Some(parts)) = (path.split_first(), value.inside()) else { return value.clone() };
+        let index = self.flow.refined(index);
+        self.search(parts, &index, reach(&index, parts.len()), rest)
+    }
+
+    fn search(&mut self, parts: &[Value], index: &Term, [low, high]: [usize; 2], rest: &[Term]) -> Value {
+        if high <= low + 1 {
+            return parts.get(low).map_or(Value::Unset, |part| self.found(part, rest));
+        }
+        let middle = low.midpoint(high);
+        let (below, above) =
+            (self.search(parts, index, [low, middle], rest), self.search(parts, index, [middle, high], rest));
+        self.select(&index.compare(Relation::Less, &Term::number(middle)), &below, &above)
+    }
+
+    pub(super) fn write(&mut self, place: &Place, value: Value) -> Run<()> {
+        let whole = self.flow.cells.get(place.cell).cloned().unwrap_or(Value::Opaque);
+        let whole = self.written(&whole, &place.path, place.window, value)?;
+        self.flow.cells.get_mut(place.cell).map(|cell| *cell = whole).ok_or_else(|| self.unusable(&Value::Opaque))
+    }
+
+    fn written(&mut self, old: &Value, path: &[Term], window: Option<[usize; 2]>, new: Value) -> Run<Value> {
+        if path.is_empty() && window.is_none() {
+            return Ok(new);
+        }
+        // A variant that a reference cannot point into is left alone.
+        if matches!(old, Value::Unset) {
+            return Ok(Value::Unset);
+        }
+        let mut parts = old.inside().ok_or_else(|| self.unusable(old))?.to_vec();
+        let Some((index, rest)) = path.split_first() else {
+            let elements = new.inside().ok_or_else(|| self.unusable(&new))?;
+            parts
+                .iter_mut()
+                .skip(window.map_or(0, |[start, _]| start))
+                .zip(&**elements)
+                .for_each(|(part, element)| *part = element.clone());
+            return Ok(Value::parts(parts));
+        };
+        let index = self.flow.refined(index);
+        let [low, high] = reach(&index, parts.len());
+        self.steps += parts.len() / 16;
+        for (position, part) in parts.iter_mut().enumerate().take(high).skip(low) {
+            let changed = self.written(part, rest, window, new.clone())?;
+            *part = self.select(&index.compare(Relation::Equal, &Term::number(position)), &changed, part);
+        }
+        Ok(old.with_inside(parts.into()))
+    }
+}
+
+impl Place {
+    /// What a `&mut` that was passed as `_` points to.
+    const NOWHERE: Self = Self { cell: usize::MAX, call: 0, path: Vec::new(), window: None };
+}
+
+/// A part of a value, which is as unknown as the value if that has no parts.
+pub(super) fn part(value: &Value, position: usize) -> Value {
+    value.inside().map_or(value, |parts| parts.get(position).unwrap_or(&Value::Unset)).clone()
+}
+
+/// The positions below a length that an index can have, as a half-open range.
+fn reach(index: &Term, length: usize) -> [usize; 2] {
+    let [low, high] = [&index.range().0, &index.range().1].map(|end| end.as_ref().and_then(ToPrimitive::to_usize));
+    [low.unwrap_or(0), high.map_or(length, |high| high.saturating_add(1).min(length))]
+}
