@@ -1,51 +1,43 @@
-//! Holds two Rust dice against a verified model. One of them has a modulo bias.
-
-use std::panic::catch_unwind;
+//! Two dice from a 32-bit word. No test of samples could find the bias of the careless one.
 
 use pgcl::pgcl;
 
-/// Four random bits at a time, from a seeded xorshift generator.
-fn nibbles() -> impl FnMut() -> u8 {
-    let mut state: u64 = 0x9e37_79b9_7f4a_7c15;
-    move || {
-        state ^= state << 13;
-        state ^= state >> 7;
-        state ^= state << 17;
-        (state >> 60) as u8
-    }
+fn careless_die(mut word: impl FnMut() -> u32) -> u32 {
+    word() % 6 + 1
 }
 
-fn careful_die(nibble: &mut impl FnMut() -> u8) -> u8 {
+fn careful_die(mut word: impl FnMut() -> u32) -> u32 {
     loop {
-        if let bits @ 0..12 = nibble() {
+        let bits = word();
+        if bits < u32::MAX / 6 * 6 {
             return bits % 6 + 1;
         }
     }
 }
 
-fn careless_die(nibble: &mut impl FnMut() -> u8) -> u8 {
-    nibble() % 6 + 1
-}
-
 fn main() -> Result<(), pgcl::Error> {
-    let model = pgcl! {
-        nat bits;
-        bits := 15;
-        while bits >= 12 { bits ~= uniform(0, 16) }
-        ensures fair: pr(bits % 6 + 1 == 6) == 1/6;
-        query face: distribution(bits % 6 + 1);
+    let careless = pgcl! {
+        use self::careless_die;
+        proc word() -> u32 { u32 bits ~= uniform(0, 2^32); return bits; }
+        u32 face := careless_die(word);
+        ensures fair: pr(face == 6) == 1/6;
     };
-    model.assert_verified();
-    let die = model.distribution("face")?;
+    careless.assert_refuted();
+    println!("{}", careless.verify()?);
 
-    let mut nibble = nibbles();
-    die.assert_matches(100_000, || careful_die(&mut nibble));
+    let careful = pgcl! {
+        use self::careful_die;
+        proc word() -> u32 { u32 bits ~= uniform(0, 2^32); return bits; }
+        u32 face := careful_die(word);
+        query face: distribution(face);
+    };
+    let die = careful.distribution("face")?;
+    println!("\n{die}");
 
-    // In a test this would simply fail. Here the failure is caught, and its message shown.
-    let mut nibble = nibbles();
-    let caught =
-        catch_unwind(std::panic::AssertUnwindSafe(|| die.assert_matches(100_000, || careless_die(&mut nibble))));
-    assert!(caught.is_err(), "the bias went unnoticed");
+    // A distribution also tests a sampler as it runs, here with a seeded generator. Both dice pass.
+    let mut generator = fastrand::Rng::with_seed(7);
+    die.assert_matches(100_000, || careful_die(|| generator.u32(..)));
+    die.assert_matches(100_000, || careless_die(|| generator.u32(..)));
     Ok(())
 }
 

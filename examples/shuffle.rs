@@ -2,27 +2,35 @@
 
 use pgcl::{Model, pgcl};
 
-fn shuffle(swaps_with_any: bool) -> Model {
+fn shuffle<T>(cards: &mut [T], generator: &mut fastrand::Rng, swaps_with_any: bool) {
+    for next in 0..cards.len() {
+        let first = if swaps_with_any { 0 } else { next };
+        cards.swap(next, generator.usize(first..cards.len()));
+    }
+}
+
+fn deal(generator: &mut fastrand::Rng, swaps_with_any: bool) -> [u8; 3] {
+    let mut cards = [0, 1, 2];
+    shuffle(&mut cards, generator, swaps_with_any);
+    cards
+}
+
+fn model(swaps_with_any: bool) -> Model {
     pgcl! {
+        use self::deal;
         const ANY: bool = #swaps_with_any;
-        nat[] deck;
-        nat other, held;
-        for i in 0..3 { deck[i] := i }
-
-        for i in 0..3 {
-            other ~= uniform(ite(ANY, 0, i), 3);
-            held := deck[i]; deck[i] := deck[other]; deck[other] := held;
-        }
-
-        ensures fair: pr(deck[0] == 1 && deck[1] == 0) == 1/6;
-        query order: distribution((deck[0], deck[1], deck[2]));
+        u8 a, b, c;
+        (a, b, c) := deal(_, ANY);
+        ensures fair: pr(a == 1 && b == 0) == 1/6;
+        query order: distribution((a, b, c));
     }
 }
 
 fn main() -> Result<(), pgcl::Error> {
-    shuffle(false).assert_verified();
-    shuffle(true).assert_refuted();
-    println!("{}\n\n{}", shuffle(true).verify()?, shuffle(true).distribution("order")?);
+    model(false).assert_verified();
+    model(true).assert_refuted();
+    println!("{}\n\n{}", model(true).verify()?, model(true).distribution("order")?);
+    println!("\none fair deal: {:?}", deal(&mut fastrand::Rng::new(), false));
     Ok(())
 }
 

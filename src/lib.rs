@@ -64,5 +64,5 @@ mod manual {
         )*};
     }
 
-    pages!(inference language loops snapshots states tutorial verdicts);
+    pages!(inference language loops rust snapshots states tutorial verdicts);
 }

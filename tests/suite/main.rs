@@ -13,6 +13,7 @@ mod language;
 mod limits;
 mod macros;
 mod parallel;
+mod procedures;
 mod reports;
 mod rules;
 mod snapshots;

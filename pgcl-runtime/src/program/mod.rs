@@ -12,7 +12,7 @@ pub(crate) use symmetry::{Symmetries, Symmetry};
 use crate::solver::Context;
 use crate::term::{Factor, Kind, Poly, Quantity, Support, Var};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Program {
     pub body: Vec<Command>,
     pub requires: Poly,

@@ -53,7 +53,7 @@ impl Share {
 
     /// Starts once a strategy with the usual share has done this much work.
     pub fn after(self, work: u64) -> Self {
-        Self { charged: work * Self::USUAL.price, ..self }
+        Self { charged: self.charged + work * Self::USUAL.price, ..self }
     }
 
     /// Gives up after this much work with no rival left.

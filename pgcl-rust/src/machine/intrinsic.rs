@@ -126,6 +126,9 @@ impl Machine<'_> {
                 self.trusted(&term.within(&Range::closed(0, Self::longest_duration())), &Ty::int("u128"))?
             ]));
         }
+        if ty.is(&Head::Big) {
+            return Ok(Value::Scalar(term.clone(), None));
+        }
         let word = self.word(ty)?;
         Ok(Value::Scalar(term.within(&word.into()), Some(word)))
     }

@@ -1,6 +1,7 @@
 //! The ways to go about a goal. Each has a file, and [`plan`] says when it runs and what share it gets.
 
 mod annotations;
+mod cases;
 mod explore;
 mod guess;
 mod iterate;

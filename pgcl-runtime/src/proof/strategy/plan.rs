@@ -1,6 +1,7 @@
 //! The table of strategies: when each runs, and what share of the work it gets.
 
 use super::annotations::CheckAnnotations;
+use super::cases::ByCases;
 use super::explore::Explore;
 use super::guess::GuessInvariant;
 use super::iterate::Iterate;
@@ -16,6 +17,7 @@ use crate::proof::race::{Entrant, Share};
 const PATIENCE_AFTER_ANNOTATIONS: u64 = 150_000;
 /// The work, a few seconds', for which a query hopes for a fixed point once the searches have given up.
 const PATIENCE_OF_A_QUERY: u64 = 3_000_000;
+const WAIT_FOR_CASES: u64 = 4_000_000;
 /// This many copies of loop heads mean that most of the state is known, and then solving seldom fails.
 const MANY_HEADS: usize = 64;
 
@@ -49,7 +51,12 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
     // A bound on a program that starts with its loop is often meant as the invariant.
     let of_guessing = if task.graph.site(task.graph.entry).is_some() { Share::times(3) } else { Share::USUAL };
 
-    let mut table = Table { task, entrants: Vec::new() };
+    let mut table = Table { task, entrants: Vec::new(), wait: 0 };
+    // One step of any other strategy on such a model can take all the time, so they wait.
+    if let Some(by_cases) = ByCases::of(task).filter(|_| is_open) {
+        table.row(true, by_cases, Share::times(64));
+        table.wait = WAIT_FOR_CASES;
+    }
     table.row(has_upper, CheckAnnotations(Side::Upper), Share::USUAL);
     table.row(has_lower, CheckAnnotations(Side::Lower), Share::USUAL);
     table.row(is_annotated, Iterate, Share::one_in(16).alone_for(patience));
@@ -70,6 +77,8 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
 struct Table<'a> {
     task: &'a Task<'a>,
     entrants: Vec<Entrant<'a>>,
+    /// The work for which the rows from here on wait, besides their own.
+    wait: u64,
 }
 
 impl<'a> Table<'a> {
@@ -79,7 +88,7 @@ impl<'a> Table<'a> {
             work: Box::new(move |turn| {
                 strategy.run(task, turn).unwrap_or_else(|obstacle| task.give_up(obstacle, turn))
             }),
-            share,
+            share: share.after(self.wait),
             is_needed: Box::new(move || task.listener.is_curious() && strategy.has_a_chance(task)),
         }));
     }

@@ -1,0 +1,79 @@
+//! Solves the loops once for each value of a parameter that has few, and that a wide draw is scaled or divided by.
+
+use super::{FEW_STEPS, Job, Purpose, Strategy, Task};
+use crate::analysis::annotate;
+use crate::graph::specialise;
+use crate::program::{Command, Program};
+use crate::proof::estimate::Attempt;
+use crate::proof::rules::{Approach, Author, Pass};
+use crate::proof::search::solve_exactly;
+use crate::proof::turn::Turn;
+use crate::proof::{Estimate, Finding, Side, Sides};
+use crate::solver::Context;
+use crate::term::{Factor, Form, Kind, Poly, Rational, Support, Var};
+
+const MOST_CASES: u64 = 1024;
+/// A draw of more values than this makes terms in an unknown divisor too many for the diagrams.
+const WIDE_DRAW: u64 = 64;
+
+#[derive(Clone, Copy)]
+pub(super) struct ByCases(Var);
+
+impl ByCases {
+    pub fn of(job: &Job<'_>) -> Option<Self> {
+        let commands = || Command::all(&job.program.body);
+        if !job.program.has_loops() || !commands().any(|command| matches!(command, Command::Uniform(draw) if draw.longest.is_some_and(|length| length > WIDE_DRAW))) {
+            return None;
+        }
+        let (mut divisors, bound) = (
+            Support::default(),
+            if let Purpose::Claim(target) = &job.purpose { Some(&target.bound.finite) } else { None },
+        );
+        for term in commands().flat_map(Command::terms).chain(bound) {
+            term.visit(|factor| {
+                if let Some(Kind::Inverse(divisor) | Kind::Quotient([_, divisor]) | Kind::Remainder([_, divisor])) =
+                    factor.kind()
+                {
+                    divisors.extend(&divisor.support());
+                }
+            });
+        }
+        let (known, written) =
+            (Context::default().assuming(&job.program.requires, true)?, Command::written(&job.program.body));
+        known.bounds().iter().find_map(|(factor, range)| match factor {
+            Factor::Var(var) if var.sort.is_integral() && divisors.contains(*var) && !written.contains(*var) => {
+                range.width().filter(|width| (1..MOST_CASES).contains(width)).map(|_| Self(*var))
+            }
+            _ => None,
+        })
+    }
+}
+
+impl Strategy for ByCases {
+    fn run(&self, task: &Task<'_>, turn: &Turn) -> Attempt<()> {
+        let (store, program, goal, factor) = (task.store, task.program, task.goal, Factor::Var(self.0));
+        let range = Context::default().assuming(&program.requires, true).unwrap_or_default().range_of_factor(&factor);
+        let Some((least, most)) = range.ends() else { return Ok(()) };
+        let mut whole =
+            Estimate { value: store.leaf(0), sides: Sides::BOTH, is_settled: true, findings: Default::default() };
+        let mut rows = Vec::new();
+        for value in (0..).map(|step| least + &Rational::from(step)).take_while(|value| value <= most) {
+            let mut case = Program {
+                requires: Poly::from(self.0).equals(&value.clone().into()).and(&program.requires),
+                ..program.clone()
+            };
+            annotate(&mut case, &store.budget)?;
+            let graph = specialise(&case, goal, FEW_STEPS / 16, &store.budget, &|units| turn.spend(units))?.graph;
+            let approach = Approach::Prove { side: Side::Upper, searcher: solve_exactly, author: Author::Verifier };
+            let estimate = Pass::new(store, &graph, turn).run(&graph.schedule(), approach)?;
+            if estimate.sides != Sides::BOTH {
+                return Ok(());
+            }
+            let bare = |(start, finding)| (start, Finding { invariant: None, subinvariant: None, ..finding });
+            whole.findings.extend(estimate.findings.into_iter().map(bare));
+            rows.push((vec![value.clone()], store.assign(self.0, value.into(), &estimate.value)?));
+        }
+        whole.value = store.table(&[Form::of_factor(factor)], &rows, None)?;
+        Ok(task.report(whole, turn)?)
+    }
+}

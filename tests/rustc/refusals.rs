@@ -1,0 +1,152 @@
+//! What is refused, what stand-ins do, and how names are found.
+
+use crate::{beside, in_folder};
+
+const CALL: &str = "use \"code.rs\"::f; int x := f(); ensures wp(1) == 1;";
+
+#[track_caller]
+fn refusal(code: &str) -> String {
+    beside(code, CALL).and_then(|model| model.verify()).unwrap_err().to_string()
+}
+
+#[test]
+fn what_is_not_understood_is_refused_at_its_line() {
+    let cases = [
+        ("fn f() -> u8 {\n (0.5 * 4.0) as u8 }", "floating point"),
+        ("fn f() -> u8 {\n unsafe { 1 } }", "`unsafe`"),
+        ("fn f() -> usize {\n Vec::<u8>::new().len() }", "heap"),
+        ("fn f() -> u8 {\n one!() }", "macro `one!`"),
+        ("macro_rules! assert { ($e:expr) => {} } fn f() -> u8 {\n assert!(false); 1 }", "macro `assert!`"),
+        (
+            "struct A(u8); impl std::ops::Add for A { type Output = u8; fn add(self, _: A) -> u8 { 1 } } fn f() -> u8 {\n A(1) + A(2) }",
+            "overloaded",
+        ),
+        (
+            "struct A; impl PartialEq for A { fn eq(&self, _: &A) -> bool { false } } fn f() -> u8 {\n (A == A) as u8 }",
+            "no derived `PartialEq`",
+        ),
+        (
+            "struct A; mod m { impl Drop for super::A { fn drop(&mut self) { panic!() } } } fn f() -> u8 {\n let _a = A; 1 }",
+            "`Drop`",
+        ),
+        (
+            "mod a { pub const N: u8 = 1; } mod b { pub const N: u8 = 2; } use a::*; use b::*; fn f() -> u8 {\n N }",
+            "two ways",
+        ),
+        ("#[cfg(unix)] const N: u8 = 1; #[cfg(not(unix))] const N: u8 = 2; fn f() -> u8 {\n N }", "two ways"),
+        ("fn f() -> u8 {\n #[cfg(feature = \"fast\")] return 2; 1 }", "`cfg`"),
+        ("fn f() -> u8 { g() }\n#[cached] fn g() -> u8 { 1 }", "`#[cached]`"),
+        ("use other::*; fn f() -> u8 { match 1 {\n LIMIT => 1, _ => 2 } }", "may be a constant"),
+        (
+            "trait T { fn isqrt(self) -> u8; } impl T for u8 { fn isqrt(self) -> u8 { 9 } } fn f() -> u8 {\n 4u8.isqrt() }",
+            "two ways",
+        ),
+        ("fn f() -> u8 { let mut n = 0;\n log::debug!(\"{}\", { n += 1; n }); n }", "have an effect"),
+        ("fn f() -> u8 { let mut a = rand::rng();\n let mut b = a.clone(); b.random() }", "`Clone`"),
+        ("use rand::prelude::*; fn f() -> u8 {\n StdRng::seed_from_u64(1).random() }", "is not known"),
+        ("fn f() -> u8 {\n if rand::random() { f() } else { 1 } }", "recursion does not end"),
+        ("fn f() -> usize {\n [1, 2, 3][..rand::random_range(0..3)].len() }", "ends of a slice"),
+        ("static mut N: u8 = 0;\nfn f() -> u8 { 'a' as u8 }", "character"),
+        ("fn f() -> u8 {\n [0u8; 1 << 40][0] }", "limit"),
+    ];
+    for (code, cause) in cases {
+        let error = refusal(code);
+        assert!(error.contains(cause) && error.contains("code.rs:2:"), "{code}\n{error}");
+    }
+}
+
+#[test]
+fn deep_or_endless_source_meets_a_limit() {
+    let bodies = [
+        "(".repeat(50_000) + &")".repeat(50_000),
+        "!".repeat(50_000) + "1",
+        "1 + ".repeat(50_000) + "1",
+        "|a, b| ".repeat(50_000) + "1",
+    ];
+    let items = [
+        "const A: usize = [0; A].len(); fn f() -> usize { A }",
+        "type A = (A, u8); fn f() -> u8 { let a: A; 1 }",
+        "fn g<T: Copy>(x: T) -> u8 { g((x, x)) } fn f() -> u8 { g(1) }",
+        "fn g(n: u8) -> u8 { if n == 0 { 0 } else { g(n - 1) | g(n - 1) } } fn f() -> u8 { g(60) }",
+    ];
+    for code in bodies.iter().map(|body| format!("fn f() -> u8 {{ {body} }}")).chain(items.map(String::from)) {
+        let error = refusal(&code);
+        assert!(error.contains("limit") || error.contains("is expected"), "{error:.300}");
+    }
+}
+
+#[test]
+fn a_panic_names_its_line_its_message_and_the_values() {
+    let error = refusal(
+        "fn f() -> u64 { let mut attempt = 0; while rand::random_ratio(1, 9) { attempt += 1; if attempt == 99 { break } }\n 100 * 2u64.pow(attempt) }",
+    );
+    assert!(
+        ["multiply with overflow", "code.rs:2:", "attempt = 58"].iter().all(|part| error.contains(part)),
+        "{error}"
+    );
+}
+
+#[test]
+fn stand_ins_replace_code_and_are_listed() {
+    let code = "
+        pub trait Link { fn send(&mut self, bytes: &[u8], attempt: u8) -> bool; }
+        pub struct Client<L> { link: L, rng: rand::rngs::StdRng }
+        impl<L: Link> Client<L> {
+            pub async fn push(&mut self, limit: u8) -> (bool, u8) {
+                for attempt in 1..=limit {
+                    if (async { self.link.send(&[], attempt) }).await { return (true, attempt) }
+                    tracing::warn!(%attempt, left = limit - attempt, \"lost\");
+                    tokio::time::sleep(std::time::Duration::from_millis(self.rng.gen_range(0..=10))).await;
+                }
+                (false, limit)
+            }
+        }";
+    let model = "use \"code.rs\"::Client::push; bool ok; u8 n;
+        proc Link::send(attempt: u8) -> bool { return attempt == 3; }
+        proc sleep(nanoseconds: nat) { cost(nanoseconds / 1_000_000) }
+        (ok, n) := push(_, 5); ensures all: ett([ok && n == 3]) == 11;";
+    assert_eq!(
+        beside(code, model).unwrap().verify().unwrap().to_string(),
+        "verified: all\n  it relies on the stand-ins for `Link::send`, `sleep`"
+    );
+}
+
+#[test]
+fn names_are_followed_through_the_crate() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [
+        ("Cargo.toml", "[package]\nname = \"my-app\""),
+        (
+            "src/lib.rs",
+            "pub mod net; #[path = \"odd.rs\"] mod limits; mod missing; pub use limits::*; const HIDDEN: u8 = 100;",
+        ),
+        ("src/odd.rs", "pub const MOST: u8 = 7; const HIDDEN: u8 = 0;"),
+        ("src/net.rs", "pub mod retry; fn one() -> u8 { 1 }"),
+        ("src/net/retry.rs", "use super::one as unit; use crate::*; pub fn f() -> u8 { MOST + unit() + HIDDEN }"),
+        ("tests/check.rs", "fn g() -> u8 { my_app::net::retry::f() + 1 }"),
+    ];
+    for (name, text) in files {
+        std::fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let model = "use \"tests/check.rs\"::g; use \"src/net/retry.rs\"::f; u8 x := f(), y := g(); ensures pr(x == 108 && y == 109) == 1;";
+    in_folder(folder.path(), model).unwrap().assert_verified();
+}
+
+#[allow(dead_code)]
+fn weighted(weights: &[u32], mut ticket: u32) -> usize {
+    weights.iter().position(|&weight| ticket.checked_sub(weight).map(|rest| ticket = rest).is_none()).unwrap()
+}
+
+#[test]
+fn a_macro_uses_its_own_file_with_rust_values() {
+    let (weights, total) = ([1_u32, 2, 5], 8_u32);
+    pgcl::pgcl! {
+        use self::weighted;
+        const WEIGHTS: u32[] = #weights; const TOTAL: u32 = #total;
+        u32 ticket ~= uniform(0, TOTAL);
+        usize winner := weighted(WEIGHTS, ticket);
+        ensures pr(winner == 1) == WEIGHTS[1] / TOTAL;
+    }
+    .assert_verified();
+}
