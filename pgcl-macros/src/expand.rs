@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use pgcl_syntax::ast::{
     Annotation, Argument, Assertion, BinaryOp, Calculus, Callee, Claim, Declaration, Expr, ExprKind, FoldOp, Hint,
-    HintRule, Import, Label, Measure, Model, Name, Proc, Query, Relation, Role, Sampler, Shape, Stmt, StmtKind,
+    HintRule, Import, Label, Left, Measure, Model, Name, Proc, Query, Relation, Role, Sampler, Shape, Stmt, StmtKind,
     Subject, Target, UnaryOp,
 };
 use pgcl_syntax::{Diagnostic, Place, Sort, Sources, Word, with_deep_stack};
@@ -110,14 +110,14 @@ expand_structs! {
     Stmt { kind, place }
     Hint { label, bound, rule }
     Measure { calculus, post }
-    Claim { name, place, measure, relation, bound, evidence }
+    Claim { name, place, left, relation, bound, evidence }
     Query { name, place, subject }
     Place { start, end }
 }
 
 expand_enums! {
     Sort { Bool, Nat, Int, UReal, Real }
-    Role { Variable, Array, Function(parameters), Constant(value), Alias(value), Counter, Bound, Local } | Self::Table(entries) => table(entries);
+    Role { Variable, Array, Function(parameters), Constant(value), Alias(value), Counter, Bound, Local, Measure(measure) } | Self::Table(entries) => table(entries);
     Callee { Proc(index), Rust(index) }
     Argument { Value(value), List(parts), Proc(index), Opaque }
     ExprKind {
@@ -127,7 +127,7 @@ expand_enums! {
         let name = splice_name(*index);
         quote!(tree::ExprKind::Number(::core::clone::Clone::clone(&#name)))
     };
-    UnaryOp { Not, Negate, Abs, Indicator }
+    UnaryOp { Not, Negate, Abs, Indicator, Harmonic }
     BinaryOp {
         Add, Subtract, Monus, Multiply, Divide, Quotient, Remainder, Power, Min, Max, Compare(relation), And, Or,
         Implies
@@ -142,8 +142,9 @@ expand_enums! {
     Sampler { Uniform(low, high), Flip(probability), Weighted(pairs) }
     Annotation { Fixpoint, Unroll(depth), Hints(hints) }
     HintRule { Induction(depth), Subinvariant(witness) }
-    Calculus { Wp, Awp, Wlp, Awlp, Cwp, Ert, Aert, Ett, Aett }
-    Subject { Expectation(measure), Distribution(shape) }
+    Calculus { Wp, Awp, Wlp, Awlp, Cwp, Ert, Aert, Ett, Aett, Mean, Variance }
+    Left { Measure(measure), Formula(formula) }
+    Subject { Expectation(measure), Strategy(measure), Distribution(shape) }
     Shape { Scalar(value), Tuple(parts), List(length, entries) }
 }
 

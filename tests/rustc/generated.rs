@@ -115,7 +115,7 @@ impl Writer {
             5 => format!("if {} {{ {} }} else {{ {} }}", self.test(2), self.block(depth - 1), self.block(depth - 1)),
             _ => {
                 let end = self.value("u8", 1);
-let head = format!("'l{}: for step in 0..{end} % 4", self.loops);
+                let head = format!("'l{}: for step in 0..{end} % 4", self.loops);
                 self.loops += 1;
                 let body = self.block(depth - 1);
                 self.loops -= 1;

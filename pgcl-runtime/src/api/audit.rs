@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use pgcl_syntax::ast::{self, Calculus, Claim, Expr, ExprKind, Measure, Name, Relation, Shape, UnaryOp};
+use pgcl_syntax::ast::{self, Calculus, Expr, ExprKind, Measure, Name, Relation, Shape, UnaryOp};
 
 use crate::interpreter::{Amount, Machine, Memory, Range, Runs, Start, starts};
 use crate::lowering::var_of;
-use crate::proof::{Conclusion, Doubt, Hindrance, Inference, Obstacle, Side, Sides};
+use crate::program::Formula;
+use crate::proof::{Conclusion, Doubt, Enclosures, Hindrance, Inference, Obstacle, Side, Sides};
 use crate::tedd::{Tedd, Value};
 use crate::term::{Poly, Rational, State};
 
@@ -19,8 +20,35 @@ const MOST_OUTCOMES: usize = 4;
 
 type Audit = Result<(), Obstacle>;
 
+/// A claim on one measure.
+pub(crate) struct Claim<'a> {
+    pub written: &'a ast::Claim,
+    pub measure: &'a Measure,
+}
+
+impl std::ops::Deref for Claim<'_> {
+    type Target = ast::Claim;
+
+    fn deref(&self) -> &ast::Claim {
+        self.written
+    }
+}
+
+/// The bounds on the first goal of each unknown of a formula.
+pub(crate) fn of_formula(model: &ast::Model, formula: &Formula, bounds: &Enclosures, given: &State) -> Audit {
+    let check = |opinion: &Opinion<'_>| {
+        formula.unknowns.iter().zip(bounds).try_for_each(|(unknown, goals)| {
+            let range = opinion.on_post(unknown.measure.calculus, &unknown.measure.post);
+            let ends =
+                Side::BOTH.into_iter().filter_map(|side| Some((goals[0][side].evaluate(&opinion.state())?, side)));
+            ends.into_iter().try_for_each(|(end, side)| opinion.check(Some(range.clone()), &end, side.into()))
+        })
+    };
+    if given.0.is_empty() { from_a_spread(model, &check) } else { from_state(model, given, &check) }
+}
+
 /// The conclusion, unless the interpreter contradicts it.
-pub(crate) fn of_claim(model: &ast::Model, claim: &Claim, conclusion: Conclusion) -> Conclusion {
+pub(crate) fn of_claim(model: &ast::Model, claim: &Claim<'_>, conclusion: Conclusion) -> Conclusion {
     let audit = match &conclusion {
         Conclusion::Verified(_) => from_a_spread(model, &|opinion| match opinion.on_claim(claim) {
             Some(false) => Err(opinion.fault("the claim was verified", claim_value(opinion, claim))),
@@ -78,11 +106,11 @@ pub(crate) fn of_distribution(model: &ast::Model, shape: &Shape, inference: &Inf
 }
 
 /// The range of what a claim's first bound is on.
-fn claim_value(opinion: &Opinion<'_>, claim: &Claim) -> Option<Range> {
+fn claim_value(opinion: &Opinion<'_>, claim: &Claim<'_>) -> Option<Range> {
     if claim.evidence.is_some() {
         Some(opinion.on_post(claim.measure.calculus, &claim.measure.post))
     } else {
-        opinion.on_measure(&claim.measure)
+        opinion.on_measure(claim.measure)
     }
 }
 
@@ -172,11 +200,11 @@ impl<'a> Opinion<'a> {
 
     fn on_measure(&self, Measure { calculus, post }: &Measure) -> Option<Range> {
         let range = self.on_post(*calculus, post);
-        if *calculus == Calculus::Cwp { self.conditioned(&range) } else { Some(range) }
+        if matches!(calculus, Calculus::Cwp | Calculus::Mean) { self.conditioned(&range) } else { Some(range) }
     }
 
     /// Whether the claim holds from this start, if what was seen settles that.
-    fn on_claim(&self, claim: &Claim) -> Option<bool> {
+    fn on_claim(&self, claim: &Claim<'_>) -> Option<bool> {
         let compare = |range: Range, relation: Relation, bound: &Expr| {
             self.machine.allow(self.work);
             range.decides(relation, &self.machine.value(bound, &Memory::new())?)

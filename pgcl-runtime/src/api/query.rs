@@ -7,7 +7,9 @@ use super::expectation::Function;
 use super::run::Run;
 use super::{Expectation, Model, audit};
 use crate::program::Goal;
-use crate::proof::{Hindrance, Obstacle, Pinned, Precision, Setting, Side, Sides, Unsolved, Wish, compute, pin_down};
+use crate::proof::{
+    Hindrance, Obstacle, Pinned, Precision, Setting, Side, Sides, Unsolved, Wish, compute, compute_formula, pin_down,
+};
 use crate::report::{Error, Outline};
 use crate::resources::{Outcome, Stop};
 use crate::tedd::{Store, Tedd};
@@ -24,13 +26,25 @@ pub(super) fn expectation(
     given: State,
 ) -> Result<Expectation, Error> {
     let _span = tracing::info_span!("query", name = query.name).entered();
+    let plain = Measure { calculus: Calculus::Cwp, post: measure.post.clone() };
+    let measure = match (measure.calculus, model.tree.nondeterministic_choice()) {
+        (Calculus::Mean | Calculus::Variance, Some(choice)) => {
+            let error = Diagnostic::new(choice, "this `[]` leaves a mean or a variance to the scheduler")
+                .help("claim a bound on it, which is for every scheduler, or ask for `cwp` or `awp`");
+            return Err(Error::at(&error, &model.tree.sources));
+        }
+        (Calculus::Mean, _) if !measure.post.sort.is_signed() => &plain,
+        (Calculus::Mean | Calculus::Variance, _) => return moment(model, run, query, measure, given),
+        _ => measure,
+    };
     let (goal, program) = run.prepare(|lowerer| lowerer.goal(measure, Some(&query.name)))?;
     let (store, explainer, digits) = (run.store(&program), run.explainer(goal.complemented), model.options.digits);
     let unanswered = |obstacles: Vec<Obstacle>| explainer.unanswered(&query.name, query.place, obstacles, None);
     let stopped = |stop: Stop| unanswered(vec![stop.into()]);
 
     let evidence = (measure.calculus == Calculus::Cwp && model.tree.observes()).then(Goal::of_evidence);
-    let (goals, wish): (Vec<_>, _) = ([goal].into_iter().chain(evidence).collect(), Wish { given, digits });
+    let (goals, wish): (Vec<_>, _) =
+        ([goal].into_iter().chain(evidence).collect(), Wish { given, digits, takes_bounds: false });
     let setting = run.setting(&store, &program);
     let bounds = if digits.is_some() { enclosed(setting, &goals, &wish) } else { computed(setting, &goals, &wish) };
     let bounds = bounds.map_err(unanswered)?;
@@ -51,6 +65,30 @@ pub(super) fn expectation(
     let (outline, stats) = (Outline::new(&value, &model.tree, digits), run.stats.plus(store.tally()));
     let (scope, options) = (model.tree.clone(), model.options.clone());
     Ok(Expectation::new(Function { scope, options, precision, value, domain, outline, stats, warnings }))
+}
+
+/// A signed mean, or a variance. It is exact or there is none.
+fn moment(
+    model: &Model,
+    run: &mut Run<'_>,
+    query: &Query,
+    measure: &Measure,
+    given: State,
+) -> Result<Expectation, Error> {
+    let (formula, program) = run.prepare(|lowerer| lowerer.moment(query, measure))?;
+    let (store, digits, wish) = (run.store(&program), model.options.digits, Wish { given, ..Wish::default() });
+    let unanswered = |obstacles| run.explainer(false).unanswered(&query.name, query.place, obstacles, None);
+    let (value, bounds) = compute_formula(run.setting(&store, &program), &formula, &wish).map_err(unanswered)?;
+    audit::of_formula(&model.tree, &formula, &bounds, &wish.given).map_err(|fault| unanswered(vec![fault]))?;
+    let domain = store.lift(program.requires.clone())?;
+    let (value, precision) =
+        (store.tidy(&value, &domain)?, if digits.is_some() { Precision::Rounded } else { Precision::Exact });
+    if value == store.leaf(Var::UNDEFINED) {
+        return Err(impossible_evidence(&model.tree, query));
+    }
+    let (outline, stats) = (Outline::new(&value, &model.tree, digits), run.stats.plus(store.tally()));
+    let (scope, options) = (model.tree.clone(), model.options.clone());
+    Ok(Expectation::new(Function { scope, options, precision, value, domain, outline, stats, warnings: Vec::new() }))
 }
 
 /// The value of one goal or the quotient of two, or what the annotations make of it.

@@ -170,7 +170,7 @@ pub fn listed(model: &Model, name: &str, state: &str, listing: Listing) -> Resul
         Listing::Long => Precision::Bits(100),
         Listing::Exact => Precision::Exact,
     };
-    let wish = Wish { given: algebra::state(model, state), digits: None };
+    let wish = Wish { given: algebra::state(model, state), digits: None, takes_bounds: false };
     model.run(|run| {
         let (goal, program) = run.prepare(|lowerer| lowerer.goal(measure, None))?;
         let store = run.store(&program);

@@ -1,13 +1,14 @@
 //! Answers claims.
 
-use pgcl_syntax::ast::Claim;
+use pgcl_syntax::ast;
 
 use super::audit;
 use super::run::{Run, Unprepared};
-use crate::program::Comparison;
-use crate::proof::{Conclusion, Setting, Wish, prove};
+use crate::program::{Claim, Comparison};
+use crate::proof::{Conclusion, Doubt, Setting, Wish, prove, prove_formula};
 use crate::report::{Error, Report, solver_failure};
 use crate::states::Explorations;
+use crate::term::State;
 
 pub(super) fn verify(run: &mut Run<'_>) -> Result<Report, Error> {
     let tree = run.model;
@@ -24,26 +25,44 @@ pub(super) fn verify(run: &mut Run<'_>) -> Result<Report, Error> {
             return Ok(Report { entries: entries.collect(), stats: run.stats });
         }
     };
-    let settle = |(written, claim): &(&Claim, Comparison), explorations: &Explorations| {
-        let _span = tracing::info_span!("claim", name = claim.name).entered();
+    let settle = |(written, claim): &(&ast::Claim, Claim), explorations: &Explorations| {
+        let _span = tracing::info_span!("claim", name = written.name).entered();
         let store = run.store(&program);
-        let conclusion = match audit::of_claim(
-            tree,
-            written,
-            prove(Setting { store: &store, program: &program, explorations }, claim),
-        ) {
+        let (setting, bare) = (
+            Setting { store: &store, program: &program, explorations },
+            Comparison { name: written.name.clone(), place: written.place, ..Comparison::default() },
+        );
+        let (comparison, conclusion) = match claim {
+            Claim::Plain(own) => {
+                let measure = own.measure.as_ref().expect("the user has written it");
+                (own, audit::of_claim(tree, &audit::Claim { written, measure }, prove(setting, own)))
+            }
+            Claim::Formula(formula) => {
+                let (conclusion, bounds) = prove_formula(setting, formula);
+                let audit = audit::of_formula(tree, formula, &bounds, &State::default());
+                (
+                    &bare,
+                    audit.map_or_else(
+                        |fault| Conclusion::Unknown(Doubt { obstacles: vec![fault], sample: None }),
+                        |()| conclusion,
+                    ),
+                )
+            }
+        };
+        let conclusion = match conclusion {
             Conclusion::Unknown(doubt) => solver_failure(&doubt.obstacles).map_or(Ok(Conclusion::Unknown(doubt)), Err),
             conclusion => Ok(conclusion),
         };
-        let explainer = run.explainer(claim.parts[0].goal.complemented);
-        (conclusion.map(|conclusion| explainer.entry(claim, conclusion)), store.tally())
+        let explainer = run.explainer(comparison.parts.first().is_some_and(|part| part.goal.complemented));
+        (conclusion.map(|conclusion| explainer.entry(comparison, conclusion)), store.tally())
     };
     // Claims that share their states go one by one, so that what each finds ready does not depend on the threads.
-    let can_be_explored = |claim: &Comparison| {
-        let store = run.store(&program);
-        run.setting(&store, &program)
-            .exploration(&claim.parts[0].goal, &Wish::default())
-            .is_ok_and(|states| states.is_some())
+    let can_be_explored = |claim: &Claim| {
+        let (store, goal) = match claim {
+            Claim::Plain(own) => (run.store(&program), &own.parts[0].goal),
+            Claim::Formula(own) => (run.store(&program), &own.unknowns[0].goals[0]),
+        };
+        run.setting(&store, &program).exploration(goal, &Wish::default()).is_ok_and(|states| states.is_some())
     };
     let go_one_by_one = claims.len() == 1 || claims.iter().any(can_be_explored);
     let claims: Vec<_> = tree.claims.iter().zip(claims).collect();

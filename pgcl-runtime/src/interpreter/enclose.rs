@@ -33,7 +33,8 @@ impl Range {
 }
 
 impl Runs {
-    /// The value of a calculus at the start; for `cwp`, its numerator. The post is nowhere above `highest`.
+    /// The value of a calculus at the start; for `cwp`, its numerator, and `mean` is that
+    /// with `[]` taking the maximum. The post is nowhere above `highest`.
     pub fn enclose(
         &self,
         machine: &Machine<'_>,
@@ -41,12 +42,12 @@ impl Runs {
         post: &dyn Fn(&Memory) -> Option<Amount>,
         highest: Amount,
     ) -> Range {
-        use Calculus::{Aert, Awlp, Awp, Cwp, Ert, Ett, Wlp};
+        use Calculus::{Aert, Awlp, Awp, Cwp, Ert, Ett, Mean, Wlp};
         let (is_liberal, counts_time) = (matches!(calculus, Wlp | Awlp), matches!(calculus, Ert | Aert));
-        let counts_cost = !is_liberal && calculus != Cwp;
+        let counts_cost = !is_liberal && !matches!(calculus, Cwp | Mean);
         let ceiling = match calculus {
             Wlp | Awlp => Amount::ONE,
-            Cwp => highest,
+            Cwp | Mean => highest,
             _ => Amount::INFINITY,
         };
         let of_divergence = if counts_time { Amount::INFINITY } else { is_liberal.into() };
@@ -57,7 +58,7 @@ impl Runs {
                 Then::End(memory) => post(memory)?,
                 Then::Rejection => Amount::ZERO,
                 Then::Divergence => of_divergence.clone(),
-                Then::Choice([a, b]) if matches!(calculus, Awp | Awlp | Ert | Ett) => {
+                Then::Choice([a, b]) if matches!(calculus, Awp | Awlp | Ert | Ett | Mean) => {
                     (&values[*a]).max(&values[*b]).clone()
                 }
                 Then::Choice([a, b]) => (&values[*a]).min(&values[*b]).clone(),

@@ -82,6 +82,10 @@ impl<'a> Machine<'a> {
                     UnaryOp::Negate => Amount::ZERO.minus(&value),
                     UnaryOp::Abs => Amount::ZERO.minus(&value).max(value),
                     UnaryOp::Indicator => value,
+                    UnaryOp::Harmonic => (1..=i64::try_from(value.to_count()?).ok()?)
+                        .try_fold(Amount::ZERO, |sum, step| {
+                            self.spend_on(&sum, &value).map(|()| sum.plus(&Amount::from(step).inverse()))
+                        })?,
                 }
             }
             ExprKind::Chain(first, rest) => {

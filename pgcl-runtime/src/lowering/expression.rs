@@ -155,7 +155,10 @@ impl Lowerer<'_> {
             BinaryOp::Monus => (a - b).positive_part(),
             BinaryOp::Quotient => a.quotient(b),
             BinaryOp::Remainder => a.remainder(b),
-            BinaryOp::Power => at(place, a.power(self.count(b, operand.place)?))?,
+            BinaryOp::Power if b.as_constant().is_some_and(|count| !count.is_negative()) => {
+                at(place, a.power(self.count(b, operand.place)?))?
+            }
+            BinaryOp::Power => a.raised(b),
             BinaryOp::Compare(relation) => a.compare(relation, b),
             BinaryOp::And => a.and(b),
             BinaryOp::Or => a.or(b),
@@ -247,6 +250,7 @@ fn unary(op: UnaryOp, operand: &Poly) -> Poly {
         UnaryOp::Negate => -operand,
         UnaryOp::Abs => &operand.positive_part() + &(-operand).positive_part(),
         UnaryOp::Indicator => operand.clone(),
+        UnaryOp::Harmonic => operand.harmonic(),
     }
 }
 

@@ -1,6 +1,7 @@
 //! From the typed tree to a [`Program`] over terms in normal form, with its goals.
 
 mod expression;
+mod formula;
 mod independent;
 mod statement;
 mod symmetry;
@@ -8,11 +9,11 @@ mod uses;
 
 use std::cell::RefCell;
 
-use pgcl_syntax::ast::{self, Calculus, Expr, Measure, Model, Name, Relation, Role};
+use pgcl_syntax::ast::{self, BinaryOp, Calculus, Expr, ExprKind, Left, Measure, Model, Name, Relation, Role};
 use pgcl_syntax::{Diagnostic, Place, Sort};
 use rustc_hash::FxHashMap;
 
-use crate::program::{Bounded, Comparison, Goal};
+use crate::program::{Bounded, Claim, Comparison, Goal};
 use crate::program::{Command, Obligation, Program};
 use crate::resources::{Budget, Stop};
 use crate::term::{Interval, Poly, Quantity, Support, Var};
@@ -100,8 +101,18 @@ impl<'a> Lowerer<'a> {
         Var::new(self.fresh - 1, sort)
     }
 
-    pub fn claim(&mut self, claim: &ast::Claim) -> Lowered<Comparison> {
-        let goal = self.goal(&claim.measure, Some(&claim.name))?;
+    pub fn claim(&mut self, claim: &ast::Claim) -> Lowered<Claim> {
+        match (&claim.left, self.as_plain_mean(claim)) {
+            (Left::Measure(measure), _) => self.comparison(claim, measure).map(Claim::Plain),
+            (_, Some(measure)) => self.comparison(claim, &measure).map(Claim::Plain),
+            (Left::Formula(left), None) => {
+                self.formula(&claim.name, left, claim.relation, &claim.bound).map(Claim::Formula)
+            }
+        }
+    }
+
+    fn comparison(&mut self, claim: &ast::Claim, measure: &Measure) -> Lowered<Comparison> {
+        let goal = self.goal(measure, Some(&claim.name))?;
         let mut parts = vec![Bounded { goal, relation: claim.relation, bound: self.quantity(&claim.bound)? }];
         self.before.extend(checks(&mut self.pending));
         if let Some([post, bound]) = claim.evidence.as_deref() {
@@ -109,17 +120,25 @@ impl<'a> Lowerer<'a> {
             parts.push(Bounded { goal, relation: claim.relation.mirrored(), bound: self.quantity(bound)? });
             self.before.extend(checks(&mut self.pending));
         }
-        let is_quotient = claim.measure.calculus == Calculus::Cwp && parts.len() == 1 && self.model.observes();
+        let is_quotient =
+            matches!(measure.calculus, Calculus::Cwp | Calculus::Mean) && parts.len() == 1 && self.model.observes();
         if is_quotient {
             parts.push(Bounded { goal: Goal::of_evidence(), relation: Relation::Greater, bound: Poly::zero().into() });
         }
-        let is_plain_mean = matches!(claim.measure.calculus, Calculus::Wp | Calculus::Awp);
-        Ok(Comparison { name: claim.name.clone(), place: claim.place, parts, is_quotient, is_plain_mean })
+        let is_plain_mean = matches!(measure.calculus, Calculus::Wp | Calculus::Awp);
+        Ok(Comparison {
+            name: claim.name.clone(),
+            place: claim.place,
+            measure: Some(measure.clone()),
+            parts,
+            is_quotient,
+            is_plain_mean,
+        })
     }
 
     /// The goal of a claim or query with this label. For `cwp` it is the numerator.
     pub fn goal(&mut self, measure: &Measure, label: Option<&str>) -> Lowered<Goal> {
-        if measure.calculus == Calculus::Cwp
+        if matches!(measure.calculus, Calculus::Cwp | Calculus::Mean)
             && self.model.observes()
             && let Some(choice) = self.model.nondeterministic_choice()
         {
@@ -140,7 +159,12 @@ impl<'a> Lowerer<'a> {
         let post = self.quantity(&measure.post)?;
         let alike = self.counting(|count| self.candidates.of_post(self.model, count, &measure.post))?;
         let goal = Goal { alike, ..Goal::new(measure.calculus, post.clone(), label.map(str::to_owned)) };
-        self.require_expectation(&post, goal.complemented, measure.post.place, "this post-expectation");
+        // A square is not negative, whatever its terms are.
+        if !matches!(&measure.post.kind, ExprKind::Chain(_, rest) if rest[0].0 == BinaryOp::Power && !measure.post.sort.is_signed())
+            || goal.complemented
+        {
+            self.require_expectation(&post, goal.complemented, measure.post.place, "this post-expectation");
+        }
         self.after.extend(checks(&mut self.pending));
         self.goals.push(goal.clone());
         Ok(goal)

@@ -203,7 +203,16 @@ impl Lowerer<'_> {
         let (guard, mut head) = (self.term(guard)?, Vec::new());
         self.step(&mut head);
         let body = self.block(body)?;
-        Ok(Command::While(Box::new(Loop { place, head, guard, body, annotation, facts: Context::default(), alike })))
+        Ok(Command::While(Box::new(Loop {
+            place,
+            head,
+            guard,
+            body,
+            annotation,
+            facts: Context::default(),
+            equations: Poly::one(),
+            alike,
+        })))
     }
 
     /// `None` if no goal uses the hint.

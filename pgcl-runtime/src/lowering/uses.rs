@@ -31,15 +31,18 @@ pub(super) fn reads<'a>(model: &'a Model, exprs: impl IntoIterator<Item = &'a Ex
 
 /// What the claims and queries evaluate in the final state.
 pub(super) fn posts(model: &Model) -> Vec<&Expr> {
-    let of_claims = model
-        .claims
+    let of_claims = model.claims.iter().flat_map(|claim| {
+        claim.measure().map(|own| &own.post).into_iter().chain(claim.evidence.iter().map(|pair| &pair[0]))
+    });
+    let of_formulas = model
+        .declarations
         .iter()
-        .flat_map(|claim| [&claim.measure.post].into_iter().chain(claim.evidence.iter().map(|pair| &pair[0])));
+        .filter_map(|own| if let Role::Measure(measure) = &own.role { Some(&measure.post) } else { None });
     let of_queries = model.queries.iter().flat_map(|query| match &query.subject {
-        Subject::Expectation(measure) => vec![&measure.post],
+        Subject::Expectation(measure) | Subject::Strategy(measure) => vec![&measure.post],
         Subject::Distribution(shape) => shape.scalars(),
     });
-    of_claims.chain(of_queries).collect()
+    of_claims.chain(of_formulas).chain(of_queries).collect()
 }
 
 /// What a block, or what follows it, may read before it is written.

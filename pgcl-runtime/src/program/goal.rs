@@ -1,7 +1,7 @@
 //! What is asked of a program. The calculi differ in this data alone.
 
 use pgcl_syntax::Place;
-use pgcl_syntax::ast::{Calculus, Relation};
+use pgcl_syntax::ast::{Calculus, Measure, Relation};
 
 use super::{Annotation, Program, Symmetries};
 use crate::solver::Context;
@@ -33,7 +33,7 @@ pub(crate) struct Goal {
 }
 
 impl Goal {
-    /// For `cwp` this is the numerator.
+    /// For `cwp` this is the numerator, and for `mean` its greatest value.
     pub fn new(calculus: Calculus, post: Quantity, label: Option<String>) -> Self {
         use Extremum::{Maximum, Minimum};
         let (choice, counts_cost, counts_time, complemented) = match calculus {
@@ -42,6 +42,7 @@ impl Goal {
             Calculus::Wlp => (Minimum, false, false, true),
             Calculus::Awlp => (Maximum, false, false, true),
             Calculus::Cwp => (Minimum, false, false, false),
+            Calculus::Mean | Calculus::Variance => (Maximum, false, false, false),
             Calculus::Ert => (Maximum, true, true, false),
             Calculus::Aert => (Minimum, true, true, false),
             Calculus::Ett => (Maximum, true, false, false),
@@ -147,6 +148,8 @@ pub(crate) struct Bounded {
 pub(crate) struct Comparison {
     pub name: String,
     pub place: Place,
+    /// What its first part is on, unless the verifier has made it up.
+    pub measure: Option<Measure>,
     /// One part, or for `cwp` two: the second is about the probability of the evidence.
     pub parts: Vec<Bounded>,
     /// Whether the first bound is on the first goal divided by the second.

@@ -1,14 +1,17 @@
 //! A program whose expressions are terms: constants are folded and `for` is unrolled.
 
+mod formula;
 mod goal;
 mod symmetry;
 
 use pgcl_syntax::Place;
 use pgcl_syntax::ast::Label;
 
+pub(crate) use formula::{Claim, Formula, Unknown, Wording};
 pub(crate) use goal::{Bounded, Comparison, Goal};
 pub(crate) use symmetry::{Symmetries, Symmetry};
 
+use crate::resources::Outcome;
 use crate::solver::Context;
 use crate::term::{Factor, Kind, Poly, Quantity, Support, Var};
 
@@ -72,6 +75,8 @@ pub(crate) struct Loop {
     pub annotation: Annotation,
     /// What holds whenever the guard is evaluated.
     pub facts: Context,
+    /// A formula that also holds there, if a strategy has asked for more.
+    pub equations: Poly,
     /// The symmetries of the program from here on.
     pub alike: Symmetries,
 }
@@ -187,6 +192,23 @@ impl Command {
             Self::Uniform(uniform) => Some(Factor::Var(uniform.var)),
             _ => None,
         }
+    }
+
+    /// Changes each probability in a block.
+    pub fn reweigh(block: &mut [Self], change: &dyn Fn(&Poly) -> Outcome<Poly>) -> Outcome<()> {
+        block.iter_mut().try_for_each(|command| match command {
+            Self::Random(branches) => {
+                branches.iter_mut().try_for_each(|(weight, _)| change(weight).map(|new| *weight = new))?;
+                branches.retain(|(weight, _)| !weight.is_zero());
+                branches.iter_mut().try_for_each(|(_, block)| Self::reweigh(block, change))
+            }
+            Self::Choose(sides) | Self::If(_, sides) => {
+                sides.iter_mut().try_for_each(|side| Self::reweigh(side, change))
+            }
+            Self::While(inner) => Self::reweigh(&mut inner.body, change),
+            Self::Scope(_, block) => Self::reweigh(block, change),
+            _ => Ok(()),
+        })
     }
 
     /// What a block may write.

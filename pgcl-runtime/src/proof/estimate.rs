@@ -193,6 +193,10 @@ pub(crate) enum Hindrance {
     OppositeBounds,
     /// The annotations were confirmed, but the bound that they give does not settle the claim.
     TooLoose,
+    /// A measure inside a formula is infinite somewhere.
+    InfiniteMeasure,
+    /// What is known of the measures inside a formula does not settle it.
+    LooseMeasures,
     /// The states were being listed.
     ManyStates(Census),
     /// The value lies between these two, which do not round alike.

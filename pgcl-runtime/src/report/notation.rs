@@ -61,6 +61,7 @@ impl Notation<'_> {
             match base.kind() {
                 Some(Kind::Inverse(divisor)) => below += &format!(" / {}", raised(self.operand(divisor))),
                 _ if base.sort() == Sort::Bool => above.push(raised(format!("[{}]", self.formula(&base.into())))),
+                Some(Kind::Power(_)) if exponent > 1 => above.push(raised(self.operand(&base.into()))),
                 _ => above.push(raised(self.factor(&base))),
             }
         }
@@ -73,7 +74,7 @@ impl Notation<'_> {
     /// A term that can stand beside any operator.
     fn operand(self, poly: &Poly) -> String {
         let is_bare = match poly.as_factor() {
-            Some(factor) => !matches!(factor.kind(), Some(Kind::Product(_) | Kind::Inverse(_))),
+            Some(factor) => !matches!(factor.kind(), Some(Kind::Product(_) | Kind::Inverse(_) | Kind::Power(_))),
             None => poly.as_constant().is_some_and(|value| value.is_integer() && !value.is_negative()),
         };
         if is_bare { self.term(poly) } else { format!("({})", self.term(poly)) }
@@ -96,6 +97,8 @@ impl Notation<'_> {
             Kind::Ite([test, a, b]) => format!("ite({}, {}, {})", self.formula(test), self.term(a), self.term(b)),
             Kind::Forall(var, body) => format!("forall({}: {}, {})", self.name(*var), var.sort, self.formula(body)),
             Kind::Folded(inner) => self.operand(inner),
+            Kind::Power([base, exponent]) => format!("{}^{}", self.operand(base), self.operand(exponent)),
+            Kind::Harmonic(count) => format!("harmonic({})", self.term(count)),
             Kind::Product(_) | Kind::Inverse(_) | Kind::Test(_) => self.operand(&factor.clone().into()),
         }
     }

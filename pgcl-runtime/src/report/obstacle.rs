@@ -11,14 +11,14 @@ impl Explainer<'_> {
     pub(super) fn doubt(&self, doubt: &Doubt) -> Vec<Note> {
         // A broken annotation says more than a limit, and a limit more than a loop that went on.
         let rank = |obstacle: &Obstacle| match obstacle.hindrance {
-            Hindrance::NoBound(_) | Hindrance::Contradicted(..) => 0,
+            Hindrance::NoBound(_) | Hindrance::Contradicted(..) | Hindrance::InfiniteMeasure => 0,
             Hindrance::NotInductive(..)
             | Hindrance::NotSubinvariant(_)
             | Hindrance::WeakWitness
             | Hindrance::MissingSubinvariant => 1,
             Hindrance::Unrolled(_) | Hindrance::OppositeBounds => 2,
             Hindrance::Stopped(_) | Hindrance::ManyStates(_) | Hindrance::LooseDigits(_) => 3,
-            Hindrance::Undecided => 4,
+            Hindrance::Undecided | Hindrance::LooseMeasures => 4,
             Hindrance::TooLoose => 5,
             Hindrance::NotConverged => 6,
         };
@@ -148,6 +148,14 @@ impl Explainer<'_> {
             Hindrance::Contradicted(finding, state) => (
                 format!("this is a fault in pgcl: from {}, {finding}", self.state(state)),
                 "please report it, with the model",
+            ),
+            Hindrance::InfiniteMeasure => (
+                "a measure in it is infinite, or the mean of the size of a signed value is".into(),
+                "bound that measure in a claim of its own, or limit the initial states with `requires`",
+            ),
+            Hindrance::LooseMeasures => (
+                "what is known of its measures does not settle it; with `[]`, each is bounded over all schedulers for itself".into(),
+                "give each `[]` a probability, or claim a bound on each measure",
             ),
             Hindrance::TooLoose => (
                 "the annotations hold, but the bound that they give does not settle the claim".into(),

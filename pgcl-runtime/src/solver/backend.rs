@@ -8,7 +8,7 @@ use crate::resources::{Budget, Outcome, Stop};
 use crate::term::Rational;
 
 /// How hard a solver tries. The limits count its own steps, not time, so that answers repeat.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
     /// For pruning, where `unknown` only keeps a branch.
     Quick,

@@ -12,7 +12,7 @@ pub(crate) struct Equations {
 
 impl Context {
     /// The affine terms over several variables that are known to be 0.
-    fn zeros(&self) -> impl Iterator<Item = Poly> {
+    pub(super) fn zeros(&self) -> impl Iterator<Item = Poly> {
         let gaps = self.gaps.iter().filter_map(|(x, y, _)| Form::of(&(&Poly::from(x.clone()) - &y.clone().into())));
         let forms = gaps.map(|(form, _)| form).chain(self.others.iter().map(|atom| atom.form.clone()));
         let affine = forms.filter(|form| form.poly().is_affine());

@@ -4,12 +4,14 @@
 //! and [`witness`] guesses a point. A [`Solver`] asks Z3 or cvc5 about what is left. Only this
 //! folder names them.
 
+mod algebra;
 mod backend;
 mod context;
 mod cvc5;
 mod equations;
 mod projection;
 mod range;
+mod relax;
 mod session;
 mod shrink;
 mod smt;
@@ -189,19 +191,36 @@ impl Solver {
                 _ => {}
             }
         }
+        match relax::relaxed(&atoms) {
+            Some(relaxed) if relaxed.is_empty() => return Ok(Reply::Unsat),
+            Some(relaxed)
+                if matches!(
+                    self.ask_in(Logic::Reals, &relaxed.iter().collect::<Vec<_>>(), &[], effort.min(Effort::Firm))?,
+                    Reply::Unsat
+                ) =>
+            {
+                return Ok(Reply::Unsat);
+            }
+            // Without the facts, a solver could only make up values for a power.
+            Some(_) if effort == Effort::Quick && atoms.iter().any(|atom| atom.form.poly().is_transcendental()) => {
+                return Ok(Reply::Unknown);
+            }
+            _ => {}
+        }
         self.ask_in(Logic::of(&atoms), &atoms, wanted, effort)
     }
 
     fn ask_in(&self, logic: Logic, atoms: &[&Atom], wanted: &[Factor], effort: Effort) -> Outcome<Reply> {
         self.budget.check()?;
-        let overruns = if logic == Logic::General { self.overruns.load(Relaxed) } else { 0 };
+        let is_hard = matches!(logic, Logic::General | Logic::Reals);
+        let overruns = if is_hard { self.overruns.load(Relaxed) } else { 0 };
         if overruns >= MOST_OVERRUNS && effort == Effort::Quick {
             return Ok(Reply::Unknown);
         }
         self.calls.fetch_add(1, Relaxed);
         let idle = self.idle.lock().pop();
         let mut session = idle.map_or_else(|| Session::start(self.kind, &self.budget), Ok)?;
-        let deadline = self.patience(effort).filter(|_| logic == Logic::General).map(|wait| Instant::now() + wait);
+        let deadline = self.patience(effort).filter(|_| is_hard).map(|wait| Instant::now() + wait);
         let request = Request { deadline, is_wary: overruns > 0, ..session.request(logic, atoms, wanted, effort) };
         // A session that was stopped is in no known state, so it is dropped here.
         match session.ask(request, &self.budget) {

@@ -80,6 +80,8 @@ impl Context {
         match kind {
             Kind::Apply(..) | Kind::Forall(..) => Interval::ALL,
             Kind::Folded(inner) => self.range(inner),
+            Kind::Power([base, exponent]) => raised(&self.range(base), &self.range(exponent).tightened(true)),
+            Kind::Harmonic(count) => Interval { high: self.range(count).hull(&zero()).high, ..unsigned },
             Kind::Product(powers) => powers.iter().fold(Interval::point(Rational::ONE), |product, (base, exponent)| {
                 shortened(product.times(&power(&self.range_of_factor(base), *exponent)))
             }),
@@ -137,6 +139,21 @@ fn power(base: &Interval, exponent: u32) -> Interval {
     let half = power(base, exponent / 2);
     let square = shortened(half.times(&half).meet(&Interval::of_sort(Sort::UReal)));
     if exponent.is_multiple_of(2) { square } else { square.times(base) }
+}
+
+fn raised(base: &Interval, exponent: &Interval) -> Interval {
+    let (unsigned, positive) = (Interval::of_sort(Sort::UReal), Interval::from(Cut::above(Rational::ZERO)));
+    let Some(constant) = base.as_point().filter(|constant| constant.is_positive()) else {
+        let is_a_share = Interval::of_sort(Sort::Bool).includes(base) && unsigned.includes(exponent);
+        let sign = [positive, unsigned].into_iter().find(|sign| sign.includes(base)).unwrap_or(Interval::ALL);
+        return if is_a_share { sign.meet(&Interval::of_sort(Sort::Bool)) } else { sign };
+    };
+    let at = |end: &Option<Cut>| {
+        end.as_ref().filter(|end| end.at.abs() < (LONGEST_END as i64).into()).and_then(|end| constant.raised(&end.at))
+    };
+    let [low, high] =
+        if *constant > Rational::ONE { [&exponent.low, &exponent.high] } else { [&exponent.high, &exponent.low] };
+    shortened(Interval { low: at(low).map(Cut::below), high: at(high).map(Cut::above) }).meet(&positive)
 }
 
 fn shortened(range: Interval) -> Interval {

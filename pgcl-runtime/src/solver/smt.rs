@@ -46,6 +46,8 @@ pub(super) enum Op {
 pub(super) enum Logic {
     LinearIntegers,
     LinearReals,
+    /// With products, but no integers.
+    Reals,
     General,
     /// Each product is an unknown function of its bases, so only `unsat` counts.
     WithoutProducts,
@@ -242,6 +244,11 @@ impl Encoder {
                 op(Op::Ite, [self.formula(condition), self.term(then, is_real), self.term(otherwise, is_real)])
             }
             Kind::Folded(inner) => self.term(inner, is_real),
+            Kind::Power(_) | Kind::Harmonic(_) => {
+                let name = format!("curve{}{}", kind.operands().len(), factor.sort());
+                let operands = kind.operands().iter().map(|operand| self.term(operand, true)).collect();
+                self.of_sort(factor, Smt::Symbol(Symbol { name, is_real, takes_reals: true }, operands))
+            }
         }
     }
 

@@ -94,7 +94,7 @@ impl Incremental {
         let solver = match logic {
             Logic::LinearIntegers => Solver::new_for_logic("QF_LIA"),
             Logic::LinearReals => Solver::new_for_logic("QF_LRA"),
-            Logic::General | Logic::WithoutProducts => None,
+            Logic::Reals | Logic::General | Logic::WithoutProducts => None,
         };
         Self { logic, solver: solver.unwrap_or_default(), effort: None }
     }
@@ -108,7 +108,7 @@ impl Incremental {
         if self.effort.replace(effort) != Some(effort) {
             limit(&self.solver, effort);
         }
-        match (!request.is_wary).then(|| decide(&self.solver, &request.wanted)) {
+        match (!request.is_wary && self.logic != Logic::Reals).then(|| decide(&self.solver, &request.wanted)) {
             Some(Reply::Unknown) if request.effort == Effort::Quick => Reply::Unknown,
             // A solver that has never been pushed uses stronger tactics, above all on polynomials.
             None | Some(Reply::Unknown) => {

@@ -25,6 +25,8 @@ pub(super) enum Expr {
     Quotient(Box<[Expr; 2]>),
     Remainder(Box<[Expr; 2]>),
     Positive(Box<Expr>),
+    Power(Box<[Expr; 2]>),
+    Harmonic(Box<Expr>),
     /// The slots of an array, and an index.
     Read(Range<Slot>, Box<Expr>),
 }
@@ -57,6 +59,8 @@ impl Expr {
             Kind::Inverse(divisor) => Self::Inverse(Box::new(of(divisor)?)),
             Kind::Quotient([a, b]) => Self::Quotient(Box::new([of(a)?, of(b)?])),
             Kind::Remainder([a, b]) => Self::Remainder(Box::new([of(a)?, of(b)?])),
+            Kind::Power([a, b]) => Self::Power(Box::new([of(a)?, of(b)?])),
+            Kind::Harmonic(count) => Self::Harmonic(Box::new(of(count)?)),
             Kind::Positive(inner) => Self::Positive(Box::new(of(inner)?)),
             Kind::Test(atom) => match (of(atom.form.poly())?, machine_ends(&atom.interval)) {
                 (Self::Slot(slot), ([low, high], true)) if atom.form.is_integral() => Self::Within(slot, low, high),
@@ -76,14 +80,18 @@ impl Expr {
         match self {
             Self::Constant(_) => {}
             Self::Slot(slot) | Self::Within(slot, ..) => reads.push(*slot..slot + 1),
-            Self::Not(inner) | Self::Test(inner, ..) | Self::Inverse(inner) | Self::Positive(inner) => {
-                inner.add_reads(reads)
-            }
+            Self::Not(inner)
+            | Self::Test(inner, ..)
+            | Self::Inverse(inner)
+            | Self::Positive(inner)
+            | Self::Harmonic(inner) => inner.add_reads(reads),
             Self::All(parts) => parts.iter().for_each(|part| part.add_reads(reads)),
             Self::Sum(terms, _) => terms.iter().for_each(|(term, _)| term.add_reads(reads)),
             Self::Product(powers) => powers.iter().for_each(|(base, _)| base.add_reads(reads)),
             Self::Ite(parts) => parts.iter().for_each(|part| part.add_reads(reads)),
-            Self::Quotient(parts) | Self::Remainder(parts) => parts.iter().for_each(|part| part.add_reads(reads)),
+            Self::Quotient(parts) | Self::Remainder(parts) | Self::Power(parts) => {
+                parts.iter().for_each(|part| part.add_reads(reads))
+            }
             Self::Read(cells, index) => {
                 reads.push(cells.clone());
                 index.add_reads(reads);
@@ -139,7 +147,8 @@ impl Expr {
             Self::Product(powers) => powers
                 .iter()
                 .try_fold(1_i64, |product, (base, exponent)| product.checked_mul(of(base)?.checked_pow(*exponent)?)),
-            Self::Inverse(_) => None,
+            Self::Inverse(_) | Self::Harmonic(_) => None,
+            Self::Power(parts) => of(&parts[0])?.checked_pow(of(&parts[1])?.try_into().ok()?),
             Self::Quotient(parts) => of(&parts[0])?.checked_div_euclid(of(&parts[1])?),
             Self::Remainder(parts) => of(&parts[0])?.checked_rem_euclid(of(&parts[1])?),
             Self::Positive(inner) => Some(of(inner)?.max(0)),
@@ -175,6 +184,13 @@ impl Expr {
                 (0..*exponent).try_fold(product, grown)
             })?,
             Self::Inverse(divisor) => of(divisor)?.inverse(),
+            Self::Power(parts) => of(&parts[0])?
+                .raised(&of(&parts[1])?)
+                .filter(|power| power.heap_bits() <= 4 * LONGEST_VALUE)
+                .map_or_else(unsuited, Ok)?,
+            Self::Harmonic(count) => {
+                Poly::from(of(count)?).harmonic().as_constant().cloned().map_or_else(unsuited, Ok)?
+            }
             Self::Quotient(parts) => of(&parts[0])?.quotient(&of(&parts[1])?),
             Self::Remainder(parts) => {
                 let (dividend, divisor) = (of(&parts[0])?, of(&parts[1])?);

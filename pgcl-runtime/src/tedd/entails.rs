@@ -7,7 +7,10 @@ use super::minimum::plain_order;
 use super::{Store, Tedd, Value, deeper, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::{Answer, Context, Effort};
-use crate::term::{Atom, Interval, State};
+use crate::term::{Atom, Fraction, Interval, Poly, State, Support};
+
+/// A larger term is not put on one denominator.
+const LARGEST_FRACTION: usize = 4000;
 
 #[derive(Debug)]
 pub(crate) enum Entailment {
@@ -168,7 +171,7 @@ impl<'a> Search<'a> {
     fn at_leaves(&mut self, left: &Tedd, right: &Tedd, context: &Context) -> Outcome<Found> {
         let witness = |search: &mut Self, context: &Context| search.witness(left, right, context);
         let Some((a, b)) = left.poly().zip(right.poly()) else { return witness(self, context) };
-        let (difference, mut result) = (a - b, Found::Nothing);
+        let (difference, mut result) = (self.simplified(a - b, context)?, Found::Nothing);
         for wrong in Interval::of_sign(self.relation).complement() {
             let found = match Atom::new(&difference, &wrong) {
                 Ok(atom) => self.assuming(atom, context, witness)?,
@@ -182,6 +185,33 @@ impl<'a> Search<'a> {
             }
         }
         Ok(result)
+    }
+
+    /// A term with the same sign throughout the context, and without what cancels there.
+    fn simplified(&self, difference: Poly, context: &Context) -> Outcome<Poly> {
+        if !difference.is_beyond_polynomials()
+            || difference.size() > LARGEST_FRACTION
+            || !self.store.settings.fast_paths
+        {
+            return Ok(difference);
+        }
+        let mut divisors = Vec::new();
+        let Fraction { above, below } =
+            Fraction::of(&context.normalised(&difference, &Support::default())?, &mut divisors)?;
+        let can_be = |term: &Poly, sign| match context.assuming(&term.compare(sign, &Poly::zero()), true) {
+            Some(context) => self.store.solver.admits(&context),
+            None => Ok(false),
+        };
+        for divisor in &divisors {
+            if can_be(divisor, Relation::Equal)? {
+                return Ok(difference);
+            }
+        }
+        match () {
+            () if above.is_zero() || !can_be(&below, Relation::Less)? => Ok(above),
+            () if !can_be(&below, Relation::Greater)? => Ok(-&above),
+            () => above.times(&below),
+        }
     }
 
     /// Looks for a state on the current path, all of which are violations.

@@ -87,6 +87,15 @@ impl Store {
                 values.map(|x| Ok(Edge { upto: Some(Cut::above(x.into())), child: child(position_of(curve.at(x)))? }));
             return self.select(&Form::of_factor(curve.variable.clone()), edges.collect::<Outcome<_>>()?);
         }
+        if let Some((exponent, ends)) = poly.crossings(&cuts) {
+            let at = |value: &Rational| poly.rewrite(&|factor| (*factor == exponent).then(|| value.clone().into()));
+            let values = ends.iter().cloned().chain([ends.last().map_or(Rational::ZERO, |last| last + &Rational::ONE)]);
+            let values = values.filter(|value| exponent.sort().is_signed() || !value.is_negative());
+            let edges = values.map(|value| {
+                Ok(Edge { child: child(position_of(at(&value)?.constant().clone()))?, upto: Some(Cut::above(value)) })
+            });
+            return self.select(&Form::of_factor(exponent.clone()), edges.collect::<Outcome<_>>()?);
+        }
         let (inverse, range) = (scale.inverse(), context.range_of(&form));
         let offset = -&(poly.constant() * &inverse);
         let mut highs: Vec<_> = cuts.iter().map(|cut| Some(form.normal_cut(cut.mapped(&inverse, &offset)))).collect();

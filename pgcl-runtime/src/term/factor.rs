@@ -51,6 +51,10 @@ pub(crate) enum Kind {
     Forall(Var, Poly),
     /// A term whose case distinctions stay inside a leaf.
     Folded(Poly),
+    /// A base and an integer exponent, with `0 ^ 0 = 1`. `powers.rs` has the normal form.
+    Power([Poly; 2]),
+    /// `1 + 1/2 + … + 1/n`, and 0 unless `n` is positive.
+    Harmonic(Poly),
 }
 
 impl Kind {
@@ -59,10 +63,12 @@ impl Kind {
         match self {
             Self::Apply(_, arguments) => arguments,
             Self::Product(_) => &[],
-            Self::Quotient(parts) | Self::Remainder(parts) => parts,
+            Self::Quotient(parts) | Self::Remainder(parts) | Self::Power(parts) => parts,
             Self::Ite(parts) => parts,
             Self::Test(atom) => std::slice::from_ref(atom.form.poly()),
-            Self::Inverse(x) | Self::Positive(x) | Self::Forall(_, x) | Self::Folded(x) => std::slice::from_ref(x),
+            Self::Inverse(x) | Self::Positive(x) | Self::Forall(_, x) | Self::Folded(x) | Self::Harmonic(x) => {
+                std::slice::from_ref(x)
+            }
         }
     }
 
@@ -90,6 +96,9 @@ impl Kind {
             Self::Ite([_, a, b]) if a.is_formula() && b.is_formula() => Sort::Bool,
             Self::Ite([_, a, b]) => a.sort().join(b.sort()),
             Self::Folded(x) => x.sort(),
+            Self::Power([base, exponent]) if exponent.sort().is_signed() => base.sort().join(Sort::UReal),
+            Self::Power([base, _]) => base.sort(),
+            Self::Harmonic(_) => Sort::UReal,
         }
     }
 }

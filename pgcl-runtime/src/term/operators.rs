@@ -6,7 +6,7 @@ use pgcl_syntax::ast::Relation;
 use super::{Atom, Factor, Form, Interval, Kind, Poly, Rational, Var};
 
 impl Poly {
-    fn of_kind(kind: Kind) -> Self {
+    pub(super) fn of_kind(kind: Kind) -> Self {
         Factor::compound(kind).into()
     }
 
@@ -32,6 +32,9 @@ impl Poly {
 
     pub fn inverse(&self) -> Self {
         let Some((_, scale)) = Form::of(self) else { return self.constant().inverse().into() };
+        if let Some(inverse) = self.inverse_of_power() {
+            return inverse;
+        }
         let unit = scale.abs().inverse();
         Self::of_kind(Kind::Inverse(self.scaled(&unit))).scaled(&unit)
     }

@@ -225,16 +225,19 @@ impl Poly {
         if words(self).saturating_mul(words(other)) > MOST_PRODUCTS {
             return Err(too_large("a product", MOST_PRODUCTS, "terms"));
         }
-        let mut sum = LongSum::default();
+        let (mut sum, mut constant) = (LongSum::default(), &self.constant * &other.constant);
         for (poly, weight) in [(self, &other.constant), (other, &self.constant)] {
             poly.terms.iter().try_for_each(|(factor, coefficient)| sum.push(factor.clone(), coefficient * weight))?;
         }
         for (left, a) in &self.terms {
             for (right, b) in &other.terms {
-                sum.push(monomial(left, right)?, a * b)?;
+                match monomial(left, right)? {
+                    Some(factor) => sum.push(factor, a * b)?,
+                    None => constant = &constant + &(a * b),
+                }
             }
         }
-        sum.finish(&self.constant * &other.constant)
+        sum.finish(constant)
     }
 
     pub fn power(&self, exponent: u64) -> Outcome<Self> {
@@ -274,7 +277,8 @@ impl Factor {
     }
 }
 
-fn monomial(left: &Factor, right: &Factor) -> Outcome<Factor> {
+/// `None` if all of it cancels.
+fn monomial(left: &Factor, right: &Factor) -> Outcome<Option<Factor>> {
     let mut powers = left.powers();
     for (factor, exponent) in right.powers() {
         match powers.binary_search_by(|power| power.0.cmp(&factor)) {
@@ -285,7 +289,8 @@ fn monomial(left: &Factor, right: &Factor) -> Outcome<Factor> {
     if powers.iter().map(|power| power.1).sum::<u32>() > MOST_DEGREE {
         return Err(too_large("a polynomial", MOST_DEGREE as usize, "on its degree"));
     }
-    Ok(Factor::compound(Kind::Product(powers)))
+    super::powers::merge(&mut powers);
+    Ok(Poly::of_powers(powers).as_factor().cloned())
 }
 
 fn too_large(what: &str, limit: usize, unit: &str) -> Stop {

@@ -72,6 +72,8 @@ impl Kind {
             Self::Ite(_) => operands[0].select(operands[1].clone(), operands[2].clone()),
             Self::Forall(var, _) => Poly::forall(*var, operands[0].clone()),
             Self::Folded(_) => operands[0].folded(),
+            Self::Power(_) => operands[0].raised(&operands[1]),
+            Self::Harmonic(_) => operands[0].harmonic(),
             Self::Product(_) => unreachable!("a product has factors, not operands"),
         }
     }

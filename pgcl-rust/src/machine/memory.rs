@@ -57,7 +57,11 @@ impl Machine<'_> {
 
     pub(super) fn target(&self, reference: &Value) -> Run<Place> {
         match reference {
-            Value::Mut(place) if place.cell == Place::NOWHERE.cell || self.owners.get(place.cell) == Some(&place.call) => Ok(place.clone()),
+            Value::Mut(place)
+                if place.cell == Place::NOWHERE.cell || self.owners.get(place.cell) == Some(&place.call) =>
+            {
+                Ok(place.clone())
+            }
             Value::Mut(_) => Err(self.unsupported("a closure that outlives what it changes, unless it is `move`,")),
             Value::Opaque => Ok(Place::NOWHERE),
             other => Err(self.unusable(other)),

@@ -48,6 +48,8 @@ pub enum UnaryOp {
     Abs,
     /// `[φ]`.
     Indicator,
+    /// `1 + 1/2 + … + 1/n`.
+    Harmonic,
 }
 
 /// Operators with two operands.

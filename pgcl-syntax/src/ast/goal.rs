@@ -16,6 +16,9 @@ pub enum Calculus {
     Aert,
     Ett,
     Aett,
+    /// `cwp` of a signed post, for every scheduler.
+    Mean,
+    Variance,
 }
 
 /// `calculus(post)`.
@@ -35,13 +38,29 @@ pub struct Claim {
     /// Where it stands.
     pub place: Place,
     /// The left-hand side.
-    pub measure: Measure,
+    pub left: Left,
     /// The comparison.
     pub relation: Relation,
     /// The right-hand side.
     pub bound: Expr,
     /// For the pair form of `cwp`: the post of the `wlp`, and its bound.
     pub evidence: Option<Box<[Expr; 2]>>,
+}
+
+/// The left-hand side of a claim.
+#[derive(Clone, Debug)]
+pub enum Left {
+    /// One measure, and then the bound has none. It is no mean or variance.
+    Measure(Measure),
+    /// Arithmetic over names with the role [`Role::Measure`](super::Role::Measure), which the bound may have too.
+    Formula(Expr),
+}
+
+impl Claim {
+    /// Its one measure, unless it is on a formula.
+    pub fn measure(&self) -> Option<&Measure> {
+        if let Left::Measure(measure) = &self.left { Some(measure) } else { None }
+    }
 }
 
 /// A `query` item.
@@ -60,6 +79,8 @@ pub struct Query {
 pub enum Subject {
     /// A pre-expectation.
     Expectation(Measure),
+    /// The side that each `[]` should take.
+    Strategy(Measure),
     /// The distribution of a value in the final state.
     Distribution(Shape),
 }

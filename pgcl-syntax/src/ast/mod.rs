@@ -136,6 +136,8 @@ pub enum Role {
     Constant(Expr),
     /// A name for an expression that depends on the state.
     Alias(Expr),
+    /// A measure inside the arithmetic of a claim.
+    Measure(Box<Measure>),
     /// The index of something that is unrolled, so a constant in each copy.
     Counter,
     /// The variable of a quantifier that is not unrolled.

@@ -59,11 +59,12 @@ impl Known {
                 let Role::Table(entries) = &model[*name].role else { return None };
                 self.value(model, entries.get(self.value(model, &index[0])?.to_usize()?)?)
             }
-            ExprKind::Unary(op, operand) => self.value(model, operand).map(|value| match op {
-                UnaryOp::Not => bit(value.is_zero()),
-                UnaryOp::Negate => -value,
-                UnaryOp::Abs => value.abs(),
-                UnaryOp::Indicator => value,
+            ExprKind::Unary(op, operand) => self.value(model, operand).and_then(|value| match op {
+                UnaryOp::Not => Some(bit(value.is_zero())),
+                UnaryOp::Negate => Some(-value),
+                UnaryOp::Abs => Some(value.abs()),
+                UnaryOp::Indicator => Some(value),
+                UnaryOp::Harmonic => None,
             }),
             ExprKind::Chain(first, rest) => {
                 rest.iter().try_fold(self.value(model, first)?, |left, (op, right)| match (op, left.is_zero()) {

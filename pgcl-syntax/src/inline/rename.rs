@@ -2,7 +2,7 @@
 
 use super::{Inlined, Inliner, Refusal, known};
 use crate::Diagnostic;
-use crate::ast::{Annotation, BinaryOp, Expr, ExprKind, Hint, HintRule, Name, Role, Sampler, Target};
+use crate::ast::{Annotation, Expr, ExprKind, Hint, HintRule, Name, Role, Sampler, Target};
 
 impl Inliner<'_> {
     /// What a name as written is in the call at hand.
@@ -31,9 +31,7 @@ impl Inliner<'_> {
             ExprKind::Unary(op, operand) => ExprKind::Unary(*op, Box::new(self.expr(operand)?)),
             ExprKind::Chain(first, rest) => {
                 let first = Box::new(self.expr(first)?);
-                let operand = |(op, right): &(_, Expr)| {
-                    Ok((*op, if *op == BinaryOp::Power { self.constant(right)? } else { self.expr(right)? }))
-                };
+                let operand = |(op, right): &(_, Expr)| Ok((*op, self.expr(right)?));
                 ExprKind::Chain(first, rest.iter().map(operand).collect::<Inlined<_>>()?)
             }
             ExprKind::Ite(parts) => {

@@ -6,7 +6,7 @@ use crate::ast::{BinaryOp, Expr, ExprKind, FoldOp, Name, Relation, Role, UnaryOp
 use crate::cursor::Parsed;
 use crate::{Diagnostic, Place, Sort};
 
-const BUILT_IN: [&str; 9] = ["ite", "min", "max", "abs", "monus", "div", "sum", "forall", "exists"];
+const BUILT_IN: [&str; 10] = ["harmonic", "ite", "min", "max", "abs", "monus", "div", "sum", "forall", "exists"];
 
 /// What the surroundings decide about an arithmetic expression.
 #[derive(Clone, Copy)]
@@ -70,6 +70,11 @@ impl<'a> Parser<'a> {
         self.check(phrase, Mode { signed, extended: false }).and_then(|expr| widened(expr, target))
     }
 
+    /// Checks a number in which `-` is ordinary, whatever its parts are.
+    pub(super) fn check_signed(&mut self, phrase: &Phrase<'a>) -> Parsed<Expr> {
+        self.check(phrase, Mode { signed: true, extended: false }).and_then(numeric)
+    }
+
     /// Checks an expression that stands alone, of any sort.
     pub(super) fn check_whole(&mut self, phrase: &Phrase<'a>, extended: bool) -> Parsed<Expr> {
         self.check(phrase, Mode { signed: self.has_signed_part(phrase), extended })
@@ -87,6 +92,7 @@ impl<'a> Parser<'a> {
             PhraseKind::Word(word) => !counters.contains(word) && named(word),
             PhraseKind::Index(word, _) => named(word),
             PhraseKind::Call(word, _) if self.function(word).is_some() => named(word),
+            PhraseKind::Call(word, _) if self.is_a_measure(word) => true,
             PhraseKind::Call(_, arguments) => arguments.iter().any(|part| self.is_signed_under(part, counters)),
             PhraseKind::Unary(op, _) => *op == UnaryOp::Negate,
             PhraseKind::Chain(first, rest) => {
@@ -159,7 +165,7 @@ impl<'a> Parser<'a> {
     fn unary(&mut self, op: UnaryOp, phrase: &Phrase<'a>, mode: Mode) -> Parsed<(ExprKind, Sort)> {
         let operand = match op {
             UnaryOp::Not | UnaryOp::Indicator => self.check_value(phrase, Sort::Bool)?,
-            UnaryOp::Negate | UnaryOp::Abs => numeric(self.check(phrase, mode.finite())?)?,
+            UnaryOp::Negate | UnaryOp::Abs | UnaryOp::Harmonic => numeric(self.check(phrase, mode.finite())?)?,
         };
         if op == UnaryOp::Abs {
             self.lint_distance(phrase, &operand);
@@ -167,6 +173,7 @@ impl<'a> Parser<'a> {
         let sort = match op {
             UnaryOp::Not => Sort::Bool,
             UnaryOp::Indicator => Sort::Nat,
+            UnaryOp::Harmonic => Sort::UReal,
             UnaryOp::Negate | UnaryOp::Abs => {
                 Sort::Real.integral_if(operand.sort.is_integral()).signed_if(op == UnaryOp::Negate)
             }
@@ -200,7 +207,7 @@ impl<'a> Parser<'a> {
         let (mut sort, mut so_far, mut checked) = (first.sort, first.place, Vec::new());
         for (op, phrase) in rest {
             let right = match op {
-                Power => self.check_value(phrase, Sort::Nat).and_then(|e| self.constant(e, "an exponent"))?,
+                Power => self.check_argument(phrase, Sort::Nat)?,
                 Add | Multiply | Min | Max => numeric(self.check(phrase, mode)?)?,
                 _ => numeric(self.check(phrase, mode.finite())?)?,
             };
@@ -212,6 +219,7 @@ impl<'a> Parser<'a> {
             let (integral, signed) = match op {
                 Subtract => (joined.is_integral(), mode.signed),
                 Monus | Remainder => (joined.is_integral(), false),
+                Power => (sort.is_integral(), sort.is_signed()),
                 Divide => (false, joined.is_signed()),
                 Max => (joined.is_integral(), sort.is_signed() && right.sort.is_signed()),
                 _ => (joined.is_integral(), joined.is_signed()),
@@ -223,7 +231,7 @@ impl<'a> Parser<'a> {
         Ok((ExprKind::Chain(Box::new(first), checked), sort))
     }
 
-    fn function(&self, word: &str) -> Option<(Name, Vec<Sort>)> {
+    pub(super) fn function(&self, word: &str) -> Option<(Name, Vec<Sort>)> {
         let name = self.scope.find(word)?;
         match &self.scope.get(name).role {
             Role::Function(parameters) => Some((name, parameters.clone())),
@@ -251,13 +259,17 @@ impl<'a> Parser<'a> {
                 let sort = if then.sort == Sort::Bool { Sort::Bool } else { then.sort.join(otherwise.sort) };
                 Ok((ExprKind::Ite(Box::new([condition, then, otherwise])), sort))
             }
+            ("harmonic", [count]) => {
+                Ok((ExprKind::Unary(UnaryOp::Harmonic, Box::new(self.check_argument(count, Sort::Nat)?)), Sort::UReal))
+            }
+            (_, [post]) if self.is_a_measure(word) => self.measure_in_formula(word, post, place),
             ("abs", [operand]) => self.unary(UnaryOp::Abs, operand, mode),
             ("min", [left, right]) => self.arithmetic(left, [(BinaryOp::Min, right)].into_iter(), mode),
             ("max", [left, right]) => self.arithmetic(left, [(BinaryOp::Max, right)].into_iter(), mode),
             ("monus", [left, right]) => self.arithmetic(left, [(BinaryOp::Monus, right)].into_iter(), mode),
             ("div", [left, right]) => self.arithmetic(left, [(BinaryOp::Quotient, right)].into_iter(), mode),
             ("ite", _) => Err(miscounted(3)),
-            ("abs", _) => Err(miscounted(1)),
+            ("abs" | "harmonic", _) => Err(miscounted(1)),
             ("min" | "max" | "monus" | "div", _) => Err(miscounted(2)),
             ("sum" | "forall" | "exists", _) => Err(Diagnostic::new(place, format!("`{word}` binds a name"))
                 .help(format!("write `{word}(k in low..high, …)`"))),

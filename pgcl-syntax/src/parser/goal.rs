@@ -4,13 +4,14 @@ use num_rational::BigRational;
 use num_traits::One;
 
 use super::Parser;
+use super::expression::{Level, Phrase, PhraseKind};
 use super::scope::suggest;
-use crate::ast::{Calculus, Claim, Expr, ExprKind, Measure, Query, Shape, Subject, UnaryOp};
+use crate::ast::{Calculus, Claim, Expr, ExprKind, Left, Measure, Query, Role, Shape, Subject, UnaryOp};
 use crate::cursor::Parsed;
 use crate::lexer::Kind;
 use crate::{Diagnostic, Place, Sort, limits};
 
-pub(super) const CALCULI: [(&str, Calculus); 10] = [
+pub(super) const CALCULI: [(&str, Calculus); 12] = [
     ("wp", Calculus::Wp),
     ("awp", Calculus::Awp),
     ("wlp", Calculus::Wlp),
@@ -21,12 +22,17 @@ pub(super) const CALCULI: [(&str, Calculus); 10] = [
     ("aert", Calculus::Aert),
     ("ett", Calculus::Ett),
     ("aett", Calculus::Aett),
+    ("mean", Calculus::Mean),
+    ("variance", Calculus::Variance),
 ];
 
 impl<'a> Parser<'a> {
     pub(super) fn claim(&mut self) -> Parsed<Claim> {
         let label = self.label();
         let (start, is_probability) = (self.tokens.place(), self.tokens.at("pr"));
+        if self.at_formula() {
+            return self.formula_claim(label, start);
+        }
         let measure = self.measure()?;
         let claim = self.comparison_with(measure, label, start)?;
         if is_probability {
@@ -51,7 +57,66 @@ impl<'a> Parser<'a> {
             (self.expectation()?, None)
         };
         let (name, place) = self.title(label, start);
-        Ok(Claim { name, place, measure, relation, bound, evidence })
+        Ok(Claim { name, place, left: Left::Measure(measure), relation, bound, evidence })
+    }
+
+    pub(super) fn is_a_measure(&self, word: &str) -> bool {
+        self.takes_measures && CALCULI.iter().any(|(name, _)| *name == word) && self.function(word).is_none()
+    }
+
+    /// Whether the claim that starts here has a mean, a variance, or a measure that is not its whole left-hand side.
+    fn at_formula(&self) -> bool {
+        let is_end = |ahead: usize| {
+            let token = self.tokens.peek(ahead);
+            let starts_item = token.starts_line
+                && token.kind == Kind::Word
+                && !matches!(self.tokens.peek(ahead - 1).kind, Kind::Symbol(symbol) if !")]".contains(symbol));
+            token.kind == Kind::End || self.tokens.spelling(ahead) == ";" || starts_item
+        };
+        let is_measure = |ahead: usize| {
+            let word = self.tokens.spelling(ahead);
+            CALCULI.iter().any(|(name, _)| *name == word)
+                && self.tokens.spelling(ahead + 1) == "("
+                && (ahead == 0 || self.function(word).is_none())
+        };
+        if !is_measure(0) {
+            return (1..).take_while(|&ahead| !is_end(ahead)).any(is_measure);
+        }
+        let after = self.tokens.past_brackets(1);
+        matches!(self.tokens.spelling(0), "mean" | "variance")
+            || matches!(self.tokens.spelling(after), "+" | "-" | "*" | "/" | "^")
+            || (after..).take_while(|&ahead| !is_end(ahead)).any(is_measure)
+    }
+
+    fn formula_claim(&mut self, label: Option<(&str, Place)>, start: Place) -> Parsed<Claim> {
+        let (left, relation, bound) = (self.phrase_from(Level::Sum)?, self.relation()?, self.phrase_from(Level::Sum)?);
+        self.takes_measures = true;
+        let left = self.check_signed(&left)?;
+        let bound = if matches!(bound.kind, PhraseKind::Infinity) {
+            self.check_whole(&bound, true)?
+        } else {
+            self.check_signed(&bound)?
+        };
+        self.takes_measures = false;
+        let (name, place) = self.title(label, start);
+        Ok(Claim { name, place, left: Left::Formula(left), relation, bound, evidence: None })
+    }
+
+    pub(super) fn measure_in_formula(
+        &mut self,
+        word: &str,
+        post: &Phrase<'a>,
+        place: Place,
+    ) -> Parsed<(ExprKind, Sort)> {
+        let calculus = CALCULI.iter().find(|(name, _)| *name == word).expect("it is a measure").1;
+        self.takes_measures = false;
+        let post = self.checked_post(post, word)?;
+        self.takes_measures = true;
+        if word == "pr" {
+            self.lint_probability_in_formula(place);
+        }
+        let name = self.scope.add("", place, Sort::Real, Role::Measure(Box::new(Measure { calculus, post })))?;
+        Ok((ExprKind::Name(name), Sort::Real))
     }
 
     pub(super) fn query(&mut self) -> Parsed<Query> {
@@ -59,6 +124,8 @@ impl<'a> Parser<'a> {
         let start = self.tokens.place();
         let subject = if self.tokens.take("distribution") {
             Subject::Distribution(self.parenthesised(Self::outcome)?)
+        } else if self.tokens.take("strategy") {
+            Subject::Strategy(self.parenthesised(Self::measure)?)
         } else {
             Subject::Expectation(self.measure()?)
         };
@@ -101,17 +168,23 @@ impl<'a> Parser<'a> {
     }
 
     fn measure(&mut self) -> Parsed<Measure> {
-        let is_probability = self.tokens.at("pr");
-        let calculus = self.calculus()?;
-        let post = self.parenthesised(|parser| parser.post(is_probability))?;
+        let (word, calculus) = (self.tokens.spelling(0), self.calculus()?);
+        let post = self.parenthesised(|parser| parser.post(word))?;
         Ok(Measure { calculus, post })
     }
 
-    pub(super) fn post(&mut self, is_probability: bool) -> Parsed<Expr> {
-        if !is_probability {
-            return self.expectation();
-        }
-        let event = self.value(Sort::Bool)?;
+    /// What stands inside the measure with this name.
+    pub(super) fn post(&mut self, measure: &str) -> Parsed<Expr> {
+        let phrase = self.phrase()?;
+        self.checked_post(&phrase, measure)
+    }
+
+    fn checked_post(&mut self, phrase: &Phrase<'a>, measure: &str) -> Parsed<Expr> {
+        let event = match measure {
+            "pr" => self.check_value(phrase, Sort::Bool)?,
+            "mean" | "variance" => return self.check_signed(phrase),
+            _ => return self.check_printed(phrase, true),
+        };
         Ok(Expr { place: event.place, sort: Sort::Nat, kind: ExprKind::Unary(UnaryOp::Indicator, Box::new(event)) })
     }
 

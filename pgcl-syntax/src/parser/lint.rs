@@ -57,23 +57,32 @@ impl<'a> Parser<'a> {
             "this difference stops at 0, since nothing in it is signed",
         );
         self.warnings.push(warning.help(format!(
-            "to let it be negative write `-{taken} + {from}`; to stop at 0 write `monus({from}, {taken})`"
+            "to let it be negative write `-{taken} + {from}`, or ask for a `mean` or `variance`; to stop at 0 write `monus({from}, {taken})`"
         )));
     }
 
     /// Looks at a claim that was written with `pr`.
     pub(super) fn lint_probability(&mut self, claim: &Claim) {
-        if matches!(claim.relation, Relation::AtLeast | Relation::Greater) {
+        let Some(measure) =
+            claim.measure().filter(|_| !matches!(claim.relation, Relation::AtLeast | Relation::Greater))
+        else {
             return;
-        }
-        let event = self.tokens.sources.excerpt(claim.measure.post.place);
+        };
+        let event = self.tokens.sources.excerpt(measure.post.place);
         let warning = Diagnostic::new(
             claim.place,
             "`pr` takes the least probability over `[]`, so one scheduler can meet this bound",
         );
-        self.warnings_if_chosen.push(warning.help(format!(
-            "for every scheduler bound `awlp([{event}])`, which also counts runs that never end; for the best one write `cwp([{event}])`"
-        )));
+        self.warnings_if_chosen.push(
+            warning
+                .help(format!("for every scheduler bound `mean([{event}])`; for the best one write `cwp([{event}])`")),
+        );
+    }
+
+    pub(super) fn lint_probability_in_formula(&mut self, place: Place) {
+        let warning = Diagnostic::new(place, "`pr` takes the least probability over `[]`, each `pr` for itself");
+        self.warnings_if_chosen
+            .push(warning.help("for every scheduler write `mean([…])`; for the best one write `cwp([…])`"));
     }
 
     /// Looks at a block that follows `if … { … };`.

@@ -27,11 +27,11 @@ impl Parser<'_> {
         })?;
 
         self.detour(header, |parser| {
-            let (start, is_probability) = (parser.tokens.place(), parser.tokens.at("pr"));
+            let (start, word) = (parser.tokens.place(), parser.tokens.spelling(0));
             let calculus = parser.calculus()?;
             let (post, liberal_post) = parser.detour(footer, |parser| match parser.at_tuple() {
                 true => parser.pair().map(|[post, liberal_post]| (post, Some(liberal_post))),
-                false => Ok((parser.post(is_probability)?, None)),
+                false => Ok((parser.post(word)?, None)),
             })?;
             let mut claim = parser.comparison_with(Measure { calculus, post }, None, start)?;
             match (liberal_post, &mut claim.evidence) {

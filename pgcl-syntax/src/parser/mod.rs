@@ -100,6 +100,8 @@ struct Parser<'a> {
     warnings_if_chosen: Vec<Diagnostic>,
     /// Whether an index may be signed, as in what the verifier prints. It must then be shown not to be negative.
     takes_signed_indices: bool,
+    /// Whether a measure may stand as a value.
+    takes_measures: bool,
     procs: Vec<Proc>,
     imports: Vec<Import>,
     /// The procedure round the current token.
@@ -124,6 +126,7 @@ impl<'a> Parser<'a> {
             warnings: Vec::new(),
             warnings_if_chosen: Vec::new(),
             takes_signed_indices: false,
+            takes_measures: false,
             procs: Vec::new(),
             imports: Vec::new(),
             proc: None,

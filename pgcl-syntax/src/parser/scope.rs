@@ -23,7 +23,9 @@ pub(super) struct Scope {
 impl Scope {
     pub fn of(declarations: &[Declaration]) -> Self {
         let globals = (declarations.iter().zip(0..))
-            .filter(|(declaration, _)| !matches!(declaration.role, Role::Counter | Role::Bound | Role::Local))
+            .filter(|(declaration, _)| {
+                !matches!(declaration.role, Role::Counter | Role::Bound | Role::Local | Role::Measure(_))
+            })
             .map(|(declaration, index)| (declaration.name.clone(), Name(index)))
             .collect();
         Self { declarations: declarations.to_vec(), globals, ..Self::default() }

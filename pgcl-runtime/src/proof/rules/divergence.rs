@@ -3,7 +3,9 @@
 //! Suppose that `G >= 0` does not fall on average, `G <= P G`, and that some number of steps gains
 //! at least a fixed share of it, `ε G <= Φᵏ(0)`. Then every `k` steps gain `ε G` again, so the value
 //! is infinite wherever `G` is positive. `G` is 1 on a trap that keeps paying, or a stake that
-//! doubles as fast as its run dies out. Infinity then spreads to the states that risk it.
+//! doubles as fast as its run dies out. If the mean rise of `G` in a step is bounded, a gain of `ε` will do, since
+//! by optional stopping a run could not keep `G` and end in a finite mean time. That is the fair walk.
+//! Infinity then spreads to the states that risk it.
 
 use std::collections::VecDeque;
 
@@ -26,7 +28,10 @@ impl System<'_> {
         }
         let mut infinite = self.each(|_| Ok(self.store.leaf(0)))?;
         let variables = self.factors().into_iter().filter(|factor| matches!(factor.sort(), Sort::Nat | Sort::UReal));
-        let stakes: Vec<Poly> = [Poly::one()].into_iter().chain(variables.take(4).map(Poly::from)).collect();
+        let mut stakes: Vec<Poly> = [Poly::one()].into_iter().chain(variables.take(4).map(Poly::from)).collect();
+        let distances =
+            self.distances().into_iter().filter(|distance| distance.is_affine() && !stakes.contains(distance));
+        stakes.extend(distances.take(2).collect::<Vec<_>>());
         for _ in 0..MOST_CHANGES {
             self.spread(&mut infinite)?;
             let gaining =
@@ -50,7 +55,6 @@ impl System<'_> {
         let (store, choice) = (self.store, self.graph.choice);
         let value =
             |head: usize, set: &Tedd| store.ite(&infinite[head], &store.infinity(), &store.multiply(set, stake)?);
-        let share = store.combine(&[(Rational::power_of_two(64).inverse(), stake)])?;
         let is_staked = store.compare(stake, Relation::Greater, &store.leaf(0))?;
         let mut kept = self.each(|head| store.multiply(&is_staked, &store.complement(&infinite[head])?))?;
         for _ in 0..MOST_CHANGES {
@@ -69,6 +73,12 @@ impl System<'_> {
                     .sweep(self.each(|head| value(head, &kept[head]))?, keeping)
                     .greedy_policy(choice, &terms.policy)?;
             }
+            let is_gentle = stake.poly().is_some_and(|stake| stake.sort().is_integral())
+                && self.rises_boundedly(&self.each(|head| store.ite(&kept[head], stake, &store.leaf(0)))?, &kept)?;
+            let share = store.combine(&[(
+                Rational::power_of_two(64).inverse(),
+                &if is_gentle { store.leaf(1) } else { stake.clone() },
+            )])?;
             let mut gains = self.each(|_| Ok(store.leaf(0)))?;
             self.saturate(&mut gains, terms, value, |head, set, image| {
                 store.maximum(set, &store.multiply(&kept[head], &store.compare(image, Relation::AtLeast, &share)?)?)

@@ -7,6 +7,7 @@
 //! | iteration from 0 | a lower bound, and an upper one once it stops changing | `iteration.rs` |
 //! | k-induction | an upper bound | `induction.rs` |
 //! | a subinvariant with a witness | a lower bound | `subinvariant.rs` |
+//! | a variant | that runs end, so that a subinvariant is a bound | `variant.rs` |
 //! | unbounded gain | where the value is infinite | `divergence.rs` |
 //!
 //! A rule is checked in the states that satisfy its loop's facts. Those include every state that
@@ -18,8 +19,9 @@ mod iteration;
 mod pass;
 mod subinvariant;
 mod system;
+mod variant;
 
-pub(super) use pass::{Approach, Author, Pass, Solution};
+pub(super) use pass::{Approach, Author, Pass, Searcher, Solution};
 pub(super) use system::{Exits, Policy, Sweep, System, Terms};
 
 /// Tells whoever listens how far a rule has come.

@@ -10,7 +10,7 @@
 //! - `L + P W <= W` on `A`, so the sum of all `Pⁿ L` is at most `W`.
 //!
 //! In both, a step may overdraw by a multiple of its cost: a scheduler that overdraws without end
-//! pays without end, and is above any bound.
+//! pays without end, and is above any bound. `variant.rs` has two more ways, in which `W` shows that runs end.
 
 use pgcl_syntax::ast::Relation;
 
@@ -24,7 +24,7 @@ use crate::tedd::{Entailment, Extremum, Tedd};
 use crate::term::{Rational, Var};
 
 /// Where the rule says "for some constant", any will do, and a larger one accepts more.
-fn some_constant() -> Rational {
+pub(super) fn some_constant() -> Rational {
     Rational::power_of_two(128)
 }
 
@@ -111,12 +111,21 @@ impl System<'_> {
         if !self.all(is_proper)? {
             return Ok(false);
         }
-        let mut sweep = self.sweep(witnesses.clone(), terms);
+        let (schedulers, mut sweep) = (
+            Terms { policy: terms.policy.clone(), ..Terms::linear(Extremum::Maximum) },
+            self.sweep(witnesses.clone(), terms),
+        );
         let next = on_open(&self.each(|head| sweep.image(head))?)?;
         let falls_by = |amounts: &[Tedd]| {
             self.all(|head| self.at_most(head, &store.add(&amounts[head], &next[head])?, &witnesses[head]))
         };
-        Ok(falls_by(&open)? && self.rises_boundedly(&bounds, &open)? || falls_by(&bounds)?)
+        // A solver may be long over a curved bound, which the first of these hardly looks at.
+        let is_curved = !bounds.iter().all(Tedd::is_affine);
+        Ok(is_curved && self.ends_surely(&witnesses, &open)?
+            || falls_by(&open)? && self.rises_boundedly(&bounds, &open)?
+            || !is_curved && falls_by(&bounds)?
+            || self.ends_almost_surely(&bounds, &witnesses, &open, schedulers)?
+            || if is_curved { falls_by(&bounds)? } else { self.ends_surely(&witnesses, &open)? })
     }
 
     /// Whether the expected rise of `bounds`, which are 0 outside `open`, is bounded in a step within it.

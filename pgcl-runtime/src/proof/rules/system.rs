@@ -12,7 +12,7 @@ use crate::proof::turn::Turn;
 use crate::resources::Outcome;
 use crate::solver::Effort;
 use crate::tedd::{Everywhere, Extremum, Store, Tedd, deeper};
-use crate::term::{Factor, Poly, Rational};
+use crate::term::{Factor, Poly, Rational, Support};
 
 pub(crate) struct System<'a> {
     pub store: &'a Store,
@@ -81,6 +81,16 @@ impl<'a> System<'a> {
 
     pub fn members(&self) -> &[Id] {
         &self.members
+    }
+
+    /// What leaving it is worth, in the order of the steps.
+    pub fn exits(&self) -> impl Iterator<Item = &Tedd> {
+        self.exits.iter().collect::<std::collections::BTreeMap<_, _>>().into_values()
+    }
+
+    /// What its loops may write.
+    pub fn written(&self) -> Support {
+        Support::union(self.heads().map(|head| &*self.site(head).written))
     }
 
     pub fn choices(&self) -> impl Iterator<Item = Id> {
@@ -169,7 +179,7 @@ impl<'a> System<'a> {
         factors
     }
 
-    fn actions(&self) -> impl Iterator<Item = &'a Action> {
+    pub fn actions(&self) -> impl Iterator<Item = &'a Action> {
         self.members.iter().map(|&id| &*self.graph[id].action)
     }
 

@@ -20,7 +20,10 @@ pub(crate) fn solve_exactly(system: &System<'_>, propose: &mut dyn FnMut(Solutio
     let mut attempt = |problem: &Problem<'_>, start: Policy| {
         let Some((values, policy)) = optimise(problem, system.graph.choice, start)? else { return Ok(false) };
         for witness in [Witness::OfAllSchedulers, Witness::OfTheBest] {
-            if propose(Solution { witnesses: witnesses(system, &values, &policy, witness)?, values: values.clone() })? {
+            if propose(Solution {
+                witnesses: witnesses(system, &values, &policy, witness, None)?,
+                values: values.clone(),
+            })? {
                 return Ok(true);
             }
             if system.graph.choice == Extremum::Maximum || system.choices().next().is_none() {
@@ -58,7 +61,11 @@ fn positive_states(system: &System<'_>, infinite: &[Tedd]) -> Outcome<Vec<Tedd>>
 
 /// Policy iteration. It starts from tossing a coin, which ends whenever some policy does, and
 /// changes sides only for a strict gain, which never makes a run wait for ever.
-fn optimise(problem: &Problem<'_>, best: Extremum, mut policy: Policy) -> Outcome<Option<(Vec<Tedd>, Policy)>> {
+pub(super) fn optimise(
+    problem: &Problem<'_>,
+    best: Extremum,
+    mut policy: Policy,
+) -> Outcome<Option<(Vec<Tedd>, Policy)>> {
     let system = problem.system;
     for _ in 0..MOST_POLICIES {
         let Some(values) = evaluate(problem, &policy)? else { break };
@@ -79,8 +86,11 @@ fn optimise(problem: &Problem<'_>, best: Extremum, mut policy: Policy) -> Outcom
 }
 
 /// Refines the regions until the equations under a policy have a solution.
-fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option<Vec<Tedd>>> {
-    let mut templates = Templates::new(problem.system)?;
+pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option<Vec<Tedd>>> {
+    if problem.basis.is_some() {
+        return super::closed::evaluate(problem, policy);
+    }
+    let mut templates = Templates::new(problem)?;
     let most_regions = templates.regions() + MOST_REGIONS;
     for level in 0..MOST_REFINEMENTS {
         let images = problem.images(&mut problem.following(policy, &templates.values))?;
@@ -128,7 +138,7 @@ fn equate(system: &System<'_>, templates: &[Tedd], images: &[Tedd]) -> Outcome<O
 
 /// Whose runs a witness for a minimum measures.
 #[derive(PartialEq, Eq)]
-enum Witness {
+pub(super) enum Witness {
     OfAllSchedulers,
     /// This is enough where straying from the best scheduler has a cost.
     OfTheBest,
@@ -136,11 +146,17 @@ enum Witness {
 
 /// Witnesses for the rule in `subinvariant.rs`: the expected time in the open states if the values
 /// rise boundedly, and otherwise the expected sum of the values there.
-fn witnesses(system: &System<'_>, values: &[Tedd], policy: &Policy, kind: Witness) -> Outcome<Option<Vec<Tedd>>> {
+pub(super) fn witnesses(
+    system: &System<'_>,
+    values: &[Tedd],
+    policy: &Policy,
+    kind: Witness,
+    basis: Option<Vec<Poly>>,
+) -> Outcome<Option<Vec<Tedd>>> {
     let (store, open) = (system.store, open_states(system, values)?);
     let bounds = system.each(|head| store.ite(&open[head], &values[head], &store.leaf(0)))?;
     let reward = if system.rises_boundedly(&bounds, &open)? { &open } else { &bounds };
-    let mut problem = Problem::while_in(system, &open, reward);
+    let mut problem = Problem { basis, ..Problem::while_in(system, &open, reward) };
     if system.graph.choice == Extremum::Maximum || kind == Witness::OfTheBest {
         return evaluate(&problem, policy);
     }

@@ -11,13 +11,18 @@ use crate::tedd::Tedd;
 use crate::term::{Atom, Form, Interval, Poly, State, Var};
 
 /// Regions, each with a term that must be at least 0, or above 0, throughout.
-#[derive(Default)]
 pub(super) struct Demands {
     open: Vec<(Context, Poly, Relation)>,
     is_hopeless: bool,
+    /// Whether certificates may have products.
+    is_curved: bool,
 }
 
 impl Demands {
+    pub fn new(is_curved: bool) -> Self {
+        Self { open: Vec::new(), is_hopeless: false, is_curved }
+    }
+
     /// Demands `larger relation smaller` within `assumed`. The relation is `>=` or `>`.
     pub fn add(
         &mut self,
@@ -51,7 +56,7 @@ impl Demands {
                     still_open.push((context, term, relation));
                     continue;
                 }
-                for constraint in certificate(&context, &term, relation, &mut multipliers) {
+                for constraint in certificate(&context, &term, relation, self.is_curved, &mut multipliers)? {
                     match constraint {
                         Ok(atom) => constraints.push(atom),
                         Err(holds) => self.is_hopeless |= !holds,
@@ -71,31 +76,52 @@ impl Demands {
 }
 
 /// Farkas' lemma: `term` is not negative on a region if it is a constant that is not, plus
-/// non-negative multiples of the terms that bound the region.
-fn certificate(context: &Context, term: &Poly, relation: Relation, multipliers: &mut u32) -> Vec<Result<Atom, bool>> {
+/// non-negative multiples of the terms that bound the region. A curved one may also use products of two
+/// of them (Handelman), and some squares.
+fn certificate(
+    context: &Context,
+    term: &Poly,
+    relation: Relation,
+    is_curved: bool,
+    multipliers: &mut u32,
+) -> Outcome<Vec<Result<Atom, bool>>> {
     let mut rows = by_monomial(&by_unknown(term));
     let mut sides = context.atoms();
     let factors: std::collections::BTreeSet<_> =
         sides.iter().flat_map(|atom| atom.form.poly().factors()).chain(rows.keys().flatten()).cloned().collect();
+    let signed: Vec<Poly> = factors
+        .iter()
+        .filter(|factor| is_curved && factor.is_plain() && factor.sort().is_signed())
+        .cloned()
+        .map(Poly::from)
+        .collect();
     sides.retain(|atom| atom.form.poly().as_factor().is_none());
     sides.extend(
         factors
             .into_iter()
             .map(|factor| Atom { interval: context.range_of_factor(&factor), form: Form::of_factor(factor) }),
     );
-    for Atom { form, interval } in sides {
+    let ends = sides.into_iter().flat_map(|Atom { form, interval }| {
         let above = interval.low.map(|low| form.poly().shifted(&-&low.at));
-        let below = interval.high.map(|high| (-form.poly()).shifted(&high.at));
-        for side in above.into_iter().chain(below) {
-            *multipliers += 1;
-            let multiplier = Poly::from(Var::new(Var::FIRST_MULTIPLIER + *multipliers, Sort::UReal));
-            let terms = side.terms().iter().map(|(factor, coefficient)| (Some(factor.clone()), coefficient));
-            for (monomial, coefficient) in terms.chain([(None, side.constant())]) {
-                let row = rows.entry(monomial).or_default();
-                *row = &*row - &multiplier.scaled(coefficient);
-            }
+        above.into_iter().chain(interval.high.map(|high| (-form.poly()).shifted(&high.at)))
+    });
+    let mut ends: Vec<_> = ends.collect();
+    let straight: Vec<_> = ends.iter().filter(|end| is_curved && end.is_affine()).cloned().collect();
+    for (position, first) in straight.iter().enumerate() {
+        straight[position..].iter().try_for_each(|second| first.times(second).map(|product| ends.push(product)))?;
+    }
+    for root in signed.iter().flat_map(|variable| (-2..=2).map(|offset| variable.shifted(&offset.into()))) {
+        ends.push(root.power(2)?);
+    }
+    for side in ends {
+        *multipliers += 1;
+        let multiplier = Poly::from(Var::new(Var::FIRST_MULTIPLIER + *multipliers, Sort::UReal));
+        let terms = side.terms().iter().map(|(factor, coefficient)| (Some(factor.clone()), coefficient));
+        for (monomial, coefficient) in terms.chain([(None, side.constant())]) {
+            let row = rows.entry(monomial).or_default();
+            *row = &*row - &multiplier.scaled(coefficient);
         }
     }
     let sign = |monomial: &Option<_>| Interval::of_sign(if monomial.is_some() { Relation::Equal } else { relation });
-    rows.iter().map(|(monomial, row)| Atom::new(row, &sign(monomial))).collect()
+    Ok(rows.iter().map(|(monomial, row)| Atom::new(row, &sign(monomial))).collect())
 }

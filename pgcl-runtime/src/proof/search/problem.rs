@@ -3,6 +3,7 @@
 use crate::proof::rules::{Policy, Sweep, System, Terms};
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Tedd};
+use crate::term::Poly;
 
 /// The states that a witness for these bounds must speak of. Asking where a bound is positive leaves a test
 /// that a later one may imply, and that would be refined for ever.
@@ -22,12 +23,14 @@ pub(super) struct Problem<'a> {
     pub open: Vec<Tedd>,
     pub reward: Vec<Tedd>,
     pub fixed: Vec<Tedd>,
+    /// What the unknowns of a leaf multiply, unless the leaves are affine.
+    pub basis: Option<Vec<Poly>>,
 }
 
 impl<'a> Problem<'a> {
     pub fn of(system: &'a System<'a>) -> Self {
         let [zero, one] = [0, 1].map(|value| vec![system.store.leaf(value); system.heads().len()]);
-        Self { system, terms: system.actual_terms(), open: one, reward: zero.clone(), fixed: zero }
+        Self { system, terms: system.actual_terms(), open: one, reward: zero.clone(), fixed: zero, basis: None }
     }
 
     /// The expected sum of `reward` for as long as a run stays in `open`.

@@ -1,9 +1,10 @@
-//! Piecewise-linear invariants for a given bound, after Batz et al., TACAS 2023.
+//! Piecewise-linear and quadratic invariants for a given bound, after Batz et al., TACAS 2023.
 
 use pgcl_syntax::Sort;
 use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashMap;
 
+use super::basis::monomials;
 use super::farkas::Demands;
 use super::problem::{Problem, open_states};
 use super::template::{Splitting, Templates};
@@ -12,10 +13,12 @@ use crate::proof::rules::{Policy, System};
 use crate::proof::turn::Turn;
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Store, Tedd};
-use crate::term::{Poly, Var};
+use crate::term::{Factor, Poly, Var};
 
 const MOST_REFINEMENTS: u32 = 24;
 const MOST_REGIONS: u64 = 600;
+/// The most monomials in a template that is not linear.
+const WIDEST_CURVE: usize = 28;
 
 /// A copy of a plain graph with an annotation on every loop that should show
 /// `pre-expectation relation bound` within `requires`. The relation must not be `==`.
@@ -26,11 +29,19 @@ pub(crate) fn synthesise(
     requires: &Tedd,
     relation: Relation,
     bound: &Tedd,
+    degree: usize,
 ) -> Outcome<Option<Graph>> {
     let is_upper = matches!(relation, Relation::AtMost | Relation::Less);
     let steps: Vec<Id> = (0..graph.steps.len() as Id).collect();
     let whole = System::new(store, graph, turn, &steps, |_| unreachable!("no step lies outside the whole graph"))?;
-    let Some(values) = find(&Problem::of(&whole), is_upper, Some((requires, relation, bound)))? else {
+    let variables: Vec<_> = whole.factors().into_iter().filter(Factor::is_plain).collect();
+    let basis =
+        if degree > 1 { monomials(&variables, degree)?.filter(|basis| basis.len() <= WIDEST_CURVE) } else { None };
+    if degree > 1 && basis.is_none() {
+        return Ok(None);
+    }
+    let Some(values) = find(&Problem { basis, ..Problem::of(&whole) }, is_upper, Some((requires, relation, bound)))?
+    else {
         return Ok(None);
     };
 
@@ -67,16 +78,17 @@ pub(crate) fn synthesise(
 fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, &Tedd)>) -> Outcome<Option<Vec<Tedd>>> {
     let (system, zero) = (problem.system, problem.system.store.leaf(0));
     let (policies, solver) = (policies(problem, is_upper)?, system.store.solver.apart());
-    let mut templates = Templates::new(system)?;
+    let mut templates = Templates::new(problem)?;
     let follow_steps = |templates: &mut Templates<'_>| {
         let before = templates.regions();
         templates.reshape(&problem.images(&mut problem.following(&Policy::default(), &templates.values))?)?;
         Outcome::Ok(templates.regions() != before)
     };
     follow_steps(&mut templates)?;
-    for level in 0..MOST_REFINEMENTS {
+    for level in 0..if problem.basis.is_some() { 1 } else { MOST_REFINEMENTS } {
         for policy in &policies {
-            let (mut sweep, mut demands) = (problem.following(policy, &templates.values), Demands::default());
+            let (mut sweep, mut demands) =
+                (problem.following(policy, &templates.values), Demands::new(problem.basis.is_some()));
             for (head, image) in problem.images(&mut sweep)?.iter().enumerate() {
                 let (assumed, template) = (system.assumed(head), &templates.values[head]);
                 if is_upper {

@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use pgcl_syntax::Sort;
 use rustc_hash::FxHashMap;
 
+use super::problem::Problem;
 use crate::proof::rules::System;
 use crate::resources::Outcome;
 use crate::tedd::{Edge, Tedd};
-use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Support, Var};
+use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Var};
 
 /// Beyond this many factors a leaf gets no more coefficients.
 const WIDEST_LEAF: usize = 12;
@@ -62,9 +63,13 @@ pub(super) struct Templates<'a> {
 
 impl<'a> Templates<'a> {
     /// One region for each head.
-    pub fn new(system: &'a System<'a>) -> Outcome<Self> {
-        let basis = [Poly::one()].into_iter().chain(system.factors().into_iter().take(WIDEST_LEAF).map(Poly::from));
-        let mut templates = Self { system, basis: basis.collect(), values: Vec::new(), unknowns: 0 };
+    pub fn new(problem: &Problem<'a>) -> Outcome<Self> {
+        let system = problem.system;
+        let affine = || {
+            [Poly::one()].into_iter().chain(system.factors().into_iter().take(WIDEST_LEAF).map(Poly::from)).collect()
+        };
+        let mut templates =
+            Self { system, basis: problem.basis.clone().unwrap_or_else(affine), values: Vec::new(), unknowns: 0 };
         templates.values = system.each(|_| templates.fresh_leaf())?;
         Ok(templates)
     }
@@ -116,8 +121,8 @@ impl<'a> Templates<'a> {
     /// Makes each test on what the system never writes in every region, once it is made in one.
     /// Says whether that made more regions, and not too many.
     pub fn split_on_constants(&mut self, most_regions: u64) -> Outcome<bool> {
-        let (system, store, before) = (self.system, self.system.store, self.regions());
-        let written = Support::union(system.heads().map(|head| &*system.site(head).written));
+        let (system, before) = (self.system, self.regions());
+        let written = system.written();
         let mut cuts: BTreeMap<Form, BTreeSet<Cut>> = BTreeMap::new();
         for test in self.values.iter().flat_map(Tedd::nodes).filter_map(Tedd::test) {
             if !test.form.support().overlaps(&written) {
@@ -130,16 +135,40 @@ impl<'a> Templates<'a> {
             if self.regions().saturating_mul(cuts.len() as u64 + 1) > most_regions {
                 break;
             }
-            let shapes = system.each(|head| {
-                let cut = store.bind_finite(&self.values[head].clone(), |leaf| match leaf.any(is_unknown) {
-                    true => self.fresh_regions(&form, cuts.iter().cloned()),
-                    false => Ok(store.leaf(leaf.clone())),
-                })?;
-                store.trim(&cut, &*system.site(head).facts)
-            })?;
-            self.reshape(&shapes)?;
+            self.cut_everywhere(&form, &cuts)?;
         }
         Ok(self.regions() > before)
+    }
+
+    /// Tells 0 from the rest for each variable in a product that is tested, since that often settles the test.
+    pub fn split_on_products(&mut self, most_regions: u64) -> Outcome<()> {
+        let tests = self.values.iter().flat_map(Tedd::nodes).filter_map(Tedd::test);
+        let products =
+            tests.filter_map(|test| test.form.poly().as_factor()).map(Factor::powers).filter(|powers| powers.len() > 1);
+        let variables: BTreeSet<_> = products
+            .flatten()
+            .map(|(base, _)| base)
+            .filter(|base| base.is_plain() && base.sort() == Sort::Nat)
+            .collect();
+        for form in variables.into_iter().map(Form::of_factor) {
+            if 2 * self.regions() > most_regions {
+                break;
+            }
+            self.cut_everywhere(&form, &[Cut::above(Rational::ZERO)].into())?;
+        }
+        Ok(())
+    }
+
+    fn cut_everywhere(&mut self, form: &Form, cuts: &BTreeSet<Cut>) -> Outcome<()> {
+        let (system, store) = (self.system, self.system.store);
+        let shapes = system.each(|head| {
+            let cut = store.bind_finite(&self.values[head].clone(), |leaf| match leaf.any(is_unknown) {
+                true => self.fresh_regions(form, cuts.iter().cloned()),
+                false => Ok(store.leaf(leaf.clone())),
+            })?;
+            store.trim(&cut, &*system.site(head).facts)
+        })?;
+        self.reshape(&shapes)
     }
 
     fn fresh_regions(&mut self, form: &Form, cuts: impl Iterator<Item = Cut>) -> Outcome<Tedd> {
@@ -175,6 +204,11 @@ impl<'a> Templates<'a> {
             self.fresh_regions(&form, cuts.iter().cloned().map(Cut::above))
         })?;
         store.trim(&cut, &*self.system.site(head).facts)
+    }
+
+    /// The position in the basis of what an unknown multiplies.
+    pub fn rank(&self, unknown: &Factor) -> usize {
+        unknown.root().map_or(0, |var| (var.id - Var::FIRST_UNKNOWN - 1) as usize % self.basis.len())
     }
 
     /// The templates with values for the unknowns, and 0 for those that have none.

@@ -60,7 +60,7 @@ impl Explore {
 
     fn pursue(self, job: &Job<'_>, exploration: &Exploration, turn: &Turn) -> Outcome<()> {
         let (mut work, mut next_look) = (0, FIRST_LOOK);
-        let wants_bounds = job.digits().is_some() || matches!(job.purpose, Purpose::Claim(_));
+        let wants_bounds = !job.wants_a_text();
         for index in 0.. {
             let checkpoint = exploration.checkpoint(index, job.program, &job.store.workers, &job.store.budget)?;
             work += checkpoint.work;
@@ -159,7 +159,7 @@ impl Solver<'_> {
         }
         let mut precisions = match &self.job.purpose {
             _ if self.checkpoint.explored <= FEW_STATES => vec![],
-            Purpose::Query(wish) if wish.digits.is_none() => vec![],
+            _ if self.job.wants_a_text() => vec![],
             Purpose::Claim(target) if target.relation == Relation::Equal => vec![Precision::Double],
             _ => vec![self.first_precision(), self.second_precision()],
         };
@@ -180,8 +180,17 @@ impl Solver<'_> {
         let Some(bounds) = self.exploration.solve(store, program, goal, self.checkpoint, precision, &spend)? else {
             return Ok(true);
         };
+        let (is_tight, explored) = (bounds[Side::Lower] == bounds[Side::Upper], store.lift(self.job.explored.clone())?);
+        let ceiling = goal.ceiling(program).map_or_else(|| store.infinity(), |most| store.leaf(most));
+        let bounds = [
+            store.ite(&explored, &bounds[Side::Lower], &store.leaf(0))?,
+            store.ite(&explored, &bounds[Side::Upper], &ceiling)?,
+        ];
         let is_exact = bounds[Side::Lower] == bounds[Side::Upper];
-        if is_exact && bounds[Side::Lower].value().is_none() && matches!(self.job.purpose, Purpose::Query(_)) {
+        if is_exact
+            && bounds[Side::Lower].value().is_none()
+            && matches!(self.job.purpose, Purpose::Query(wish) if !wish.takes_bounds)
+        {
             self.turn.spend(WAIT_OF_A_TABLE)?;
         }
         self.turn.wait_until_due()?;
@@ -194,7 +203,7 @@ impl Solver<'_> {
                 self.job.listener.estimate(self.estimate(value, sides))?;
             }
         }
-        Ok(is_exact)
+        Ok(is_tight)
     }
 
     fn estimate(&self, value: Tedd, sides: Sides) -> Estimate {

@@ -2,6 +2,7 @@
 
 mod annotations;
 mod cases;
+mod closed;
 mod explore;
 mod guess;
 mod iterate;
@@ -31,7 +32,7 @@ use crate::program::{Goal, Program};
 use crate::resources::{Outcome, Stop};
 use crate::states::{Exploration, Explorations, Needs};
 use crate::tedd::{Store, Tedd};
-use crate::term::{Quantity, State, Support};
+use crate::term::{Poly, Quantity, Rational, State, Support};
 
 /// The steps that specialisation may add before any strategy starts.
 const FEW_STEPS: usize = 4_000;
@@ -70,6 +71,8 @@ pub(crate) struct Wish {
     pub given: State,
     /// So many significant digits will do.
     pub digits: Option<u32>,
+    /// Whether it is part of a claim, for which bounds may do and the text does not matter.
+    pub takes_bounds: bool,
 }
 
 /// What the goals of one claim or query have in common.
@@ -96,6 +99,27 @@ pub(super) struct Job<'a> {
     listener: &'a dyn Listener,
     /// `None` unless the states can be listed.
     exploration: Option<Arc<Exploration>>,
+    /// The initial states that that covers, where a claim says nothing of the others.
+    explored: Poly,
+}
+
+impl Target<'_> {
+    /// The initial values that are the same wherever the bound is not met by any value at all.
+    fn at_stake(&self, store: &Store, ceiling: Option<Rational>) -> Outcome<State> {
+        let bound = store.lift_quantity(&self.bound)?;
+        let matters = match self.relation {
+            _ if bound.test().is_none() => return Ok(State::default()),
+            Relation::AtMost => store.compare(
+                &bound,
+                Relation::Less,
+                &ceiling.map_or_else(|| store.infinity(), |most| store.leaf(most)),
+            )?,
+            Relation::AtLeast => store.compare(&bound, Relation::Greater, &store.leaf(0))?,
+            _ => return Ok(State::default()),
+        };
+        let known = store.multiply(self.requires, &matters)?.hull().unwrap_or_default();
+        Ok(State(known.pins().map(|(factor, value)| (factor, value.constant().clone())).collect()))
+    }
 }
 
 impl<'a> Job<'a> {
@@ -105,15 +129,32 @@ impl<'a> Job<'a> {
         purpose: Purpose<'a>,
         listener: &'a dyn Listener,
     ) -> Outcome<Self> {
-        let (Setting { store, program, .. }, nothing) = (setting, Wish::default());
-        let wish = if let Purpose::Query(wish) = purpose { wish } else { &nothing };
-        Ok(Self { store, program, goal, exploration: setting.exploration(goal, wish)?, purpose, listener })
+        let (Setting { store, program, .. }, mut narrowed) = (setting, Wish::default());
+        let mut exploration =
+            setting.exploration(goal, if let Purpose::Query(wish) = purpose { wish } else { &narrowed })?;
+        if let Purpose::Claim(target) = &purpose
+            && exploration.as_ref().is_none_or(|states| !states.has_all_inputs)
+            && program.has_loops()
+        {
+            narrowed.given = target.at_stake(store, goal.ceiling(program))?;
+            if !narrowed.given.0.is_empty() {
+                exploration = setting.exploration(goal, &narrowed)?;
+            }
+        }
+        let pins: Vec<_> =
+            narrowed.given.0.into_iter().map(|(factor, value)| Poly::from(factor).equals(&value.into())).collect();
+        Ok(Self { store, program, goal, exploration, explored: Poly::all(&pins), purpose, listener })
     }
 
     /// How far the listing of states came, if that may be why there is no answer.
     pub fn census(&self) -> Option<Obstacle> {
         let census = self.exploration.as_ref()?.census().filter(|census| census.states >= MANY_STATES)?;
         Some(Obstacle { place: None, hindrance: Hindrance::ManyStates(census) })
+    }
+
+    /// Whether only the exact value will do, which is then shown as it is.
+    fn wants_a_text(&self) -> bool {
+        matches!(self.purpose, Purpose::Query(wish) if wish.digits.is_none() && !wish.takes_bounds)
     }
 
     fn digits(&self) -> Option<u32> {

@@ -1,7 +1,10 @@
 //! The table of strategies: when each runs, and what share of the work it gets.
 
+use pgcl_syntax::ast::Relation;
+
 use super::annotations::CheckAnnotations;
 use super::cases::ByCases;
+use super::closed::ClosedForm;
 use super::explore::Explore;
 use super::guess::GuessInvariant;
 use super::iterate::Iterate;
@@ -28,8 +31,14 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
     let is_annotated = has_upper || has_lower;
     let is_open = !is_annotated && task.has(|rule| matches!(rule, Rule::Auto));
     let target = if let Purpose::Claim(target) = &task.purpose { Some(target) } else { None };
+    // Where a loop has no last pass, unrolling can refute an upper bound but never prove one.
+    let is_endless = task.given_up != GivenUp::Finite && task.exploration.is_none();
+    let is_curved = is_open && ClosedForm::is_called_for(task);
     let patience = match target {
         Some(_) if is_annotated => PATIENCE_AFTER_ANNOTATIONS,
+        Some(target) if is_open && is_endless && !matches!(target.relation, Relation::AtLeast | Relation::Greater) => {
+            2 * PATIENCE_OF_A_QUERY
+        }
         None if is_annotated => 0,
         None if is_open => PATIENCE_OF_A_QUERY,
         _ => u64::MAX,
@@ -65,10 +74,12 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
     table.row(exploration.is_some(), explore, Share::times(64).after(wait_of_exploring));
     table.row(is_open, Solve::Plain, Share::one_in(2));
     table.row(is_open, Solve::Specialised, of_solving.after(8000));
+    table.row(is_open, ClosedForm, if is_curved { Share::times(8) } else { Share::one_in(4).after(6000) });
     if let Some(target) = target {
         for relation in halves(target.relation) {
             table.row(is_open && Side::that_proves(relation) == Side::Upper, GuessInvariant(target), of_guessing);
-            table.row(is_open, Synthesise { target, relation }, Share::one_in(4).after(12_000));
+            table.row(is_open, Synthesise { target, relation, degree: 1 }, Share::one_in(4).after(12_000));
+            table.row(is_open, Synthesise { target, relation, degree: 2 }, Share::one_in(8).after(40_000));
         }
     }
     table.entrants

@@ -1,0 +1,140 @@
+//! Lowers `mean`, `variance` and arithmetic over measures to goals, whose posts are never negative.
+//!
+//! A signed `e` is `max(e, 0) - max(-e, 0)`, and also `((e + 1)^2 - (e - 1)^2) / 4`, which keeps a polynomial one.
+//! Either way, both means being finite shows that the mean of `abs(e)` is.
+
+use num_rational::BigRational;
+use pgcl_syntax::Sort;
+use pgcl_syntax::ast::{self, BinaryOp, Calculus, Expr, ExprKind, Left, Measure, Name, Relation, Role, UnaryOp};
+
+use super::expression::Lowered;
+use super::{Lowerer, checks};
+use crate::program::{Formula, Goal, Unknown, Wording};
+use crate::tedd::Extremum;
+use crate::term::{Factor, Poly, Rational};
+
+impl Lowerer<'_> {
+    fn measure_of(&self, expr: &Expr) -> Option<(Name, &Measure)> {
+        let ExprKind::Name(name) = expr.kind else { return None };
+        if let Role::Measure(measure) = &self.model[name].role { Some((name, measure)) } else { None }
+    }
+
+    /// What a claim is on, if it bounds one unsigned mean and one scheduler is the worst: `mean` if that takes the maximum.
+    pub(super) fn as_plain_mean(&self, claim: &ast::Claim) -> Option<Measure> {
+        let Left::Formula(left) = &claim.left else { return None };
+        let (_, measure) =
+            self.measure_of(left).filter(|(_, own)| own.calculus == Calculus::Mean && !own.post.sort.is_signed())?;
+        let calculus =
+            if matches!(claim.relation, Relation::AtMost | Relation::Less) { Calculus::Mean } else { Calculus::Cwp };
+        let is_one_sided = claim.relation != Relation::Equal || self.model.nondeterministic_choice().is_none();
+        (is_one_sided && claim.bound.find(&|part| self.measure_of(part).is_some()).is_none())
+            .then(|| Measure { calculus, ..measure.clone() })
+    }
+
+    pub fn formula(&mut self, name: &str, left: &Expr, relation: Relation, right: &Expr) -> Lowered<Formula> {
+        let mut measures = Vec::new();
+        for side in [left, right] {
+            super::uses::visit(self.model, side, &mut |part| {
+                measures.extend(self.measure_of(part).map(|(name, own)| (name, own.clone())))
+            });
+        }
+        let mut formula = Formula { name: name.to_owned(), unknowns: Vec::new(), relation, wordings: Vec::new() };
+        let is_signed = measures
+            .iter()
+            .any(|(_, own)| matches!(own.calculus, Calculus::Mean | Calculus::Variance) && own.post.sort.is_signed());
+        for by_squares in [false, true].into_iter().take(1 + usize::from(is_signed)) {
+            let mut conditions = Vec::new();
+            for (own, measure) in &measures {
+                let value = self.value_of(measure, by_squares, &mut formula, &mut conditions)?;
+                self.values.insert(*own, (value, Vec::new()));
+            }
+            let (left, right) = (self.term(left)?, self.quantity(right)?);
+            let is_ghost = |factor: &Factor| formula.unknowns.iter().any(|unknown| *factor == Factor::Var(unknown.var));
+            conditions.extend(
+                self.pending
+                    .extract_if(.., |obligation| obligation.holds.any(is_ghost))
+                    .map(|obligation| obligation.holds),
+            );
+            self.before.extend(checks(&mut self.pending));
+            formula.wordings.push(Wording { left, right, is_defined: Poly::all(&conditions) });
+        }
+        Ok(formula)
+    }
+
+    /// The formula whose left-hand side is the value of a query.
+    pub fn moment(&mut self, query: &ast::Query, measure: &Measure) -> Lowered<Formula> {
+        let mut formula =
+            Formula { name: query.name.clone(), unknowns: Vec::new(), relation: Relation::Equal, wordings: Vec::new() };
+        for by_squares in [false, true].into_iter().take(1 + usize::from(measure.post.sort.is_signed())) {
+            let mut conditions = Vec::new();
+            let left = self.value_of(measure, by_squares, &mut formula, &mut conditions)?;
+            formula.wordings.push(Wording { left, right: Poly::zero().into(), is_defined: Poly::all(&conditions) });
+        }
+        Ok(formula)
+    }
+
+    fn value_of(
+        &mut self,
+        measure: &Measure,
+        by_squares: bool,
+        formula: &mut Formula,
+        conditions: &mut Vec<Poly>,
+    ) -> Lowered<Poly> {
+        let (post, place) = (&measure.post, measure.post.place);
+        let number = |value: i32| Expr::number(BigRational::from_integer(value.into()), Sort::Int, place);
+        let square = |offset| {
+            post.clone().binary(BinaryOp::Add, number(offset), Sort::Real).binary(
+                BinaryOp::Power,
+                number(2),
+                Sort::UReal,
+            )
+        };
+        let is_a_moment = matches!(measure.calculus, Calculus::Mean | Calculus::Variance);
+        let mut scale = Poly::one();
+        if (is_a_moment || measure.calculus == Calculus::Cwp) && self.model.observes() {
+            let evidence = self.unknown(Measure { calculus: Calculus::Wlp, post: number(1) }, false, formula)?;
+            conditions.push(evidence.compare(Relation::Greater, &Poly::zero()));
+            scale = evidence.inverse();
+        }
+        if !is_a_moment {
+            return Ok(self.unknown(measure.clone(), false, formula)?.times(&scale)?);
+        }
+        let mut mean = |post: Expr| {
+            Lowered::Ok(self.unknown(Measure { calculus: Calculus::Cwp, post }, true, formula)?.times(&scale)?)
+        };
+        let first = match (post.sort.is_signed(), by_squares) {
+            (false, _) => mean(post.clone())?,
+            (true, true) => (&mean(square(1))? - &mean(square(-1))?).scaled(&Rational::from(4).inverse()),
+            (true, false) => {
+                let negated = Expr { kind: ExprKind::Unary(UnaryOp::Negate, Box::new(post.clone())), ..*post };
+                let [above, below] =
+                    [post.clone(), negated].map(|part| part.binary(BinaryOp::Max, number(0), Sort::UReal));
+                &mean(above)? - &mean(below)?
+            }
+        };
+        Ok(if measure.calculus == Calculus::Mean { first } else { &mean(square(0))? - &first.power(2)? })
+    }
+
+    /// The annotations are not for the probability of the evidence.
+    fn piece(&mut self, measure: &Measure, label: &str) -> Lowered<Goal> {
+        let is_evidence = measure.calculus == Calculus::Wlp && matches!(measure.post.kind, ExprKind::Number(_));
+        self.goal(measure, (!is_evidence).then_some(label))
+    }
+
+    /// The ghost for the value of a measure, for the scheduler that it names or for any.
+    fn unknown(&mut self, measure: Measure, is_for_any: bool, formula: &mut Formula) -> Lowered<Poly> {
+        let goal = self.piece(&measure, &formula.name)?;
+        let greatest = Goal { choice: Extremum::Maximum, ..goal.clone() };
+        let goals: Vec<_> = [goal]
+            .into_iter()
+            .chain((is_for_any && self.model.nondeterministic_choice().is_some()).then_some(greatest))
+            .collect();
+        let is_same = |own: &&Unknown| own.goals.len() == goals.len() && own.goals[0].has_the_value_of(&goals[0]);
+        if let Some(same) = formula.unknowns.iter().find(is_same) {
+            return Ok(same.var.into());
+        }
+        let var = self.ghost(Sort::UReal);
+        formula.unknowns.push(Unknown { var, goals, measure });
+        Ok(var.into())
+    }
+}

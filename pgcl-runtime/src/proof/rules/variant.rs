@@ -1,0 +1,161 @@
+//! Witnesses that runs leave a set of states `A`. Each takes a `W >= 0` that is 0 outside `A`.
+//!
+//! - Surely: no step within `A` lowers `W` by less than 1. From each state a run then leaves within `W` steps, and
+//!   no subinvariant is left with anything after that.
+//! - Almost surely (McIver, Morgan, Kaminski and Katoen, POPL 2018): `P W <= W`, and within a few steps a run leaves
+//!   or `W` falls by some constant, with a probability of at least `1 / (c * (W + 1)^2)`. The first keeps `W` bounded
+//!   on almost every run, and the second then ends it. A subinvariant must be bounded to vanish with the runs.
+//!
+//! What the loops do not write is fixed along a run, so a bound may depend on it. Where that leaves a function only
+//! finitely many arguments, it is bounded, and if it is positive it stays away from 0.
+
+use std::collections::BTreeSet;
+
+use pgcl_syntax::ast::Relation;
+
+use super::subinvariant::some_constant;
+use super::{System, Terms};
+use crate::graph::Action;
+use crate::resources::Outcome;
+use crate::tedd::{Extremum, Tedd};
+use crate::term::{Factor, Kind, Poly, Rational, Var};
+
+/// The steps from head to head within which `W` must have its chance to fall.
+const MOST_STEPS: usize = 4;
+const MOST_DISTANCES: usize = 6;
+
+impl System<'_> {
+    /// A function of a state and the value that `W` had there, for those that come next.
+    fn after_a_step(&self, witnesses: &[Tedd], image: &Tedd, head: usize) -> Outcome<Tedd> {
+        self.store.bind_finite(&witnesses[head], |before| self.store.assign(Var::BEFORE, before.clone(), image))
+    }
+
+    /// The states of `open` in which `W` has not fallen by so much.
+    fn lagging(&self, witnesses: &[Tedd], open: &[Tedd], fall: &Rational) -> Outcome<Vec<Tedd>> {
+        let (store, goal) = (self.store, self.store.leaf(Poly::from(Var::BEFORE).shifted(&-fall)));
+        self.each(|head| store.multiply(&open[head], &store.compare(&witnesses[head], Relation::Greater, &goal)?))
+    }
+
+    /// Whether, in the open states, all that a function reads and the loops write are integers with bounds in the rest.
+    fn is_confined(&self, head: usize, function: &Tedd, open: &Tedd) -> Outcome<bool> {
+        let (store, written, mut read) = (self.store, self.written(), BTreeSet::new());
+        for factor in function.factors().chain(open.factors()) {
+            Poly::from(factor.clone()).visit(|inner| read.extend(inner.root().map(|_| inner.clone())));
+        }
+        let (varying, fixed): (Vec<_>, Vec<_>) =
+            read.into_iter().filter(|factor| !factor.splits()).partition(|factor| factor.overlaps(&written));
+        let size = |factor: &Factor| {
+            &Poly::from(factor.clone()).positive_part() + &(-&Poly::from(factor.clone())).positive_part()
+        };
+        let fixed = fixed.iter().filter(|factor| factor.is_plain() && factor.sort().is_integral()).take(MOST_DISTANCES);
+        let most = store.lift(fixed.fold(Poly::one(), |sum, factor| &sum + &size(factor)).scaled(&some_constant()))?;
+        let reads_cells = function.factors().any(|factor| {
+            factor.any(&mut |inner| {
+                matches!(inner.kind(), Some(Kind::Apply(..) | Kind::Forall(..))) && inner.overlaps(&written)
+            })
+        });
+        for factor in varying.iter().filter(|factor| factor.overlaps(function.support())) {
+            if !factor.sort().is_integral()
+                || !self.at_most(head, &store.multiply(open, &store.lift(size(factor))?)?, &most)?
+            {
+                return Ok(false);
+            }
+        }
+        Ok(!reads_cells)
+    }
+
+    pub(super) fn ends_surely(&self, witnesses: &[Tedd], open: &[Tedd]) -> Outcome<bool> {
+        let (store, mut sweep) =
+            (self.store, self.sweep(self.lagging(witnesses, open, &Rational::ONE)?, Terms::linear(Extremum::Maximum)));
+        self.all(|head| {
+            let risk = self.after_a_step(witnesses, &sweep.image(head)?, head)?;
+            self.at_most(head, &store.ite(&open[head], &risk, &store.leaf(0))?, &store.leaf(0))
+        })
+    }
+
+    /// `terms` says which schedulers count.
+    pub(super) fn ends_almost_surely(
+        &self,
+        bounds: &[Tedd],
+        witnesses: &[Tedd],
+        open: &[Tedd],
+        terms: Terms,
+    ) -> Outcome<bool> {
+        let (store, zero, mut sweep) = (self.store, self.store.leaf(0), self.sweep(witnesses.to_vec(), terms.clone()));
+        let is_kept = |head: usize| {
+            Ok((self.is_confined(head, &bounds[head], &open[head])?
+                || self.at_most(head, &bounds[head], &store.leaf(some_constant()))?)
+                && self.at_most(head, &store.ite(&open[head], &sweep.image(head)?, &zero)?, &witnesses[head])?)
+        };
+        if !self.all(is_kept)? {
+            return Ok(false);
+        }
+        let lagging = self.lagging(witnesses, open, &some_constant().inverse())?;
+        let mut risks = lagging.clone();
+        for _ in 0..MOST_STEPS {
+            let mut sweep = self.sweep(risks, terms.clone());
+            let images = self.each(|head| sweep.image(head))?;
+            let has_a_chance = |head: usize| {
+                let chance = store.complement(&self.after_a_step(witnesses, &images[head], head)?)?;
+                if self.is_confined(head, &chance, &open[head])? {
+                    return self.relates(
+                        head,
+                        &store.ite(&open[head], &chance, &store.leaf(1))?,
+                        Relation::Greater,
+                        &zero,
+                    );
+                }
+                let size = store.add(&witnesses[head], &store.leaf(1))?;
+                let is_enough = |scaled: &Tedd| {
+                    self.at_most(
+                        head,
+                        &store.combine(&[(some_constant().inverse(), &open[head])])?,
+                        &store.ite(&open[head], scaled, &zero)?,
+                    )
+                };
+                let once = store.multiply(&chance, &size)?;
+                Ok(is_enough(&chance)? || is_enough(&once)? || is_enough(&store.multiply(&once, &size)?)?)
+            };
+            if self.all(has_a_chance)? {
+                return Ok(true);
+            }
+            risks = self.each(|head| store.multiply(&lagging[head], &images[head]))?;
+        }
+        Ok(false)
+    }
+
+    /// How far each comparison that the loops make is from changing its outcome. These are worth a try as `W`.
+    pub fn distances(&self) -> Vec<Poly> {
+        let (written, mut distances) = (self.written(), Vec::new());
+        let guards = self
+            .members()
+            .iter()
+            .filter_map(|&id| if let Action::Branch(guard) = &*self.graph[id].action { Some(guard) } else { None });
+        let tests = self.exits().flat_map(Tedd::nodes).filter_map(Tedd::test).take(MOST_DISTANCES);
+        let tests: Vec<_> =
+            tests.flat_map(|test| test.branches().map(|(interval, _)| test.form.poly().within(&interval))).collect();
+        for guard in guards.chain(&tests) {
+            guard.visit(|factor| {
+                let Some(Kind::Test(atom)) = factor.kind() else { return };
+                let (form, is_plain) =
+                    (atom.form.poly(), !atom.form.poly().splits() && atom.form.support().overlaps(&written));
+                let slack = Rational::from(i64::from(atom.form.is_integral()));
+                let above = atom
+                    .interval
+                    .low
+                    .iter()
+                    .flat_map(|low| [form.shifted(&(&slack - &low.at)), (-form).shifted(&low.at)]);
+                let below = atom
+                    .interval
+                    .high
+                    .iter()
+                    .flat_map(|high| [(-form).shifted(&(&slack + &high.at)), form.shifted(&-&high.at)]);
+                for distance in above.chain(below).filter(|distance| is_plain && !distance.positive_part().is_zero()) {
+                    distances.extend((!distances.contains(&distance)).then_some(distance));
+                }
+            });
+        }
+        distances.truncate(MOST_DISTANCES);
+        distances
+    }
+}

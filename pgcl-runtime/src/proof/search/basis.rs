@@ -1,0 +1,181 @@
+//! The functions from which a closed form is put together: monomials, powers and harmonic numbers.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use pgcl_syntax::Sort;
+
+use crate::graph::Action;
+use crate::proof::rules::{System, Terms};
+use crate::resources::Outcome;
+use crate::tedd::{Extremum, Tedd};
+use crate::term::{Factor, Form, Fraction, Kind, Poly, Rational, Var};
+
+pub(super) const HIGHEST_DEGREE: usize = 4;
+const MOST_FUNCTIONS: usize = 140;
+const MOST_CURVES: usize = 3;
+
+/// The base of a power, while it is being looked for.
+const BASE: Var = Var::new(Var::FIRST_DIGIT - 1, Sort::UReal);
+
+pub(super) struct Bases {
+    /// What the loops write and the value may depend on.
+    variables: Vec<Factor>,
+    /// The powers and harmonic numbers that the loops' recurrences suggest, each with whether it may fade as the loops go on.
+    curves: Vec<(Poly, bool)>,
+    /// The degree of what leaving the loops is worth.
+    least_degree: usize,
+}
+
+impl Bases {
+    pub fn of(system: &System<'_>) -> Outcome<Self> {
+        let written = system.written();
+        let products: Vec<Vec<_>> = (system.factors().iter())
+            .map(|factor| {
+                factor.powers().into_iter().filter(|(base, _)| base.overlaps(&written) && !base.splits()).collect()
+            })
+            .collect();
+        let variables: Vec<_> =
+            products.iter().flatten().map(|(base, _)| base.clone()).collect::<BTreeSet<_>>().into_iter().collect();
+        let degree = |powers: &Vec<(Factor, u32)>| powers.iter().map(|(_, exponent)| *exponent as usize).sum();
+        let (mut curves, mut forms) = (Vec::new(), Vec::new());
+        let is_state_dependent = system
+            .actions()
+            .filter(|action| matches!(action, Action::Random(_) | Action::Uniform(_)))
+            .flat_map(Action::terms)
+            .any(|term| term.overlaps(&written));
+        for distance in
+            system.distances().into_iter().filter(|distance| distance.is_affine() && distance.sort().is_integral())
+        {
+            let form = Form::of(&distance).map(|(form, scale)| (form, scale.is_positive()));
+            if forms.contains(&form) || !goes_on_far_from(system, &distance)? {
+                continue;
+            }
+            forms.push(form);
+            curves.extend(is_state_dependent.then(|| (distance.harmonic(), false)));
+            for monomial in [Poly::one()].into_iter().chain(variables.iter().take(4).cloned().map(Poly::from)) {
+                for base in growths(system, &distance, &monomial)? {
+                    let curve =
+                        (base.raised(&distance), base.as_constant().is_none_or(|base| base.abs() < Rational::ONE));
+                    curves.extend((!curves.contains(&curve)).then_some(curve));
+                }
+            }
+        }
+        curves.truncate(MOST_CURVES);
+        Ok(Self { variables, curves, least_degree: products.iter().map(degree).max().unwrap_or(0).max(1) })
+    }
+
+    /// The bases to try, each with its degree, from the simplest on.
+    pub fn all(&self) -> impl Iterator<Item = (usize, bool)> {
+        let degrees = self.least_degree..=HIGHEST_DEGREE.max(self.least_degree);
+        degrees
+            .flat_map(|degree| [(degree, false), (degree, true)])
+            .filter(|&(_, is_curved)| !is_curved || !self.curves.is_empty())
+    }
+
+    /// From the slowest growth to the fastest, since the least solution does without the later ones where it can.
+    /// `None` if there are too many.
+    pub fn basis(&self, degree: usize, is_curved: bool) -> Outcome<Option<Vec<Poly>>> {
+        let Some(plain) = monomials(&self.variables, degree)? else { return Ok(None) };
+        let curves =
+            |fades: bool| self.curves.iter().filter(move |curve| is_curved && curve.1 == fades).map(|(curve, _)| curve);
+        let (one, mut basis) = (Poly::one(), Vec::new());
+        for curve in curves(true).chain([&one]).chain(curves(false)) {
+            for monomial in &plain {
+                let function = curve.times(monomial)?;
+                basis.extend((!basis.contains(&function)).then_some(function));
+            }
+        }
+        Ok((basis.len() <= MOST_FUNCTIONS).then_some(basis))
+    }
+}
+
+/// The products of up to so many of some factors, by their degrees.
+pub(super) fn monomials(variables: &[Factor], degree: usize) -> Outcome<Option<Vec<Poly>>> {
+    let mut all = vec![Poly::one()];
+    for _ in 0..degree {
+        for (monomial, variable) in
+            all.clone().iter().flat_map(|monomial| variables.iter().map(move |variable| (monomial, variable)))
+        {
+            let product = monomial.times(&variable.clone().into())?;
+            all.extend((!all.contains(&product)).then_some(product));
+            if all.len() > MOST_FUNCTIONS {
+                return Ok(None);
+            }
+        }
+    }
+    Ok(Some(all))
+}
+
+fn going(system: &System<'_>) -> Outcome<Vec<Tedd>> {
+    system.open_states(&system.each(|_| Ok(system.store.leaf(1)))?)
+}
+
+/// Whether a loop may go on where a distance is not small.
+fn goes_on_far_from(system: &System<'_>, distance: &Poly) -> Outcome<bool> {
+    let (store, going) = (system.store, going(system)?);
+    let is_far = store.lift(distance.compare(pgcl_syntax::ast::Relation::Greater, &4.into()))?;
+    Ok(!system.all(|head| system.at_most(head, &store.multiply(&going[head], &is_far)?, &store.leaf(0)))?)
+}
+
+/// The numbers `r` for which a step keeps the coefficient of `monomial * r ^ distance`, other than 0 and 1.
+fn growths(system: &System<'_>, distance: &Poly, monomial: &Poly) -> Outcome<Vec<Poly>> {
+    let (store, going, written) = (system.store, going(system)?, system.written());
+    let probe = store.leaf(Poly::from(BASE).raised(distance).times(monomial)?);
+    let mut sweep = system.sweep(
+        system.each(|head| store.multiply(&going[head], &probe))?,
+        Terms { tie: None, ..Terms::linear(Extremum::Maximum) },
+    );
+    let mut bases = Vec::new();
+    for head in system.heads() {
+        let assumed = store.multiply(system.assumed(head), &going[head])?;
+        store.cells(&assumed, &probe, &sweep.image(head)?, &mut |context, _, image| {
+            let Some(image) = image.poly().filter(|_| context.range(distance).width().is_none_or(|width| width > 4))
+            else {
+                return Ok(());
+            };
+            let mut steps: BTreeMap<i64, Poly> = BTreeMap::from([(0, (-1).into())]);
+            for (factor, weight) in image.terms() {
+                let (mut exponent, mut state, mut fixed) = (-distance, Vec::new(), Vec::new());
+                for (part, times) in factor.powers() {
+                    match part.kind() {
+                        Some(Kind::Power([base, own])) if *base == BASE.into() => exponent = &exponent + own,
+                        _ if part == Factor::Var(BASE) => exponent = exponent.shifted(&i64::from(times).into()),
+                        _ if part.overlaps(&written) => state.push((part, times)),
+                        _ => fixed.push((part, times)),
+                    }
+                }
+                let step = exponent.as_constant().and_then(Rational::to_integer).filter(|step: &i64| step.abs() <= 8);
+                if let Some(step) = step.filter(|_| Poly::of_powers(state) == *monomial) {
+                    let sum = steps.entry(step).or_default();
+                    *sum = &*sum + &Poly::of_powers(fixed).scaled(weight);
+                }
+            }
+            bases.extend(roots(&steps)?);
+            Ok(())
+        })?;
+    }
+    Ok(bases)
+}
+
+/// The roots, other than 0 and 1, of a sum of powers with these coefficients: the last one, and the rational ones.
+fn roots(steps: &BTreeMap<i64, Poly>) -> Outcome<Vec<Poly>> {
+    let (base, lowest) =
+        (Poly::from(BASE), steps.iter().find(|(_, weight)| !weight.is_zero()).map_or(0, |(step, _)| *step));
+    let parts = steps
+        .iter()
+        .filter(|(step, _)| **step >= lowest)
+        .map(|(step, weight)| base.power((step - lowest) as u64)?.times(weight));
+    let (mut rest, mut roots) =
+        (Fraction::of(&Poly::sum(&parts.collect::<Outcome<Vec<_>>>()?), &mut Vec::new())?.above, Vec::new());
+    let small = (1..=12).flat_map(|above| (1..=12).map(move |below| &Rational::from(above) / &below.into()));
+    for root in small {
+        while let Some(smaller) = rest.divided(&base.shifted(&-&root))?.filter(|_| !rest.is_zero()) {
+            roots.extend((!root.is_one()).then(|| Poly::from(root.clone())));
+            rest = smaller;
+        }
+    }
+    if let [constant, slope] = &rest.coefficients_in(&Factor::Var(BASE))[..] {
+        roots.push(Fraction::new(&-constant, slope)?.to_term()?);
+    }
+    Ok(roots)
+}

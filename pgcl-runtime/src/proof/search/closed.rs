@@ -1,0 +1,193 @@
+//! Closed forms: in each of a few regions, a sum of functions from a [basis](super::basis) whose coefficients are
+//! fractions of polynomials in what the loops never write.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use pgcl_syntax::ast::Relation;
+
+use super::basis::Bases;
+use super::exact::{self, Witness, optimise, witnesses};
+use super::parametric::{self, Row};
+use super::problem::Problem;
+use super::template::{Templates, by_unknown, is_unknown};
+use crate::proof::rules::{Policy, Solution, System, Terms};
+use crate::resources::Outcome;
+use crate::tedd::{Extremum, Tedd};
+use crate::term::{Factor, Fraction, Poly};
+
+const MOST_REFINEMENTS: usize = 4;
+const MOST_REGIONS: u64 = 48;
+const MOST_UNKNOWNS: u64 = 1500;
+
+type Propose<'a> = &'a mut dyn FnMut(Solution) -> Outcome<bool>;
+
+/// Proposes the first fixed point that it finds, which is an upper bound.
+pub(crate) fn bound_in_closed_form(system: &System<'_>, propose: Propose<'_>) -> Outcome<()> {
+    fixed_points(system, &mut |values, _, _| propose(Solution { values, witnesses: None }).map(|_| true)).map(drop)
+}
+
+/// Proposes fixed points with witnesses, until one is shown to be the least.
+pub(crate) fn solve_in_closed_form(system: &System<'_>, propose: Propose<'_>) -> Outcome<()> {
+    let is_solved = fixed_points(system, &mut |values, policy, richer| {
+        for distance in system.distances().into_iter().chain([Poly::one()]) {
+            if let Some(variant) = variant(system, &distance)?
+                && propose(Solution { values: values.clone(), witnesses: Some(variant) })?
+            {
+                return Ok(true);
+            }
+        }
+        for basis in richer {
+            if let Some(found) = witnesses(system, &values, policy, Witness::OfAllSchedulers, Some(basis))? {
+                return propose(Solution { values, witnesses: Some(found) });
+            }
+        }
+        propose(Solution { values, witnesses: None })
+    })?;
+    // One loop of a program may need a closed form, and another many regions.
+    if is_solved
+        || system.graph.heads().count() == system.heads().len()
+            && system.actions().flat_map(|action| action.terms()).any(|term| !term.is_affine() && !term.splits())
+    {
+        return Ok(());
+    }
+    exact::solve_exactly(system, propose)
+}
+
+/// Is given a fixed point, the policy that attains it, and the bases in which to look for a witness.
+type Accept<'a> = &'a mut dyn FnMut(Vec<Tedd>, &Policy, Vec<Vec<Poly>>) -> Outcome<bool>;
+
+fn fixed_points(system: &System<'_>, accept: Accept<'_>) -> Outcome<bool> {
+    let (bases, mut seen) = (Bases::of(system)?, Vec::new());
+    for (degree, is_curved) in bases.all() {
+        let Some(basis) = bases.basis(degree, is_curved)? else { continue };
+        let problem = Problem { basis: Some(basis.clone()), ..Problem::of(system) };
+        let Some((values, policy)) =
+            optimise(&problem, system.graph.choice, Policy::default())?.filter(|(values, _)| !seen.contains(values))
+        else {
+            continue;
+        };
+        seen.push(values.clone());
+        if accept(values, &policy, [Some(basis), bases.basis(degree + 1, is_curved)?].into_iter().flatten().collect())?
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// A distance at the outermost heads, and at the others its mean when a run is next at one of those.
+fn variant(system: &System<'_>, distance: &Poly) -> Outcome<Option<Vec<Tedd>>> {
+    let (store, outermost) = (system.store, system.heads().map(|head| system.site(head).depth).min());
+    let fixed = system.each(|_| store.lift(distance.positive_part()))?;
+    let open = system.each(|head| Ok(store.leaf(Poly::truth(Some(system.site(head).depth) != outermost))))?;
+    if open.iter().all(Tedd::is_zero) || distance.is_one() {
+        return Ok(Some(fixed));
+    }
+    let basis = Bases::of(system)?.basis(1, false)?;
+    exact::evaluate(
+        &Problem { open, fixed, terms: Terms::linear(Extremum::Maximum), basis, ..Problem::of(system) },
+        &Policy::default(),
+    )
+}
+
+/// Refines the regions until the equations under a policy have a solution.
+pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option<Vec<Tedd>>> {
+    let (system, mut templates) = (problem.system, Templates::new(problem)?);
+    let most_regions = MOST_REGIONS.min(MOST_UNKNOWNS / problem.basis.as_ref().map_or(1, Vec::len) as u64);
+    for level in 0..=MOST_REFINEMENTS {
+        let images = problem.images(&mut problem.following(policy, &templates.values))?;
+        if let Some(values) = equate(system, &templates, &images)? {
+            let images = problem.images(&mut problem.following(policy, &values))?;
+            if system.all(|head| system.relates(head, &images[head], Relation::Equal, &values[head]))? {
+                return Ok(Some(values));
+            }
+        }
+        let shapes = templates.values.clone();
+        templates.reshape(&images)?;
+        match level {
+            0 => templates.split_on_products(most_regions)?,
+            2 => drop(templates.split_on_constants(most_regions)?),
+            _ => {}
+        }
+        if level > 0 && templates.values == shapes || templates.regions() > most_regions {
+            break;
+        }
+    }
+    Ok(None)
+}
+
+fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Outcome<Option<Vec<Tedd>>> {
+    let (store, written, mut rows, mut is_possible) = (system.store, system.written(), Vec::new(), true);
+    for head in system.heads() {
+        store.cells(
+            system.assumed(head),
+            &templates.values[head],
+            &images[head],
+            &mut |context, template, image| {
+                let Some((left, right)) = template.poly().zip(image.poly()) else {
+                    is_possible &= template == image;
+                    return Ok(());
+                };
+                let parts = by_unknown(&context.normalised(&(left - right), &written)?)
+                    .into_iter()
+                    .filter(|(_, part)| !part.is_zero());
+                let parts = parts
+                    .map(|(unknown, part)| Ok((unknown, Fraction::of(&part, &mut Vec::new())?)))
+                    .collect::<Outcome<Vec<_>>>()?;
+                let common = parts
+                    .iter()
+                    .try_fold(Poly::one(), |all, (_, part)| all.times(&Fraction::new(&all, &part.below)?.below))?;
+                let mut by_state: BTreeMap<Vec<(Factor, u32)>, BTreeMap<Option<Factor>, Fraction>> = BTreeMap::new();
+                for (unknown, part) in parts {
+                    let above = part.times(&common.clone().into())?.above;
+                    let terms = above
+                        .terms()
+                        .iter()
+                        .map(|(factor, weight)| (factor.powers(), weight))
+                        .chain([(Vec::new(), above.constant())]);
+                    for (powers, weight) in terms.filter(|(_, weight)| !weight.is_zero()) {
+                        let (state, fixed): (Vec<_>, Vec<_>) =
+                            powers.into_iter().partition(|(base, _)| base.overlaps(&written));
+                        let sum = by_state
+                            .entry(state)
+                            .or_default()
+                            .entry(unknown.clone())
+                            .or_insert_with(|| Poly::zero().into());
+                        sum.above = &sum.above + &Poly::of_powers(fixed).scaled(weight);
+                    }
+                }
+                let own: Vec<_> = by_unknown(left).into_keys().flatten().collect();
+                let is_special = context
+                    .solved(&written)?
+                    .assignments()
+                    .iter()
+                    .any(|(pivot, _)| !pivot.overlaps(&written) && !pivot.splits());
+                system.turn.spend(8 * (left.terms().len() + right.terms().len()) as u64)?;
+                rows.extend(by_state.into_values().map(|coefficients| Row {
+                    coefficients,
+                    own: own.clone(),
+                    is_special,
+                }));
+                Ok(())
+            },
+        )?;
+    }
+    let unknowns: BTreeSet<_> = rows
+        .iter()
+        .flat_map(|row| row.coefficients.keys().flatten())
+        .map(|own| (templates.rank(own), own.clone()))
+        .collect();
+    let unknowns: Vec<_> = unknowns.into_iter().map(|(_, unknown)| unknown).collect();
+    let spend = |units| store.budget.check().and_then(|()| system.turn.spend(units));
+    let Some(solution) = is_possible.then(|| parametric::solve(rows, &unknowns, &spend)).transpose()?.flatten() else {
+        return Ok(None);
+    };
+    let solution = solution
+        .into_iter()
+        .map(|(unknown, value)| Ok((unknown, value.to_term()?)))
+        .collect::<Outcome<BTreeMap<_, _>>>()?;
+    let instantiated = |leaf: &Poly| {
+        leaf.rewrite(&|factor| is_unknown(factor).then(|| solution.get(factor).cloned().unwrap_or_default()))
+    };
+    system.each(|head| store.bind_finite(&templates.values[head], |leaf| store.lift(instantiated(leaf)?))).map(Some)
+}

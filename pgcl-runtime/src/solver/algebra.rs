@@ -1,0 +1,85 @@
+//! Rewriting that a context allows: one denominator, and one exponent or count for each power or harmonic number.
+
+use pgcl_syntax::ast::Relation;
+
+use super::Context;
+use crate::resources::Outcome;
+use crate::term::{Factor, Interval, Kind, Poly, Rational, Substitution, Support};
+
+/// Exponents and counts further apart than this are left apart.
+const WIDEST_GAP: i64 = 32;
+
+impl Poly {
+    /// Whether [`Context::normalised`] can make more of it than its normal form does.
+    pub fn is_beyond_polynomials(&self) -> bool {
+        !self.is_affine()
+            && self.any(|factor| matches!(factor.kind(), Some(Kind::Inverse(_) | Kind::Power(_) | Kind::Harmonic(_))))
+    }
+}
+
+impl Context {
+    /// A term that is equal in this context, and in which most that can cancel does once it is a [`Fraction`](crate::term::Fraction).
+    /// Where the context has an equation, a variable in `first` is the first to be replaced.
+    pub fn normalised(&self, term: &Poly, first: &Support) -> Outcome<Poly> {
+        let values = self.solved(first)?;
+        self.aligned(&values.apply(term)?, &values)
+    }
+
+    /// The variables that the equations define, each in terms of those that they do not.
+    pub fn solved(&self, first: &Support) -> Outcome<Substitution> {
+        let mut values: Vec<(Factor, Poly)> = self.pins().collect();
+        for zero in self.zeros() {
+            let zero = Substitution::equating(values.iter().cloned()).apply(&zero)?;
+            let options = zero
+                .terms()
+                .iter()
+                .map(|(pivot, weight)| (pivot, &Poly::from(pivot.clone()) - &zero.scaled(&weight.inverse())));
+            let options = options.filter(|(pivot, value)| value.sort().is_integral() || !pivot.sort().is_integral());
+            let Some((pivot, value)) = options.min_by_key(|(pivot, _)| !pivot.overlaps(first)) else { continue };
+            let definition = Substitution::equating([(pivot.clone(), value.clone())]);
+            values.iter_mut().try_for_each(|(_, old)| definition.apply(old).map(|new| *old = new))?;
+            values.push((pivot.clone(), value));
+        }
+        Ok(Substitution::equating(values))
+    }
+
+    /// Writes `b ^ (n + 1)` as `b * b ^ n`, and `harmonic(n + 1)` as `harmonic(n) + 1 / (n + 1)`, where the term has
+    /// both and `n` is not negative.
+    fn aligned(&self, term: &Poly, values: &Substitution) -> Outcome<Poly> {
+        let parts = |factor: &Factor| match factor.kind()? {
+            Kind::Power([base, count]) if base.as_constant().is_none() => Some((Some(base.clone()), count.clone())),
+            Kind::Harmonic(count) => Some((None, count.clone())),
+            _ => None,
+        };
+        let all: Vec<_> = term.factors().flat_map(Factor::powers).filter_map(|(factor, _)| parts(&factor)).collect();
+        if all.len() < 2 {
+            return Ok(term.clone());
+        }
+        let pinned = self.atoms().iter().try_fold(self.clone(), |known, atom| {
+            Outcome::Ok(known.assuming(&values.apply(&atom.clone().into())?, true).unwrap_or(known))
+        })?;
+        let is_unsigned = |count: &Poly| Interval::of_sign(Relation::AtLeast).includes(&pinned.range(count));
+        let lowered = |factor: Factor| {
+            let Some((base, count)) = parts(&factor) else { return Ok(factor.into()) };
+            let gaps = all
+                .iter()
+                .filter(|(own, low)| *own == base && is_unsigned(low))
+                .filter_map(|(_, low)| (&count - low).as_constant()?.to_integer());
+            let gap: i64 = gaps.filter(|gap| (0..=WIDEST_GAP).contains(gap)).max().unwrap_or(0);
+            let low = count.shifted(&(-gap).into());
+            match base {
+                Some(base) => base.raised(&low).times(&base.power(gap as u64)?),
+                None => {
+                    Ok((1..=gap).fold(low.harmonic(), |sum, step| &sum + &low.shifted(&Rational::from(step)).inverse()))
+                }
+            }
+        };
+        let terms = term.terms().iter().map(|(factor, weight)| {
+            let mut powers = factor.powers().into_iter();
+            powers.try_fold(Poly::from(weight.clone()), |product, (base, exponent)| {
+                product.times(&lowered(base)?.power(exponent.into())?)
+            })
+        });
+        Ok(Poly::sum(&terms.collect::<Outcome<Vec<_>>>()?).shifted(term.constant()))
+    }
+}

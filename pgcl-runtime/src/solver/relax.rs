@@ -1,0 +1,134 @@
+//! A question in real arithmetic alone, which solvers can decide. If it has no solution, neither has the original.
+//!
+//! Each integer becomes a real in its range. Each power, harmonic number and inverse becomes a variable with a few facts.
+
+use pgcl_syntax::Sort;
+use pgcl_syntax::ast::Relation::{self, AtLeast, AtMost, Equal, Greater};
+use rustc_hash::FxHashMap;
+
+use crate::term::{Atom, Factor, Interval, Kind, Poly, Var};
+
+/// `None` if it has no product, or a part that this would lose too much of. It is empty if it is plainly false.
+pub(super) fn relaxed(atoms: &[&Atom]) -> Option<Vec<Atom>> {
+    let is_curved = |factor: &Factor| {
+        matches!(factor.kind(), Some(Kind::Product(_) | Kind::Inverse(_) | Kind::Power(_) | Kind::Harmonic(_)))
+    };
+    if !atoms.iter().any(|atom| atom.form.poly().any(is_curved)) {
+        return None;
+    }
+    let mut relaxer = Relaxer::default();
+    for atom in atoms {
+        let term = relaxer.term(atom.form.poly())?;
+        relaxer.facts.push(term.within(&atom.interval.clone().tightened(atom.form.is_integral())));
+    }
+    Some(super::atoms_of(&Poly::all(&relaxer.facts)).unwrap_or_default())
+}
+
+#[derive(Default)]
+struct Relaxer {
+    names: FxHashMap<Factor, Poly>,
+    facts: Vec<Poly>,
+}
+
+fn is(term: &Poly, relation: Relation, value: i64) -> Poly {
+    term.compare(relation, &value.into())
+}
+
+impl Relaxer {
+    fn term(&mut self, term: &Poly) -> Option<Poly> {
+        let parts = term.terms().iter().map(|(factor, weight)| {
+            let mut powers = factor.powers().into_iter();
+            powers.try_fold(Poly::from(weight.clone()), |product, (base, exponent)| {
+                product.times(&self.name(&base)?.power(exponent.into()).ok()?).ok()
+            })
+        });
+        Some(Poly::sum(&parts.collect::<Option<Vec<_>>>()?).shifted(term.constant()))
+    }
+
+    fn name(&mut self, factor: &Factor) -> Option<Poly> {
+        if let Some(known) = self.names.get(factor) {
+            return Some(known.clone());
+        }
+        let operands = match factor.kind() {
+            None => Vec::new(),
+            Some(kind @ (Kind::Inverse(_) | Kind::Power(_) | Kind::Harmonic(_))) => {
+                kind.operands().iter().map(|operand| self.term(operand)).collect::<Option<_>>()?
+            }
+            Some(_) => return None,
+        };
+        let value = Poly::from(Var::new(self.names.len() as u32, Sort::Real));
+        self.names.insert(factor.clone(), value.clone());
+        let mut rules = vec![(Poly::one(), value.within(&Interval::of_sort(factor.sort())))];
+        match (factor.kind(), &operands[..]) {
+            (Some(Kind::Inverse(_)), [divisor]) => {
+                rules.extend([
+                    (is(divisor, Equal, 0), is(&value, Equal, 0)),
+                    (is(divisor, Equal, 0).not(), is(&value.times(divisor).ok()?, Equal, 1)),
+                ]);
+            }
+            (Some(Kind::Harmonic(_)), [count]) => rules.extend([
+                (is(count, AtMost, 0), is(&value, Equal, 0)),
+                (is(count, Greater, 0), is(&value, AtLeast, 1).and(&value.compare(AtMost, count))),
+            ]),
+            (Some(Kind::Power(_)), [base, exponent]) => {
+                let (rises, falls) = (is(base, AtLeast, 1), is(base, AtLeast, 0).and(&is(base, AtMost, 1)));
+                // Bernoulli's inequality holds for every integer exponent.
+                let tangent = base.shifted(&(-1).into()).times(exponent).ok()?.shifted(&1.into());
+                rules.extend([
+                    (is(exponent, Equal, 0), is(&value, Equal, 1)),
+                    (is(base, AtLeast, 0), is(&value, AtLeast, 0)),
+                    (is(base, Greater, 0), is(&value, Greater, 0)),
+                    (is(base, Equal, 1), is(&value, Equal, 1)),
+                    (rises.and(&is(exponent, Greater, 0)), value.compare(AtLeast, base)),
+                    (falls.and(&is(exponent, Greater, 0)), value.compare(AtMost, base)),
+                    (rises.and(&is(exponent, AtMost, 0)), is(&value, AtMost, 1)),
+                    (falls.and(&is(base, Greater, 0)).and(&is(exponent, AtMost, 0)), is(&value, AtLeast, 1)),
+                    (
+                        Poly::truth(base.as_constant().is_some()).and(&is(base, Greater, 0)),
+                        value.compare(AtLeast, &tangent),
+                    ),
+                ]);
+                self.order(factor, &value)?;
+            }
+            _ => {}
+        }
+        self.facts.extend(rules.into_iter().map(|(premise, fact)| premise.not().or(&fact)));
+        Some(value)
+    }
+
+    /// How a power of a constant stands to each earlier one: a product of two with inverse bases has the difference
+    /// of their exponents as its own, and a greater base gives more.
+    fn order(&mut self, factor: &Factor, value: &Poly) -> Option<()> {
+        let Some((base, exponent)) = factor.as_exponential().filter(|(base, _)| base.is_positive()) else {
+            return Some(());
+        };
+        let mut earlier: Vec<_> = self
+            .names
+            .iter()
+            .filter(|(own, _)| *own != factor)
+            .map(|(own, name)| (own.clone(), name.clone()))
+            .collect();
+        earlier.sort();
+        for (other, name) in earlier {
+            let Some((own, count)) = other.as_exponential().filter(|(own, _)| own.is_positive()) else { continue };
+            let (first, second) = (self.name(exponent)?, self.name(count)?);
+            let (gap, rises) = (&first - &second, *base > 1.into());
+            let compared = |ratio: Poly, sign: &Poly| {
+                let [ahead, behind] = if rises { [AtLeast, AtMost] } else { [AtMost, AtLeast] };
+                is(sign, AtLeast, 0)
+                    .not()
+                    .or(&is(&ratio, ahead, 0))
+                    .and(&is(sign, AtMost, 0).not().or(&is(&ratio, behind, 0)))
+            };
+            self.facts.push(match (own == base, (own * base).is_one(), count == exponent) {
+                (true, ..) => compared(value - &name, &gap),
+                (_, true, _) => compared(value.times(&name).ok()?.shifted(&(-1).into()), &gap),
+                (.., true) => {
+                    is(&first, AtLeast, 0).not().or(&value.compare(if base > own { AtLeast } else { AtMost }, &name))
+                }
+                _ => continue,
+            });
+        }
+        Some(())
+    }
+}
