@@ -51,7 +51,7 @@ pub mod __private {
 
 pub use pgcl_runtime::{
     BigRational, Case, Counterexample, Distribution, Error, ErrorKind, Expectation, Model, Number, Options, Precision,
-    Ratio, Reason, Report, SolverKind, Stats, Value, Verdict, Warning,
+    Ratio, Reason, Report, Run, SolverKind, Stats, Step, Strategy, Value, Verdict, Warning,
 };
 
 /// Makes the samples in the manual doctests.

@@ -42,9 +42,13 @@ pub fn run(arguments: &Infer, load: impl Fn(&Path) -> Result<Model, Error>, outp
 fn show(distribution: &Distribution, output: &mut Output) {
     let text = |probability| tooling::show_probability(distribution, probability);
     if output.is_json() {
-        let rows = distribution
-            .iter()
-            .map(|(value, probability)| json!({"value": value.to_string(), "probability": text(probability)}));
+        let rows = distribution.iter().map(|(value, probability)| {
+            let mut row = json!({"value": value.to_string(), "probability": text(probability)});
+            if let Some(decimal) = tooling::decimal(&text(probability)) {
+                row["decimal"] = decimal.into();
+            }
+            row
+        });
         output.set("distribution", rows.collect());
         output.set("divergence", text(distribution.divergence()).into());
     } else if output.is_terminal() {

@@ -25,13 +25,23 @@ pub fn run(arguments: &Query, load: impl Fn(&Path) -> Result<Model, Error>, outp
     for name in &names {
         // The other formats show the whole function.
         let state = arguments.at.as_deref().filter(|_| arguments.format == Format::Text);
-        let answer = state.map_or_else(|| model.query(name), |state| tooling::query_at(&model, name, state));
-        match answer.and_then(|expectation| Answer::new(name, expectation, arguments.at.as_deref())) {
-            Ok(answer) => {
-                answer.show(arguments, names.len() > 1, output);
-                answers.push((name.as_str(), answer.expectation));
+        let is_strategy = tooling::is_strategy(&model, name);
+        let functions = match state {
+            _ if is_strategy => model.strategy(name).map(|strategy| {
+                let choices = strategy.choices().iter().cloned().zip(1..);
+                choices.map(|(choice, number)| (format!("{name}, choice {number}"), choice)).collect()
+            }),
+            Some(state) => tooling::query_at(&model, name, state).map(|value| vec![(name.clone(), value)]),
+            None => model.query(name).map(|value| vec![(name.clone(), value)]),
+        };
+        for (name, expectation) in functions.inspect_err(|error| output.fail(error)).unwrap_or_default() {
+            match Answer::new(name, expectation, is_strategy, arguments.at.as_deref()) {
+                Ok(answer) => {
+                    answer.show(arguments, names.len() > 1 || is_strategy, output);
+                    answers.push(answer);
+                }
+                Err(error) => output.fail(&error),
             }
-            Err(error) => output.fail(&error),
         }
     }
     if arguments.format == Format::Html && !answers.is_empty() && !output.is_json() {
@@ -39,28 +49,39 @@ pub fn run(arguments: &Query, load: impl Fn(&Path) -> Result<Model, Error>, outp
     }
 }
 
-struct Answer<'a> {
-    name: &'a str,
-    expectation: Expectation,
+pub struct Answer {
+    pub name: String,
+    pub expectation: Expectation,
+    /// Whether its values are the sides of a choice.
+    pub is_choice: bool,
     /// What is left of it in a state that does not fix it.
     remainder: Option<Expectation>,
-    value: Option<String>,
+    pub value: Option<String>,
 }
 
-impl<'a> Answer<'a> {
-    fn new(name: &'a str, expectation: Expectation, state: Option<&str>) -> Result<Self, Error> {
+impl Answer {
+    fn new(name: String, expectation: Expectation, is_choice: bool, state: Option<&str>) -> Result<Self, Error> {
         let remainder = state.map(|state| tooling::remainder(&expectation, state)).transpose()?.flatten();
+        let remainder = remainder.map(|rest| if is_choice { expectation.clone() } else { rest });
         let value = match state {
             Some(state) if remainder.is_none() => Some(expectation.at(state)?),
             None if expectation.node_count() == 1 => expectation.at("").ok(),
             _ => None,
         };
         let value = value.map(|value| tooling::show_value(&expectation, &value));
-        Ok(Self { name, expectation, remainder, value })
+        let value = value.map(|value| if is_choice { tooling::side(&value).into() } else { value });
+        Ok(Self { name, expectation, is_choice, remainder, value })
+    }
+
+    /// The paths, with the word for each side of a choice.
+    pub fn cases(&self) -> impl Iterator<Item = (String, String)> {
+        let cases = self.remainder.as_ref().unwrap_or(&self.expectation).cases();
+        cases.map(|case| (case.condition, if self.is_choice { tooling::side(&case.value).into() } else { case.value }))
     }
 
     fn show(&self, arguments: &Query, has_title: bool, output: &mut Output) {
-        let Self { name, expectation, remainder, value } = self;
+        let Self { name, expectation, remainder, value, .. } = self;
+        let decimal = value.as_deref().and_then(tooling::decimal);
         let precision = match expectation.precision() {
             Precision::Exact => "exact",
             Precision::Lower => "lower",
@@ -71,6 +92,12 @@ impl<'a> Answer<'a> {
         if let Some(value) = value {
             result["value"] = value.clone().into();
         }
+        if let Some(decimal) = &decimal {
+            result["decimal"] = decimal.clone().into();
+        }
+        if self.is_choice {
+            result["strategy"] = tooling::outline(expectation).to_string().into();
+        }
         output.push("results", result);
         output.warn(expectation.warnings());
 
@@ -79,11 +106,12 @@ impl<'a> Answer<'a> {
         match (arguments.format, value) {
             _ if output.is_json() => {}
             (Format::Text, Some(value)) => {
-                output.paragraph(title.chain([expectation.precision().to_string(), value.clone()]))
+                let decimal = decimal.filter(|_| output.is_terminal()).map(|decimal| format!("≈ {decimal}"));
+                output.paragraph(title.chain([expectation.precision().to_string(), value.clone()]).chain(decimal))
             }
             (Format::Text, None) => output.paragraph(title.chain([shown.to_string()])),
             (Format::Cases, _) => {
-                let cases = shown.cases().map(|case| format!("{}: {}", case.condition, case.value));
+                let cases = self.cases().map(|(condition, value)| format!("{condition}: {value}"));
                 output.paragraph(title.chain([expectation.precision().to_string()]).chain(cases));
             }
             (Format::Dot, _) => output.paragraph(shown.to_dot().lines()),

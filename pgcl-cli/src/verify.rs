@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pgcl_runtime::{Error, Model, Report, Verdict, tooling};
+use pgcl_runtime::{Error, Model, Report, Value, Verdict, tooling};
 use serde_json::{Map, json};
 
 use crate::arguments::Verify;
@@ -34,11 +34,18 @@ fn record(file: &str, report: &Report, output: &mut Output) {
             }
             Verdict::Refuted(state) => {
                 result["verdict"] = "refuted".into();
-                result["counterexample"] = state
-                    .iter()
-                    .map(|(name, value)| (name.into(), value.to_string().into()))
-                    .collect::<Map<_, _>>()
-                    .into();
+                result["counterexample"] = object(state.iter());
+                if let Some(run) = state.run() {
+                    let steps = run
+                        .steps
+                        .iter()
+                        .map(|step| json!({"place": step.place, "outcome": step.outcome, "times": step.times}));
+                    result["run"] = json!({
+                        "steps": steps.collect::<Vec<_>>(),
+                        "probability": run.probability.to_string(),
+                        "end": object(run.end.iter().map(|(name, value)| (name.as_str(), value))),
+                    });
+                }
                 Status::Refuted
             }
             Verdict::Unknown(reason) => {
@@ -51,4 +58,8 @@ fn record(file: &str, report: &Report, output: &mut Output) {
         output.push("results", result);
     }
     output.stats(file, report.stats());
+}
+
+fn object<'a>(state: impl Iterator<Item = (&'a str, &'a Value)>) -> serde_json::Value {
+    state.map(|(name, value)| (name.into(), value.to_string().into())).collect::<Map<_, _>>().into()
 }

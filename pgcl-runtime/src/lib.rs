@@ -24,12 +24,12 @@ mod term;
 #[cfg(test)]
 mod tests;
 
-pub use api::{Case, Expectation, Model, Options};
+pub use api::{Case, Expectation, Model, Options, Strategy};
 #[doc(hidden)]
 pub use api::{generated, tooling};
 pub use num_rational::{BigRational, Ratio};
 pub use proof::Precision;
 pub use report::{
-    Counterexample, Distribution, Error, ErrorKind, Number, Reason, Report, Stats, Value, Verdict, Warning,
+    Counterexample, Distribution, Error, ErrorKind, Number, Reason, Report, Run, Stats, Step, Value, Verdict, Warning,
 };
 pub use solver::SolverKind;

@@ -145,6 +145,7 @@ impl<'a> Cursor<'a> {
             Kind::End => "the end of the text".to_owned(),
             _ => format!("`{}`", self.sources.text(self.place())),
         };
-        Diagnostic::new(self.place(), format!("expected {what}, found {found}"))
+        let error = Diagnostic::new(self.place(), format!("expected {what}, found {found}"));
+        crate::habit::instead_of(self.spelling(0)).into_iter().fold(error, Diagnostic::help)
     }
 }

@@ -8,6 +8,7 @@ mod cursor;
 mod diagnostic;
 pub mod dice;
 mod file;
+mod habit;
 pub mod inline;
 mod lexer;
 pub mod limits;

@@ -3,40 +3,54 @@
 mod diagram;
 mod plot;
 
-use pgcl_runtime::{Expectation, tooling};
+use pgcl_runtime::tooling;
+
+use crate::query::Answer;
 
 const STYLE: &str = include_str!("style.css");
 const MOST_CASES: usize = 500;
+const LONGEST_CHAIN: usize = 16;
 
 /// `state` gives the values of the variables that a plot does not vary.
-pub fn page(file: &str, source: &str, answers: &[(&str, Expectation)], state: &str) -> String {
-    let sections: String = answers.iter().map(|(name, expectation)| section(name, expectation, state)).collect();
+pub fn page(file: &str, source: &str, answers: &[Answer], state: &str) -> String {
+    let sections: String = answers.iter().map(|answer| section(answer, state)).collect();
     let (file, source) = (escaped(file), escaped(source.trim_end()));
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{file}</title>\n<style>\n{STYLE}</style>\n<h1>{file}</h1>\n<pre>{source}</pre>\n{sections}</html>"
+         <title>{file}</title>\n<style>\n{STYLE}</style>\n<h1>{file}</h1>\n{sections}<h2>Model</h2>\n<pre>{source}</pre>\n</html>"
     )
 }
 
-fn section(name: &str, expectation: &Expectation, state: &str) -> String {
+fn section(answer: &Answer, state: &str) -> String {
+    let Answer { name, expectation, .. } = answer;
+    let value = answer.value.as_deref().map(|value| format!("<div>{}</div>\n", number(value))).unwrap_or_default();
+    // The table of cases says the same as a long chain of tests on one variable.
+    let outline = tooling::outline(expectation);
+    let is_chain = outline.0.len() > LONGEST_CHAIN && tooling::axes(expectation).len() == 1;
     format!(
-        "<section>\n<h2>{} <small>{}, {} nodes</small></h2>\n<h3>Diagram</h3>\n{}\n{}<h3>Cases</h3>\n{}\n</section>\n",
+        "<section>\n<h2>{} <small>{}, {} nodes</small></h2>\n{value}{}{}<h3>Cases</h3>\n{}\n</section>\n",
         escaped(name),
         expectation.precision(),
         expectation.node_count(),
-        diagram::draw(tooling::outline(expectation)),
         plot::draw(expectation, state),
-        cases(expectation),
+        if is_chain { String::new() } else { format!("<h3>Diagram</h3>\n{}\n", diagram::draw(outline)) },
+        cases(answer),
     )
 }
 
-fn cases(expectation: &Expectation) -> String {
-    let mut cases = expectation.cases();
-    let rows = cases
-        .by_ref()
-        .take(MOST_CASES)
-        .map(|case| format!("<tr><td>{}<td>{}\n", escaped(&case.condition), escaped(&case.value)));
+/// A long fraction is folded away behind its decimal.
+fn number(text: &str) -> String {
+    match tooling::decimal(text) {
+        Some(decimal) => format!("<details><summary>≈ {decimal}</summary>{text}</details>"),
+        None => escaped(text),
+    }
+}
+
+fn cases(answer: &Answer) -> String {
+    let mut cases = answer.cases();
+    let rows = (cases.by_ref().take(MOST_CASES))
+        .map(|(condition, value)| format!("<tr><td>{}<td>{}\n", escaped(&condition), number(&value)));
     let table = format!("<table>\n<tr><th>Where<th>Value\n{}</table>", rows.collect::<String>());
     if cases.next().is_some() { format!("{table}<p>Only the first {MOST_CASES} cases are shown.</p>") } else { table }
 }

@@ -26,7 +26,15 @@ pub fn draw(expectation: &Expectation, state: &str) -> String {
         pairs.filter(|(name, _)| name.trim() == axis.name).map(|(_, value)| value.trim()).next()
     };
     let fixed = |axis: &Axis| {
-        format!("{} = {}", axis.name, given(axis).unwrap_or(if axis.sort == Sort::Bool { "false" } else { "0" }))
+        let usual = match &axis.range {
+            _ if axis.sort == Sort::Bool => "false".into(),
+            Some((least, most)) if !axis.sort.is_integral() => {
+                ((least + most) / BigRational::from_integer(2.into())).to_string()
+            }
+            Some((least, _)) => least.to_string(),
+            None => "0".into(),
+        };
+        format!("{} = {}", axis.name, given(axis).unwrap_or(&usual))
     };
     let (mut options, mut figures) = (String::new(), String::new());
     for (position, axis) in axes.iter().filter(|axis| axis.sort != Sort::Bool).take(MOST_PLOTS).enumerate() {
@@ -54,15 +62,16 @@ pub fn draw(expectation: &Expectation, state: &str) -> String {
     )
 }
 
-/// Evenly spaced values that reach a little past those at which a test changes.
+/// Evenly spaced values: over what `requires` allows a real, and otherwise a little past those at which a test changes.
 fn samples(axis: &Axis) -> impl Iterator<Item = BigRational> {
     let (first, last) = axis.landmarks.map_or((0, 7), |(first, last)| (i128::from(first), i128::from(last)));
     let low = if axis.sort.is_signed() { first.min(0) - 3 } else { 0 };
     let span = last.max(0) + 3 + (last - low).abs() / 10 - low;
-    let (is_integral, steps) =
-        (axis.sort.is_integral(), if axis.sort.is_integral() { span.min(MOST_POINTS) } else { MOST_POINTS });
+    let (is_integral, whole) = (axis.sort.is_integral(), |value: i128| BigRational::from_integer(value.into()));
+    let steps = if is_integral { span.min(MOST_POINTS) } else { MOST_POINTS };
+    let (low, high) = axis.range.clone().filter(|_| !is_integral).unwrap_or_else(|| (whole(low), whole(low + span)));
     (0..=steps).map(move |step| {
-        let value = BigRational::new((low * steps + span * step).into(), steps.into());
+        let value = &low + (&high - &low) * whole(step) / whole(steps);
         if is_integral { value.floor() } else { value }
     })
 }

@@ -124,7 +124,7 @@ impl Run<'_> {
                 self.assume(path, &Poly::all(&paths.iter().map(Poly::not).collect::<Vec<_>>()).not());
                 return self.fork(command.blocks().into_iter().zip(paths), path);
             }
-            Command::Choose(_) | Command::If(..) => {
+            Command::Choose(_, _) | Command::If(..) => {
                 let condition = match command {
                     Command::If(condition, _) => self.current(condition)?,
                     _ => self.ghost(Sort::Bool).into(),

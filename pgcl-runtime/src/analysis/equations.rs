@@ -149,7 +149,7 @@ impl Analysis {
             Command::Random(branches) => {
                 branches.iter_mut().fold(Span::default(), |all, (_, block)| all.joined(self.block(block, span.clone())))
             }
-            Command::Choose([left, right]) => self.block(left, span.clone()).joined(self.block(right, span)),
+            Command::Choose(_, [left, right]) => self.block(left, span.clone()).joined(self.block(right, span)),
             Command::If(test, [then, otherwise]) => {
                 let [yes, no] = [true, false].map(|truth| self.assuming(span.clone(), test, truth));
                 self.block(then, yes).joined(self.block(otherwise, no))

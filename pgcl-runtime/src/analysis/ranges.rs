@@ -92,7 +92,7 @@ impl<'a> Analysis<'a> {
                 let ends = branches.iter_mut().map(|(_, block)| self.block(block, Some(facts.clone())));
                 joined(ends.collect::<Outcome<Vec<_>>>()?)
             }
-            Command::Choose([left, right]) => {
+            Command::Choose(_, [left, right]) => {
                 joined([self.block(left, Some(facts.clone()))?, self.block(right, Some(facts.clone()))?])
             }
             Command::If(condition, [then, otherwise]) => {

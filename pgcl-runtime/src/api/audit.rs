@@ -123,7 +123,8 @@ fn from_a_spread(model: &ast::Model, check: &dyn Fn(&Opinion<'_>) -> Audit) -> A
     Ok(())
 }
 
-fn from_state(model: &ast::Model, state: &State, check: &dyn Fn(&Opinion<'_>) -> Audit) -> Audit {
+/// A state as the interpreter takes it, unless `requires` rules it out.
+pub(super) fn start_of(model: &ast::Model, state: &State) -> Option<Start> {
     let entries = state.0.iter().filter_map(|(factor, value)| {
         let root = factor.root()?;
         let index = factor.index_into(root).map(|index| vec![index]);
@@ -134,7 +135,11 @@ fn from_state(model: &ast::Model, state: &State, check: &dyn Fn(&Opinion<'_>) ->
     let machine = Machine::new(model, &start);
     machine.allow(WORK);
     let is_allowed = model.requires.iter().all(|formula| machine.holds(formula, &Memory::new()) == Some(true));
-    if is_allowed { from_start(model, &start, check).map(drop) } else { Ok(()) }
+    is_allowed.then_some(start)
+}
+
+fn from_state(model: &ast::Model, state: &State, check: &dyn Fn(&Opinion<'_>) -> Audit) -> Audit {
+    start_of(model, state).map_or(Ok(()), |start| from_start(model, &start, check).map(drop))
 }
 
 /// Breaks off where no other start could tell more.
@@ -252,12 +257,12 @@ impl<'a> Opinion<'a> {
     }
 }
 
-fn amount(value: &Rational) -> Amount {
+pub(super) fn amount(value: &Rational) -> Amount {
     let (above, below) = value.to_parts();
     Amount { above, below }
 }
 
-fn rational(amount: &Amount) -> Option<Rational> {
+pub(super) fn rational(amount: &Amount) -> Option<Rational> {
     (!amount.is_infinite())
         .then(|| &Rational::from(amount.above.clone()) / &dashu_int::IBig::from(amount.below.clone()).into())
 }

@@ -8,10 +8,13 @@ mod infer;
 mod model;
 mod options;
 mod query;
+mod replay;
 mod run;
+mod strategy;
 pub mod tooling;
 mod verify;
 
 pub use expectation::{Case, Expectation};
 pub use model::Model;
 pub use options::Options;
+pub use strategy::Strategy;

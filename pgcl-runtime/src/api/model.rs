@@ -11,7 +11,7 @@ use pgcl_syntax::parser::{Origin, parse_model};
 use pgcl_syntax::{Sources, dice, read_file, with_deep_stack};
 
 use super::run::Run;
-use super::{Expectation, Options, infer, query, verify};
+use super::{Expectation, Options, Strategy, infer, query, strategy, verify};
 use crate::report::{Distribution, Error, Report, Verdict, Warning};
 use crate::resources::Deep;
 use crate::states::Explorations;
@@ -240,9 +240,27 @@ impl Model {
             query @ Query { subject: Subject::Expectation(measure), .. } => {
                 self.run(|run| query::expectation(self, run, query, measure, given))
             }
-            _ => Err(Error::invalid(format!(
-                "`{name}` asks for a distribution; use `Model::distribution` or `pgcl infer`"
-            ))),
+            other => Err(misdirected(other)),
+        }
+    }
+
+    /// The side that each `[]` should take, as `query name: strategy(awp(e));` asks. Following it achieves the value.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::query`], and if the model has no `[]`, or the value is not found exactly.
+    ///
+    /// ```
+    /// let model = pgcl::pgcl! { nat x; { x := 1 } [] { x := 2 } query most: strategy(awp(x)); };
+    /// assert_eq!(model.strategy("most")?.to_string(), "choice 1\nright");
+    /// # Ok::<(), pgcl::Error>(())
+    /// ```
+    pub fn strategy(&self, name: &str) -> Result<Strategy, Error> {
+        match self.find(name)? {
+            query @ Query { subject: Subject::Strategy(measure), .. } => {
+                self.run(|run| strategy::strategy(self, run, query, measure))
+            }
+            other => Err(misdirected(other)),
         }
     }
 
@@ -264,7 +282,7 @@ impl Model {
             (query @ Query { subject: Subject::Distribution(shape), .. }, _) => {
                 self.run(|run| infer::distribution(run, query, shape))
             }
-            _ => Err(Error::invalid(format!("`{name}` asks for an expectation; use `Model::query` or `pgcl query`"))),
+            (other, _) => Err(misdirected(other)),
         }
     }
 
@@ -279,6 +297,16 @@ impl Model {
             Error::invalid(format!("the model has no query named `{name}`; {advice}"))
         })
     }
+}
+
+/// The error for a query of another kind than the call is for.
+fn misdirected(query: &Query) -> Error {
+    let advice = match query.subject {
+        Subject::Expectation(_) => "an expectation; use `Model::query` or `pgcl query`",
+        Subject::Strategy(_) => "a strategy; use `Model::strategy` or `pgcl query`",
+        Subject::Distribution(_) => "a distribution; use `Model::distribution` or `pgcl infer`",
+    };
+    Error::invalid(format!("`{}` asks for {advice}", query.name))
 }
 
 impl FromStr for Model {

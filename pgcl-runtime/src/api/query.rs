@@ -53,7 +53,12 @@ pub(super) fn expectation(
 
     let (domain, doubts) = (store.lift(program.requires.clone()).map_err(stopped)?, store.solver.doubts());
     let value = store.tidy(&bounds[0].0, &domain).map_err(stopped)?;
-    let warnings = (store.solver.doubts() > doubts).then(|| explainer.untidy(query)).into_iter().collect();
+    let fell_back = matches!(precision, Precision::Lower | Precision::Upper) && !goals[0].is_annotated(&program);
+    let warnings = [
+        (store.solver.doubts() > doubts).then(|| explainer.untidy(query)),
+        fell_back.then(|| explainer.fallback(query, precision)),
+    ];
+    let warnings = warnings.into_iter().flatten().collect();
     for (bound, sides) in [(&value, bounds[0].1)].into_iter().chain(bounds.get(1).map(|(bound, sides)| (bound, *sides)))
     {
         audit::of_expectation(&model.tree, measure, bound, sides, &wish.given)

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use pgcl_syntax::{Diagnostic, ast};
 
-use super::Options;
+use super::{Options, replay};
 use crate::analysis::{Undefined, annotate, check_defined};
 use crate::lowering::{Failure, Lowerer};
 use crate::program::{Command, Program};
@@ -115,7 +115,8 @@ impl<'a> Run<'a> {
             }
         }
         if let Some(undefined) = self.undefined(&program, &solver, &budget)? {
-            return Err(Unprepared::Invalid(self.explainer(false).undefined(undefined)));
+            let run = replay::up_to(self.model, &undefined);
+            return Err(Unprepared::Invalid(self.explainer(false).undefined(undefined, run)));
         }
         self.stats.solver_calls += solver.calls();
         self.time_left = self.time_left.saturating_sub(start.elapsed());

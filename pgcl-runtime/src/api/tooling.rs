@@ -9,6 +9,7 @@ use pgcl_syntax::ast::{self, Role, Subject};
 use pgcl_syntax::parser::{parse_claim, parse_outcome, parse_query};
 use pgcl_syntax::{Diagnostic, with_deep_stack};
 
+pub use super::strategy::side;
 use super::{Expectation, Model, Options, algebra};
 use crate::markov::Precision;
 use crate::proof::{Wish, bounds_by_listing};
@@ -76,6 +77,17 @@ pub fn query_names(model: &Model, distributions: bool) -> Vec<String> {
     model.tree.queries.iter().filter(is_wanted).map(|query| query.name.clone()).collect()
 }
 
+/// Whether a query asks for a strategy.
+pub fn is_strategy(model: &Model, name: &str) -> bool {
+    model.find(name).is_ok_and(|query| matches!(query.subject, Subject::Strategy(_)))
+}
+
+/// A fraction in six digits, if it is too long to be read at a glance.
+pub fn decimal(text: &str) -> Option<String> {
+    let value: BigRational = text.parse().ok().filter(|_| text.contains('/') && text.len() > 7)?;
+    Some(Rational::from(&value).to_decimal(6))
+}
+
 /// The text of the model.
 pub fn source(model: &Model) -> &str {
     model.tree.sources.parts().next().map_or("", |(.., text)| text)
@@ -117,6 +129,8 @@ pub struct Axis {
     pub sort: Sort,
     /// The least and the greatest integer near which a test on it alone changes its outcome.
     pub landmarks: Option<(i64, i64)>,
+    /// Its least and greatest value, if `requires` gives both.
+    pub range: Option<(BigRational, BigRational)>,
 }
 
 /// The variables and cells that an expectation depends on, in the order of its tests.
@@ -135,7 +149,15 @@ pub fn axes(expectation: &Expectation) -> Vec<Axis> {
         let edges = tests.filter(|test| test.form.poly().as_factor() == Some(&factor)).flat_map(|test| &test.edges);
         let marks: Vec<i64> = edges.filter_map(|edge| edge.upto.as_ref()?.at.floor().to_integer()).collect();
         let landmarks = marks.iter().copied().min().zip(marks.iter().copied().max());
-        Some(Axis { name: Notation(&function.scope.declarations).factor(&factor), sort: declaration.sort, landmarks })
+        let allowed = function.domain.hull().unwrap_or_default().range_of_factor(&factor);
+        let range =
+            allowed.ends().filter(|(least, most)| least < most).map(|(least, most)| (least.into(), most.into()));
+        Some(Axis {
+            name: Notation(&function.scope.declarations).factor(&factor),
+            sort: declaration.sort,
+            landmarks,
+            range,
+        })
     };
     plain.into_iter().filter_map(axis).collect()
 }

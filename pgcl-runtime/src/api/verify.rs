@@ -2,8 +2,8 @@
 
 use pgcl_syntax::ast;
 
-use super::audit;
 use super::run::{Run, Unprepared};
+use super::{audit, replay};
 use crate::program::{Claim, Comparison};
 use crate::proof::{Conclusion, Doubt, Setting, Wish, prove, prove_formula};
 use crate::report::{Error, Report, solver_failure};
@@ -54,7 +54,11 @@ pub(super) fn verify(run: &mut Run<'_>) -> Result<Report, Error> {
             conclusion => Ok(conclusion),
         };
         let explainer = run.explainer(comparison.parts.first().is_some_and(|part| part.goal.complemented));
-        (conclusion.map(|conclusion| explainer.entry(comparison, conclusion)), store.tally())
+        let shown = match (&conclusion, &comparison.measure) {
+            (Ok(Conclusion::Refuted(refutation)), Some(measure)) => replay::against(tree, written, measure, refutation),
+            _ => None,
+        };
+        (conclusion.map(|conclusion| explainer.entry(comparison, conclusion, shown)), store.tally())
     };
     // Claims that share their states go one by one, so that what each finds ready does not depend on the threads.
     let can_be_explored = |claim: &Claim| {

@@ -107,7 +107,7 @@ impl Builder<'_> {
             Command::Random(branches) => {
                 (Action::Random(branches.iter().map(|(weight, _)| weight.clone()).collect()), starts(command.blocks())?)
             }
-            Command::Choose(_) => (Action::Choose, starts(command.blocks())?),
+            Command::Choose(place, _) => (Action::Choose(*place), starts(command.blocks())?),
             Command::If(condition, _) => (Action::Branch(condition.clone()), starts(command.blocks())?),
             Command::Observe(condition) => {
                 let failed = self.add(Action::Finish(self.goal.after_failed_observation()), []);

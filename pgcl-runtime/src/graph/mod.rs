@@ -53,7 +53,7 @@ pub(crate) enum Action {
     Branch(Poly),
     /// To each successor with its probability.
     Random(Vec<Poly>),
-    Choose,
+    Choose(Place),
     Cost(Quantity),
     /// The point at which a loop's guard is about to be evaluated.
     Head(Site),
@@ -107,7 +107,7 @@ impl Action {
                 let lower = lower.iter().flat_map(|(bound, witness)| bound.parts().into_iter().chain([witness]));
                 upper.iter().flat_map(|(bound, _)| bound.parts()).chain(lower).collect()
             }
-            Self::Choose | Self::Head(_) | Self::Overrun(_) => Vec::new(),
+            Self::Choose(_) | Self::Head(_) | Self::Overrun(_) => Vec::new(),
         }
     }
 }

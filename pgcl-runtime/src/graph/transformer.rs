@@ -34,7 +34,7 @@ pub(crate) fn transform(
         Action::Uniform(sample) => {
             store.average(next[0], sample.var, &sample.range, sample.longest)?.ok_or(Stop::WideDraw(sample.place))?
         }
-        Action::Choose => store.extremum(choice, next[0], next[1], known)?,
+        Action::Choose(_) => store.extremum(choice, next[0], next[1], known)?,
         Action::Head(site) => return store.trim(next[0], &*site.facts),
         Action::Overrun(_) => unreachable!("a graph in which a loop overruns is never evaluated"),
     })

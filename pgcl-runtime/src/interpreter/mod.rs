@@ -9,9 +9,11 @@ mod evaluate;
 mod number;
 mod runs;
 mod starts;
+mod trail;
 
 pub(crate) use enclose::Range;
 pub(crate) use evaluate::{Machine, Memory};
 pub(crate) use number::Amount;
 pub(crate) use runs::Runs;
 pub(crate) use starts::{Start, starts};
+pub(crate) use trail::{Found, Outcome, Quarry, Trail, likeliest};

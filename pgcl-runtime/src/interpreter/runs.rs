@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use pgcl_syntax::ast::{Label, Name, Sampler, Stmt, StmtKind, Target};
+use pgcl_syntax::Place;
+use pgcl_syntax::ast::{Expr, Label, Name, Sampler, Stmt, StmtKind, Target};
 use rustc_hash::FxHashMap;
 
 use super::{Amount, Machine, Memory};
@@ -37,8 +38,8 @@ pub(super) enum Then {
 
 /// Where a run stands.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Point<'a> {
-    memory: Memory,
+pub(super) struct Point<'a> {
+    pub memory: Memory,
     /// What is left to do, innermost last.
     frames: Vec<Frame<'a>>,
 }
@@ -71,6 +72,11 @@ impl Hash for Statements<'_> {
 }
 
 impl<'a> Point<'a> {
+    /// Whether this is about to run a block.
+    pub fn enters(&self, block: &'a [Stmt]) -> bool {
+        self.frames.last() == Some(&Frame::Block(Statements(block)))
+    }
+
     fn entering(mut self, block: &'a [Stmt]) -> Self {
         self.frames.push(Frame::Block(Statements(block)));
         self
@@ -80,9 +86,7 @@ impl<'a> Point<'a> {
 impl Runs {
     /// Follows the runs for as much work as the machine allows: in breadth, and at last in depth so that some end.
     pub fn follow(machine: &Machine<'_>) -> Self {
-        let (nodes, numbers, open) = Default::default();
-        let (mut search, reserve) = (Search { machine, nodes, numbers, open }, machine.work_left() / 3);
-        search.number(Point { memory: Memory::new(), frames: Vec::new() }.entering(&machine.model.body));
+        let (mut search, reserve) = (Search::new(machine, None), machine.work_left() / 3);
         while let Some((number, point)) =
             if machine.work_left() > reserve { search.open.pop_front() } else { search.open.pop_back() }
             && machine.work_left() > 0
@@ -104,16 +108,47 @@ impl Runs {
     }
 }
 
-const UNSEEN: Node = Node { cost: Amount::ZERO, time: 0, then: Then::Unseen };
+pub(super) const UNSEEN: Node = Node { cost: Amount::ZERO, time: 0, then: Then::Unseen };
 
-struct Search<'m, 'a> {
+pub(super) struct Search<'m, 'a> {
     machine: &'m Machine<'a>,
     nodes: Vec<Node>,
     numbers: FxHashMap<Rc<Point<'a>>, usize>,
-    open: VecDeque<(usize, Rc<Point<'a>>)>,
+    pub open: VecDeque<(usize, Rc<Point<'a>>)>,
+    /// A run ends at a statement round this place, if that is an assertion that fails or has no value.
+    watched: Option<Place>,
+    /// The statement at which the last stretch stopped, unless it reached the end of the model.
+    pub last: Option<&'a Stmt>,
 }
 
-impl<'a> Search<'_, 'a> {
+impl<'m, 'a> Search<'m, 'a> {
+    pub fn new(machine: &'m Machine<'a>, watched: Option<Place>) -> Self {
+        let (nodes, numbers, open) = Default::default();
+        let mut search = Self { machine, nodes, numbers, open, watched, last: None };
+        search.number(Point { memory: Memory::new(), frames: Vec::new() }.entering(&machine.model.body));
+        search
+    }
+
+    /// Whether the watched place is in a statement's own part, and that has no value or fails.
+    fn breaks(&self, statement: &Stmt, memory: &Memory) -> bool {
+        let (Some(watched), machine) = (self.watched, self.machine) else { return false };
+        let has = |place: Place| place.start <= watched.start && watched.end <= place.end;
+        let lacks = |expr: &Expr| machine.value(expr, memory).is_none() && machine.work_left() > 0;
+        let odd =
+            |expr: &Expr| has(expr.place) && machine.value(expr, memory).is_some_and(|value| odds(value).is_none());
+        match &statement.kind {
+            StmtKind::Assert(assertion) => {
+                has(statement.place) && machine.holds(&assertion.holds, memory) == Some(false)
+            }
+            StmtKind::Sample(_, Sampler::Flip(weight)) | StmtKind::Choice(Some(weight), ..) if odd(weight) => true,
+            // A later guard is evaluated only if the earlier ones fail.
+            StmtKind::If(arms, _) => (arms.iter().map(|(guard, _)| guard))
+                .find(|guard| machine.holds(guard, memory) != Some(false))
+                .is_some_and(|guard| has(guard.place) && lacks(guard)),
+            _ => statement.operands().into_iter().any(|expr| has(expr.place) && lacks(expr)),
+        }
+    }
+
     fn number(&mut self, point: Point<'a>) -> usize {
         self.machine.spend(8 + 2 * (point.memory.len() + point.frames.len()));
         *self.numbers.entry(Rc::new(point)).or_insert_with_key(|point| {
@@ -130,10 +165,11 @@ impl<'a> Search<'_, 'a> {
     }
 
     /// Runs up to the next fork, adding the cost and time on the way to `node`.
-    fn advance(&mut self, mut point: Point<'a>, node: &mut Node) -> Option<Then> {
+    pub fn advance(&mut self, mut point: Point<'a>, node: &mut Node) -> Option<Then> {
         let machine = self.machine;
         loop {
             machine.spend(2)?;
+            self.last = None;
             let (statement, again) = match point.frames.pop() {
                 None => return Some(Then::End(point.memory)),
                 Some(Frame::Count(name, [index, end], body)) if index < end => {
@@ -148,6 +184,10 @@ impl<'a> Search<'_, 'a> {
                 }
                 Some(_) => continue,
             };
+            self.last = Some(statement);
+            if self.breaks(statement, &point.memory) {
+                return Some(Then::End(point.memory));
+            }
             let value = |expr| machine.value(expr, &point.memory);
             node.time += i64::from(takes_time(&statement.kind));
             match &statement.kind {

@@ -65,7 +65,9 @@ impl Lowerer<'_> {
                 self.step(block);
                 Command::Random(vec![(probability.clone(), self.block(left)?), (probability.not(), self.block(right)?)])
             }
-            StmtKind::Choice(None, left, right) => Command::Choose([self.block(left)?, self.block(right)?]),
+            StmtKind::Choice(None, left, right) => {
+                Command::Choose(statement.place, [self.block(left)?, self.block(right)?])
+            }
             StmtKind::If(arms, otherwise) => return self.conditional(arms, otherwise, block),
             StmtKind::While(annotation, guard, body) => self.while_loop(annotation, guard, body, statement)?,
             StmtKind::For(counter, range, body) => {

@@ -5,7 +5,6 @@ use pgcl_syntax::ast::{Measure, Relation};
 use super::{Comparison, Goal};
 use crate::term::{Poly, Quantity, Var};
 
-#[expect(clippy::large_enum_variant, reason = "a model has few claims")]
 pub(crate) enum Claim {
     Plain(Comparison),
     Formula(Formula),

@@ -40,7 +40,7 @@ pub(crate) enum Command {
     Uniform(Box<Uniform>),
     /// Branches with their probabilities.
     Random(Vec<(Poly, Vec<Command>)>),
-    Choose([Vec<Command>; 2]),
+    Choose(Place, [Vec<Command>; 2]),
     If(Poly, [Vec<Command>; 2]),
     While(Box<Loop>),
     Cost(Box<Quantity>),
@@ -151,7 +151,7 @@ impl Command {
     pub fn blocks(&self) -> Vec<&[Self]> {
         match self {
             Self::Random(branches) => branches.iter().map(|(_, block)| &block[..]).collect(),
-            Self::Choose(blocks) | Self::If(_, blocks) => vec![&blocks[0], &blocks[1]],
+            Self::Choose(_, blocks) | Self::If(_, blocks) => vec![&blocks[0], &blocks[1]],
             Self::While(inner) => vec![&inner.head, &inner.body],
             Self::Scope(_, block) => vec![block],
             _ => Vec::new(),
@@ -179,7 +179,7 @@ impl Command {
             Self::If(condition, _) | Self::Observe(condition) => vec![condition],
             Self::While(inner) => vec![&inner.guard],
             Self::Cost(amount) => amount.parts().into(),
-            Self::Check(_) | Self::Tick | Self::Choose(_) | Self::Diverge | Self::Scope(..) | Self::Leave(_) => {
+            Self::Check(_) | Self::Tick | Self::Choose(_, _) | Self::Diverge | Self::Scope(..) | Self::Leave(_) => {
                 Vec::new()
             }
         }
@@ -202,7 +202,7 @@ impl Command {
                 branches.retain(|(weight, _)| !weight.is_zero());
                 branches.iter_mut().try_for_each(|(_, block)| Self::reweigh(block, change))
             }
-            Self::Choose(sides) | Self::If(_, sides) => {
+            Self::Choose(_, sides) | Self::If(_, sides) => {
                 sides.iter_mut().try_for_each(|side| Self::reweigh(side, change))
             }
             Self::While(inner) => Self::reweigh(&mut inner.body, change),

@@ -177,6 +177,8 @@ pub(crate) enum Hindrance {
     Undecided,
     /// The iterates had not stopped changing.
     NotConverged,
+    /// No way of breaking ties that was tried achieves the value.
+    NoStrategy,
     /// The last iterate that `@unroll` allows is not a fixed point.
     Unrolled(u64),
     /// On the left is the value after k steps, on the right the invariant.

@@ -6,6 +6,7 @@
 //! [`inference`] builds whole distributions on top of that.
 
 mod breach;
+mod choices;
 mod claim;
 mod digits;
 mod estimate;
@@ -19,6 +20,7 @@ mod strategy;
 mod turn;
 
 pub(crate) use breach::{Breach, is_never_broken, look_for_breach};
+pub(crate) use choices::best_choices;
 pub(crate) use claim::{Conclusion, Doubt, Refutation, prove};
 pub(crate) use digits::{Pinned, pin_down};
 pub use estimate::Precision;

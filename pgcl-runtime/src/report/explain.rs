@@ -1,14 +1,14 @@
 //! Puts conclusions into words.
 
-use pgcl_syntax::ast::{Model, Query};
+use pgcl_syntax::ast::{Model, Query, Stmt, StmtKind};
 use pgcl_syntax::{Diagnostic, Place};
 
 use super::notation::Notation;
 use super::value::brief;
-use super::{Counterexample, Entry, Error, Reason, Value, Verdict, Warning};
+use super::{Counterexample, Entry, Error, Reason, Run, Value, Verdict, Warning};
 use crate::analysis::Undefined;
 use crate::program::Comparison;
-use crate::proof::{Conclusion, Doubt, Finding, Hindrance, Method, Obstacle, Refutation, Sides};
+use crate::proof::{Conclusion, Doubt, Finding, Hindrance, Method, Obstacle, Precision, Refutation, Sides};
 use crate::resources::Stop;
 use crate::tedd;
 use crate::term::{Kind, Poly, Quantity, State, Var};
@@ -29,7 +29,8 @@ impl Explainer<'_> {
         Notation(&self.model.declarations)
     }
 
-    pub fn entry(&self, claim: &Comparison, conclusion: Conclusion) -> Entry {
+    /// `run` illustrates a refutation.
+    pub fn entry(&self, claim: &Comparison, conclusion: Conclusion, run: Option<Run>) -> Entry {
         let (name, place) = (claim.name.clone(), claim.place);
         let render = |word: &str, notes: Vec<Note>| {
             Diagnostic { message: format!("{word}: {name}"), place, notes }.render(&self.model.sources)
@@ -42,10 +43,14 @@ impl Explainer<'_> {
                     .map(|line| format!("\n  {line}"));
                 (Verdict::Verified, format!("verified: {name}{}", lines.collect::<String>()))
             }
-            Conclusion::Refuted(refutation) => (
-                Verdict::Refuted(self.counterexample(&refutation.state)),
-                render("refuted", self.refutation(claim, &refutation)),
-            ),
+            Conclusion::Refuted(refutation) => {
+                let notes = [self.refutation(claim, &refutation), run.iter().flat_map(Run::notes).collect()].concat();
+                let run = run.map(Box::new);
+                (
+                    Verdict::Refuted(Counterexample { run, ..self.counterexample(&refutation.state) }),
+                    render("refuted", notes),
+                )
+            }
             Conclusion::Unknown(doubt) => {
                 let notes = self.doubt(&doubt);
                 (Verdict::Unknown(Reason(plain(&notes))), render("unknown", notes))
@@ -57,7 +62,7 @@ impl Explainer<'_> {
     /// A claim whose model could not even be prepared in time.
     pub fn stopped_entry(&self, name: &str, place: Place, stop: Stop) -> Entry {
         let claim = Comparison { name: name.to_owned(), place, ..Comparison::default() };
-        self.entry(&claim, Conclusion::Unknown(Doubt { obstacles: vec![stop.into()], sample: None }))
+        self.entry(&claim, Conclusion::Unknown(Doubt { obstacles: vec![stop.into()], sample: None }), None)
     }
 
     /// The error for a query that has no answer.
@@ -78,7 +83,19 @@ impl Explainer<'_> {
         Warning::at(&warning, &self.model.sources)
     }
 
-    pub fn undefined(&self, Undefined { obligation, example }: Undefined) -> Error {
+    /// The warning for a query that gives a bound, although no annotation asks for one.
+    pub fn fallback(&self, query: &Query, precision: Precision) -> Warning {
+        let the_loop = self.the_loop(Stmt::find(&self.model.body, &|kind| matches!(kind, StmtKind::While(..))));
+        let warning = Diagnostic::new(query.place, format!("this answer is only a bound ({precision})"))
+            .note(
+                "reason",
+                format!("no exact value was found for {the_loop} or one after it, so it counts only the first passes"),
+            )
+            .help("ask for `digits` in one initial state, or give the loop an `@invariant` and a `@subinvariant`");
+        Warning::at(&warning, &self.model.sources)
+    }
+
+    pub fn undefined(&self, Undefined { obligation, example }: Undefined, run: Option<Run>) -> Error {
         let mut error = Diagnostic::new(obligation.place, obligation.complaint);
         error = match example {
             Some((state, _)) if obligation.value.is_none() => {
@@ -99,6 +116,7 @@ impl Explainer<'_> {
             Some((state, None)) => error.note("note", format!("for instance when {}", self.state(&state))),
             None => error.note("note", "the solver could not decide whether it does"),
         };
+        error.notes.extend(run.iter().flat_map(Run::notes));
         Error::at(&error.help("rule that out with `requires` or a guard"), &self.model.sources)
     }
 
@@ -110,7 +128,7 @@ impl Explainer<'_> {
         entries.sort_by_key(|(root, ..)| root.id);
         let entry =
             |(root, factor, value): (Var, _, _)| (self.notation().factor(factor), Value::of_sort(value, root.sort));
-        Counterexample { state: entries.into_iter().map(entry).collect() }
+        Counterexample { state: entries.into_iter().map(entry).collect(), run: None }
     }
 
     pub(super) fn state(&self, state: &State) -> String {
@@ -132,6 +150,16 @@ impl Explainer<'_> {
             ("value", format!("{}{}", qualifier.map_or("", |entry| entry.1), beside(value, bound.as_ref())))
         }));
         notes.extend(bound.as_ref().map(|bound| ("bound", beside(bound, value.as_ref().map(|(value, _)| value)))));
+        if let (Some((value, Sides::BOTH)), Some(bound)) = (value, bound)
+            && let Some((value, bound)) = value.finite().zip(bound.finite())
+            && let [value, bound] = [value, bound].map(Poly::constant)
+            && value != bound
+            && value.rounded(4) == bound.rounded(4)
+        {
+            let side = if value > bound { "above" } else { "below" };
+            notes
+                .push(("difference", format!("the value is {} {side} the bound", (value - bound).abs().to_decimal(3))));
+        }
         if let Some(cost) = self.model.cost().filter(|_| claim.is_plain_mean) {
             let advice = "for the mean of the post alone, ask for `cwp`";
             notes.push((

@@ -1,5 +1,8 @@
 //! Says why a claim or query stays open, and what to try.
 
+use pgcl_syntax::Place;
+use pgcl_syntax::ast::{Sampler, Stmt, StmtKind};
+
 use super::Explainer;
 use super::explain::{Note, beside, number};
 use crate::proof::{Doubt, Hindrance, Obstacle};
@@ -18,7 +21,7 @@ impl Explainer<'_> {
             | Hindrance::MissingSubinvariant => 1,
             Hindrance::Unrolled(_) | Hindrance::OppositeBounds => 2,
             Hindrance::Stopped(_) | Hindrance::ManyStates(_) | Hindrance::LooseDigits(_) => 3,
-            Hindrance::Undecided | Hindrance::LooseMeasures => 4,
+            Hindrance::Undecided | Hindrance::LooseMeasures | Hindrance::NoStrategy => 4,
             Hindrance::TooLoose => 5,
             Hindrance::NotConverged => 6,
         };
@@ -31,8 +34,8 @@ impl Explainer<'_> {
             obstacles.retain(|obstacle| !matches!(rank(obstacle), 1 | 5));
         }
         let (mut reasons, mut advice): (Vec<Note>, Vec<Note>) = Default::default();
-        for (reason, help) in obstacles.into_iter().map(|obstacle| self.obstacle(obstacle)) {
-            for (list, note) in [(&mut reasons, ("reason", reason)), (&mut advice, ("help", help.to_owned()))] {
+        for (reason, help) in obstacles.into_iter().map(|obstacle| self.advised(obstacle)) {
+            for (list, note) in [(&mut reasons, ("reason", reason)), (&mut advice, ("help", help))] {
                 if !list.contains(&note) {
                     list.push(note);
                 }
@@ -44,13 +47,35 @@ impl Explainer<'_> {
         [reasons, advice].concat()
     }
 
+    /// Advice on a limit says what makes this model large.
+    fn advised(&self, obstacle: &Obstacle) -> (String, String) {
+        let (reason, help) = self.obstacle(obstacle);
+        let is_limit = matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Time | Stop::Memory | Stop::TooLarge(_)));
+        (reason, if is_limit { format!("{help}{}", self.economy(obstacle.place)) } else { help.to_owned() })
+    }
+
+    /// The part of the model that is most likely too much, and what to do about it.
+    fn economy(&self, place: Option<Place>) -> String {
+        let find = |test: &dyn Fn(&StmtKind) -> bool| Stmt::find(&self.model.body, test);
+        let at = |place| self.model.sources.locate(place);
+        if let Some(place) = place.or_else(|| find(&|kind| matches!(kind, StmtKind::While(..)))) {
+            format!("give the loop at {} an `@invariant` or, with `requires`, few initial states", at(place))
+        } else if let Some(place) = find(&|kind| matches!(kind, StmtKind::For(..))) {
+            format!("shorten the range of the `for` at {}", at(place))
+        } else if let Some(place) = find(&|kind| matches!(kind, StmtKind::Sample(_, Sampler::Uniform(..)))) {
+            format!("narrow the draw at {}", at(place))
+        } else {
+            "fix some of the initial values with `requires`".into()
+        }
+    }
+
     /// What happened, and what to try.
     fn obstacle(&self, Obstacle { place, hindrance }: &Obstacle) -> (String, &'static str) {
         let the_loop = self.the_loop(*place);
         match hindrance {
-            Hindrance::Stopped(stop @ Stop::Time) => (stop.to_string(), "allow more time, or make the model smaller"),
+            Hindrance::Stopped(stop @ Stop::Time) => (stop.to_string(), "allow more time, or "),
             Hindrance::Stopped(stop @ Stop::Memory) => {
-                (stop.to_string(), "allow more memory, or make the model smaller")
+                (stop.to_string(), "allow more memory, or ")
             }
             Hindrance::Stopped(Stop::WideDraw(place)) => (
                 format!(
@@ -59,7 +84,8 @@ impl Explainer<'_> {
                 ),
                 "narrow its range, or use it only through comparisons, and `%`, `div` and products with constants",
             ),
-            Hindrance::Stopped(stop) => (stop.to_string(), "make the model smaller"),
+            Hindrance::Stopped(stop @ Stop::TooLarge(_)) => (stop.to_string(), ""),
+Hindrance::Stopped(stop) => (stop.to_string(), "run it again"),
             Hindrance::Undecided => {
                 let query = if place.is_some() {
                     format!("the rule for {the_loop} holds")
@@ -71,6 +97,10 @@ impl Explainer<'_> {
                     "avoid products and quantifiers, or try the other solver",
                 )
             }
+            Hindrance::NoStrategy => (
+                "no strategy was found that achieves the value, since one that takes a best side in each step may wait for ever".into(),
+                "bound the number of steps, or ask for the value alone",
+            ),
             Hindrance::NotConverged => (
                 format!("{the_loop} reached no fixed point"),
                 "give it a `@kinduction` or a `@subinvariant`, or limit the initial states with `requires`",

@@ -29,10 +29,30 @@ pub enum Number {
 }
 
 impl Number {
+    /// The nearest float.
+    ///
+    /// ```
+    /// use pgcl::{BigRational, Number};
+    /// assert_eq!(Number::from(BigRational::new(1.into(), 4.into())).to_f64(), 0.25);
+    /// assert_eq!(Number::Infinity.to_f64(), f64::INFINITY);
+    /// ```
+    pub fn to_f64(&self) -> f64 {
+        match self {
+            Self::Finite(value) => num_traits::ToPrimitive::to_f64(value).unwrap_or(f64::NAN),
+            Self::Infinity => f64::INFINITY,
+        }
+    }
+
     /// The leaf must be constant.
     pub(crate) fn of(leaf: &tedd::Value, digits: Option<u32>) -> Self {
         let rounded = |value: &Rational| digits.map_or_else(|| value.clone(), |digits| value.rounded(digits));
         leaf.finite().map_or(Self::Infinity, |poly| Self::Finite((&rounded(poly.constant())).into()))
+    }
+}
+
+impl From<BigRational> for Number {
+    fn from(value: BigRational) -> Self {
+        Self::Finite(value)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Value;
+use super::{Run, Value};
 use crate::tedd::Tally;
 
 /// A verdict on each claim of a model. `Display` explains each; it holds no timings.
@@ -65,9 +65,17 @@ pub enum Verdict {
 /// assert_eq!(state.get("x"), None);
 /// # Ok::<(), pgcl::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Counterexample {
     pub(crate) state: Vec<(String, Value)>,
+    pub(crate) run: Option<Box<Run>>,
+}
+
+/// Two are equal if their states are.
+impl PartialEq for Counterexample {
+    fn eq(&self, other: &Self) -> bool {
+        self.state == other.state
+    }
 }
 
 /// Why a claim stays open, with the best bounds found and what to try. `Display` gives the text.
@@ -154,6 +162,19 @@ impl Report {
 }
 
 impl Counterexample {
+    /// A likely run from this state whose outcome is on the wrong side of the bound, if a short search finds one.
+    ///
+    /// ```
+    /// # use pgcl::Verdict;
+    /// let report = pgcl::pgcl! { nat x; x ~= uniform(1, 7); ensures low: pr(x < 6) == 1; }.verify()?;
+    /// let Some(Verdict::Refuted(state)) = report.verdict("low") else { panic!("{report}") };
+    /// assert_eq!(state.run().map(|run| run.steps[0].outcome.as_str()), Some("x = 6"));
+    /// # Ok::<(), pgcl::Error>(())
+    /// ```
+    pub fn run(&self) -> Option<&Run> {
+        self.run.as_deref()
+    }
+
     /// The variables, array entries and function values that matter, such as `x` and `a[2]`.
     ///
     /// ```

@@ -216,7 +216,7 @@ impl<'a> Compiler<'a> {
                 let branches = possible.map(|(weight, block)| Some((self.weight(weight)?, self.block(block, next)?)));
                 (Op::Random(branches.collect::<Option<_>>()?), next)
             }
-            Command::Choose([left, right]) => (Op::Choose(self.block(right, next)?), self.block(left, next)?),
+            Command::Choose(_, [left, right]) => (Op::Choose(self.block(right, next)?), self.block(left, next)?),
             Command::If(condition, [then, otherwise]) => {
                 (Op::Branch(self.expr(condition)?, self.block(otherwise, next)?), self.block(then, next)?)
             }

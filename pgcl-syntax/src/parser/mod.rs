@@ -113,7 +113,8 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(sources: &'a Sources, text: Place, origin: Origin<'a>, scope: Scope) -> Parsed<Self> {
+    fn new(sources: &'a Sources, text: Place, origin: Origin<'a>, mut scope: Scope) -> Parsed<Self> {
+        scope.is_in_macro = matches!(origin, Origin::Macro(_));
         let splices = match origin {
             Origin::Macro(splices) => Some(splices),
             Origin::File(_) => None,

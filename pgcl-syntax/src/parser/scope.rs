@@ -6,6 +6,7 @@ use num_rational::BigRational;
 
 use crate::ast::{Declaration, Expr, ExprKind, Name, Role};
 use crate::cursor::Parsed;
+use crate::habit;
 use crate::{Diagnostic, Place, Sort, Word};
 
 #[derive(Default)]
@@ -18,6 +19,7 @@ pub(super) struct Scope {
     pub values: HashMap<Name, BigRational>,
     /// Whether an unknown name becomes a `nat` variable, as in a file that declares none.
     pub implicit: bool,
+    pub is_in_macro: bool,
 }
 
 impl Scope {
@@ -95,7 +97,7 @@ impl Scope {
         match self.find(word) {
             Some(name) => Ok(name),
             None if self.implicit => self.declare(word, place, Sort::Nat, Role::Variable),
-            None => Err(self.undeclared(word, place, &[], &format!("declare it first, as in `nat {word};`"))),
+            None => Err(self.undeclared(word, place, &[], &habit::for_name(word, self.is_in_macro))),
         }
     }
 
@@ -107,6 +109,9 @@ impl Scope {
             .map(|d| d.name.as_str())
             .filter(|name| !name.is_empty() && self.find(name).is_some());
         let error = Diagnostic::new(place, format!("`{word}` is not declared"));
+        if word == "if" || habit::instead_of(word).is_some() {
+            return error.help(habit::for_name(word, self.is_in_macro));
+        }
         suggest(error, word, visible.chain(built_in.iter().copied()), advice)
     }
 

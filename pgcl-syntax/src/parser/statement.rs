@@ -97,6 +97,9 @@ impl Parser<'_> {
             }
             _ => {
                 let error = Diagnostic::new(place, format!("expected a statement, found `{word}`"));
+                if let Some(advice) = crate::habit::instead_of(word) {
+                    return Err(error.help(advice));
+                }
                 return Err(suggest(error, word, KEYWORDS, "declare with `nat x;`, assign with `x := e;`"));
             }
         })

@@ -158,7 +158,7 @@ impl Known {
                     lower.as_ref().map(|(bound, witness)| Ok((bound.map(term)?, term(witness)?))).transpose()?;
                 Action::Head(site.with_rule(Rule::Hinted { upper, lower }))
             }
-            Action::Choose | Action::Head(_) | Action::Overrun(_) => return Ok(action.clone()),
+            Action::Choose(_) | Action::Head(_) | Action::Overrun(_) => return Ok(action.clone()),
         }))
     }
 }

@@ -76,10 +76,16 @@ impl<'a> Pass<'a> {
     }
 
     pub fn run(&mut self, schedule: &[Item], approach: Approach) -> Attempt<Estimate> {
+        self.run_keeping(schedule, approach, &[])
+    }
+
+    /// The values of these steps can be read afterwards.
+    pub fn run_keeping(&mut self, schedule: &[Item], approach: Approach, kept: &[Id]) -> Attempt<Estimate> {
         (self.approach, self.sides, self.is_settled) = (approach, Sides::BOTH, true);
         self.values = vec![None; self.graph.steps.len()];
         self.obstacles.clear();
         let mut readers = self.graph.readers();
+        kept.iter().for_each(|&id| readers[id as usize] += 1);
         for item in schedule {
             let done = match item {
                 Item::Step(id) => {
@@ -104,7 +110,7 @@ impl<'a> Pass<'a> {
         Ok(Estimate { value, sides: self.sides, is_settled: self.is_settled, findings })
     }
 
-    pub(super) fn value(&self, id: Id) -> &Tedd {
+    pub fn value(&self, id: Id) -> &Tedd {
         self.values[id as usize].as_ref().expect("the schedule puts successors first")
     }
 
@@ -168,7 +174,7 @@ impl<'a> Pass<'a> {
 
     /// Checks what a searcher proposes by the same rules as a user's annotations.
     fn solve(&mut self, component: &Component, searcher: Searcher) -> Attempt<Sides> {
-        let (system, mut accepted) = (self.system(component)?, None);
+        let (system, mut accepted) = (self.system(component)?, None::<Solution>);
         searcher(&system, &mut |mut solution| {
             if !system.is_inductive(&solution.values)? {
                 return Ok(false);
@@ -177,6 +183,11 @@ impl<'a> Pass<'a> {
                 && system.check_subinvariant(&solution.values, witnesses)?.is_err()
             {
                 solution.witnesses = None;
+            }
+            if let Some(old) = accepted.as_ref().filter(|_| solution.witnesses.is_none())
+                && system.all(|head| system.at_most(head, &old.values[head], &solution.values[head]))?
+            {
+                return Ok(false);
             }
             Ok(accepted.insert(solution).witnesses.is_some())
         })?;

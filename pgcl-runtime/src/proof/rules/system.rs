@@ -94,7 +94,7 @@ impl<'a> System<'a> {
     }
 
     pub fn choices(&self) -> impl Iterator<Item = Id> {
-        self.members.iter().copied().filter(|&id| matches!(*self.graph[id].action, Action::Choose))
+        self.members.iter().copied().filter(|&id| matches!(*self.graph[id].action, Action::Choose(_)))
     }
 
     /// The positions of the heads.
@@ -247,7 +247,7 @@ impl Sweep<'_> {
             Action::Cost(amount) => {
                 store.combine(&[(self.terms.cost.clone(), &store.lift_quantity(amount)?), (Rational::ONE, next[0])])?
             }
-            Action::Choose => self.choose(id, next[0], next[1])?,
+            Action::Choose(_) => self.choose(id, next[0], next[1])?,
             action => transform(store, action, graph.choice, &next, &Everywhere)?,
         };
         store.collect()?;
@@ -257,7 +257,7 @@ impl Sweep<'_> {
     fn choose(&self, id: Id, left: &Tedd, right: &Tedd) -> Outcome<Tedd> {
         let (store, half) = (self.system.store, Rational::from(2).inverse());
         let undecided = || match self.terms.tie {
-            Some(extremum) => transform(store, &Action::Choose, extremum, &[left, right], &Everywhere),
+            Some(extremum) => transform(store, &self.system.graph[id].action, extremum, &[left, right], &Everywhere),
             None => store.combine(&[(half.clone(), left), (half.clone(), right)]),
         };
         let Some(policy) = self.terms.policy.get(&id) else { return undecided() };

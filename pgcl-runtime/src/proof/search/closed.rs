@@ -6,14 +6,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use pgcl_syntax::ast::Relation;
 
 use super::basis::Bases;
-use super::exact::{self, Witness, optimise, witnesses};
+use super::exact::{self, optimise};
 use super::parametric::{self, Row};
-use super::problem::Problem;
+use super::problem::{Problem, open_states};
 use super::template::{Templates, by_unknown, is_unknown};
 use crate::proof::rules::{Policy, Solution, System, Terms};
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Tedd};
-use crate::term::{Factor, Fraction, Poly};
+use crate::term::{Fraction, Poly, Rational};
 
 const MOST_REFINEMENTS: usize = 4;
 const MOST_REGIONS: u64 = 48;
@@ -26,6 +26,23 @@ pub(crate) fn bound_in_closed_form(system: &System<'_>, propose: Propose<'_>) ->
     fixed_points(system, &mut |values, _, _| propose(Solution { values, witnesses: None }).map(|_| true)).map(drop)
 }
 
+/// Proposes large multiples of each distance from a loop's end, for a claim that a value is finite.
+pub(crate) fn bound_by_ranking(system: &System<'_>, propose: Propose<'_>) -> Outcome<()> {
+    let (store, large, written) = (system.store, Rational::power_of_two(16), system.written());
+    let going = system.open_states(&system.each(|_| Ok(store.leaf(1)))?)?;
+    let mut sweep = system.sweep(system.each(|_| Ok(store.leaf(0)))?, system.actual_terms());
+    let leaving = system.each(|head| sweep.image(head))?;
+    for distance in system.distances() {
+        // The last step may overshoot, and the further the larger the parameters are.
+        let parameters = distance.factors().filter(|factor| !factor.overlaps(&written)).cloned().map(Poly::from);
+        let margin = parameters.fold(Poly::one(), |sum, own| &(&sum + &own.positive_part()) + &(-&own).positive_part());
+        let rank = store.lift((&distance + &margin.scaled(&large)).scaled(&large))?;
+        let values = system.each(|head| store.ite(&going[head], &rank, &leaving[head]))?;
+        propose(Solution { values, witnesses: None })?;
+    }
+    Ok(())
+}
+
 /// Proposes fixed points with witnesses, until one is shown to be the least.
 pub(crate) fn solve_in_closed_form(system: &System<'_>, propose: Propose<'_>) -> Outcome<()> {
     let is_solved = fixed_points(system, &mut |values, policy, richer| {
@@ -36,9 +53,17 @@ pub(crate) fn solve_in_closed_form(system: &System<'_>, propose: Propose<'_>) ->
                 return Ok(true);
             }
         }
-        for basis in richer {
-            if let Some(found) = witnesses(system, &values, policy, Witness::OfAllSchedulers, Some(basis))? {
-                return propose(Solution { values, witnesses: Some(found) });
+        let open = open_states(system, &values)?;
+        let worth = system.each(|head| system.store.ite(&open[head], &values[head], &system.store.leaf(0)))?;
+        // The expected time in the open states, or else the expected sum of the values there.
+        for (basis, reward) in richer.iter().flat_map(|basis| [(basis, &open), (basis, &worth)]) {
+            let problem = Problem { basis: Some(basis.clone()), ..Problem::while_in(system, &open, reward) };
+            let found = match system.graph.choice {
+                Extremum::Maximum => evaluate(&problem, policy)?,
+                Extremum::Minimum => optimise(&problem, Extremum::Maximum, policy.clone())?.map(|(found, _)| found),
+            };
+            if found.is_some() && propose(Solution { values: values.clone(), witnesses: found })? {
+                return Ok(true);
             }
         }
         propose(Solution { values, witnesses: None })
@@ -60,12 +85,18 @@ fn fixed_points(system: &System<'_>, accept: Accept<'_>) -> Outcome<bool> {
     let (bases, mut seen) = (Bases::of(system)?, Vec::new());
     for (degree, is_curved) in bases.all() {
         let Some(basis) = bases.basis(degree, is_curved)? else { continue };
+        if std::env::var("TR").is_ok() {
+            eprintln!("basis {:?} dist {:?}", basis, system.distances());
+        } //TR
         let problem = Problem { basis: Some(basis.clone()), ..Problem::of(system) };
         let Some((values, policy)) =
             optimise(&problem, system.graph.choice, Policy::default())?.filter(|(values, _)| !seen.contains(values))
         else {
             continue;
         };
+        if std::env::var("TR").is_ok() {
+            eprintln!("fixed {:?}", values.iter().map(Tedd::to_quantity).collect::<Vec<_>>());
+        } //TR
         seen.push(values.clone());
         if accept(values, &policy, [Some(basis), bases.basis(degree + 1, is_curved)?].into_iter().flatten().collect())?
         {
@@ -96,7 +127,13 @@ pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option
     let most_regions = MOST_REGIONS.min(MOST_UNKNOWNS / problem.basis.as_ref().map_or(1, Vec::len) as u64);
     for level in 0..=MOST_REFINEMENTS {
         let images = problem.images(&mut problem.following(policy, &templates.values))?;
+        if std::env::var("TR").is_ok() {
+            eprintln!("level {level} regions {}", templates.regions());
+        } //TR
         if let Some(values) = equate(system, &templates, &images)? {
+            if std::env::var("TR").is_ok() {
+                eprintln!("cand {:?}", values.iter().map(Tedd::to_quantity).collect::<Vec<_>>());
+            } //TR
             let images = problem.images(&mut problem.following(policy, &values))?;
             if system.all(|head| system.relates(head, &images[head], Relation::Equal, &values[head]))? {
                 return Ok(Some(values));
@@ -106,6 +143,7 @@ pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option
         templates.reshape(&images)?;
         match level {
             0 => templates.split_on_products(most_regions)?,
+            1 => templates.split_on_outcomes(most_regions)?,
             2 => drop(templates.split_on_constants(most_regions)?),
             _ => {}
         }
@@ -137,7 +175,7 @@ fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Ou
                 let common = parts
                     .iter()
                     .try_fold(Poly::one(), |all, (_, part)| all.times(&Fraction::new(&all, &part.below)?.below))?;
-                let mut by_state: BTreeMap<Vec<(Factor, u32)>, BTreeMap<Option<Factor>, Fraction>> = BTreeMap::new();
+                let mut by_state: BTreeMap<_, BTreeMap<_, Fraction>> = BTreeMap::new();
                 for (unknown, part) in parts {
                     let above = part.times(&common.clone().into())?.above;
                     let terms = above
@@ -172,6 +210,22 @@ fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Ou
             },
         )?;
     }
+    if std::env::var("ROWS").is_ok() {
+        for row in &rows {
+            eprintln!(
+                "row {} {:?}",
+                row.is_special,
+                row.coefficients
+                    .iter()
+                    .map(|(k, v)| (
+                        k.as_ref().map(|k| k.root().unwrap().id - crate::term::Var::FIRST_UNKNOWN),
+                        &v.above,
+                        v.below.is_one()
+                    ))
+                    .collect::<Vec<_>>()
+            );
+        }
+    } //TR
     let unknowns: BTreeSet<_> = rows
         .iter()
         .flat_map(|row| row.coefficients.keys().flatten())

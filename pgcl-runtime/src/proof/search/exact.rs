@@ -20,10 +20,7 @@ pub(crate) fn solve_exactly(system: &System<'_>, propose: &mut dyn FnMut(Solutio
     let mut attempt = |problem: &Problem<'_>, start: Policy| {
         let Some((values, policy)) = optimise(problem, system.graph.choice, start)? else { return Ok(false) };
         for witness in [Witness::OfAllSchedulers, Witness::OfTheBest] {
-            if propose(Solution {
-                witnesses: witnesses(system, &values, &policy, witness, None)?,
-                values: values.clone(),
-            })? {
+            if propose(Solution { witnesses: witnesses(system, &values, &policy, witness)?, values: values.clone() })? {
                 return Ok(true);
             }
             if system.graph.choice == Extremum::Maximum || system.choices().next().is_none() {
@@ -101,7 +98,7 @@ pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option
         templates.reshape(&images)?;
         // Refinement peels one value at a time off a range. Where that is finite, it is cut at once.
         let is_slow = level == 3 || level > 0 && templates.regions() == before;
-        let splitting = Splitting { points: MOST_REGIONS, halves: false, most_regions };
+        let splitting = Splitting { points: MOST_REGIONS, halves: false, first: 0, most_regions };
         // Nor does peeling ever carry a test on what the loop leaves alone to the end of an infinite range.
         let has_split = is_slow && (templates.split(splitting)? || templates.split_on_constants(most_regions)?);
         if level > 0 && !has_split && templates.values == shapes || templates.regions() > most_regions {
@@ -138,7 +135,7 @@ fn equate(system: &System<'_>, templates: &[Tedd], images: &[Tedd]) -> Outcome<O
 
 /// Whose runs a witness for a minimum measures.
 #[derive(PartialEq, Eq)]
-pub(super) enum Witness {
+enum Witness {
     OfAllSchedulers,
     /// This is enough where straying from the best scheduler has a cost.
     OfTheBest,
@@ -146,17 +143,11 @@ pub(super) enum Witness {
 
 /// Witnesses for the rule in `subinvariant.rs`: the expected time in the open states if the values
 /// rise boundedly, and otherwise the expected sum of the values there.
-pub(super) fn witnesses(
-    system: &System<'_>,
-    values: &[Tedd],
-    policy: &Policy,
-    kind: Witness,
-    basis: Option<Vec<Poly>>,
-) -> Outcome<Option<Vec<Tedd>>> {
+fn witnesses(system: &System<'_>, values: &[Tedd], policy: &Policy, kind: Witness) -> Outcome<Option<Vec<Tedd>>> {
     let (store, open) = (system.store, open_states(system, values)?);
     let bounds = system.each(|head| store.ite(&open[head], &values[head], &store.leaf(0)))?;
     let reward = if system.rises_boundedly(&bounds, &open)? { &open } else { &bounds };
-    let mut problem = Problem { basis, ..Problem::while_in(system, &open, reward) };
+    let mut problem = Problem::while_in(system, &open, reward);
     if system.graph.choice == Extremum::Maximum || kind == Witness::OfTheBest {
         return evaluate(&problem, policy);
     }

@@ -10,9 +10,11 @@ mod farkas;
 mod linear;
 mod parametric;
 mod problem;
+mod renewal;
 mod synthesis;
 mod template;
 
-pub(super) use closed::{bound_in_closed_form, solve_in_closed_form};
+pub(super) use closed::{bound_by_ranking, bound_in_closed_form, solve_in_closed_form};
 pub(super) use exact::solve_exactly;
+pub(crate) use renewal::solve_by_renewal;
 pub(super) use synthesis::synthesise;

@@ -17,6 +17,8 @@ use crate::term::{Factor, Poly, Var};
 
 const MOST_REFINEMENTS: u32 = 24;
 const MOST_REGIONS: u64 = 600;
+/// A counter with no known end, such as one of failures in a row, differs most among its first values.
+const FIRST_VALUES: i64 = 6;
 /// The most monomials in a template that is not linear.
 const WIDEST_CURVE: usize = 28;
 
@@ -112,7 +114,12 @@ fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, 
             }
         }
         // Short ranges are cut into values first. Then halving long ones alternates with following the steps.
-        let splitting = Splitting { points: 16, halves: level > 0, most_regions: MOST_REGIONS };
+        let splitting = Splitting {
+            points: 16,
+            halves: level > 0,
+            first: if level == 1 { FIRST_VALUES } else { 0 },
+            most_regions: MOST_REGIONS,
+        };
         let has_split = level % 4 != 3 && templates.split(splitting)?;
         let is_finer =
             has_split || follow_steps(&mut templates)? || templates.split(Splitting { halves: true, ..splitting })?;

@@ -9,7 +9,7 @@ use super::problem::Problem;
 use crate::proof::rules::System;
 use crate::resources::Outcome;
 use crate::tedd::{Edge, Tedd};
-use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Var};
+use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Support, Var};
 
 /// Beyond this many factors a leaf gets no more coefficients.
 const WIDEST_LEAF: usize = 12;
@@ -49,6 +49,8 @@ pub(super) struct Splitting {
     pub points: u64,
     /// Whether a longer one is cut in half.
     pub halves: bool,
+    /// How many values are cut off the low end of a range that has no other.
+    pub first: i64,
     pub most_regions: u64,
 }
 
@@ -121,11 +123,24 @@ impl<'a> Templates<'a> {
     /// Makes each test on what the system never writes in every region, once it is made in one.
     /// Says whether that made more regions, and not too many.
     pub fn split_on_constants(&mut self, most_regions: u64) -> Outcome<bool> {
-        let (system, before) = (self.system, self.regions());
-        let written = system.written();
+        let written = self.system.written();
+        self.split_on(&|form| !form.support().overlaps(&written), most_regions)
+    }
+
+    /// Likewise each test that is not one of the guards, since it comes from what leaving the loops is worth.
+    pub fn split_on_outcomes(&mut self, most_regions: u64) -> Outcome<()> {
+        let system = self.system;
+        let going = system.open_states(&system.each(|_| Ok(system.store.leaf(1)))?)?;
+        let guards: Vec<_> = going.iter().flat_map(Tedd::nodes).filter_map(Tedd::test).map(|test| &test.form).collect();
+        let exits = Support::union(system.exits().filter(|exit| exit.test().is_some()).map(Tedd::support));
+        self.split_on(&|form| !guards.contains(&form) && form.support().overlaps(&exits), most_regions).map(drop)
+    }
+
+    fn split_on(&mut self, is_wanted: &dyn Fn(&Form) -> bool, most_regions: u64) -> Outcome<bool> {
+        let before = self.regions();
         let mut cuts: BTreeMap<Form, BTreeSet<Cut>> = BTreeMap::new();
         for test in self.values.iter().flat_map(Tedd::nodes).filter_map(Tedd::test) {
-            if !test.form.support().overlaps(&written) {
+            if is_wanted(&test.form) {
                 cuts.entry(test.form.clone())
                     .or_default()
                     .extend(test.edges.iter().filter_map(|edge| edge.upto.clone()));
@@ -192,6 +207,9 @@ impl<'a> Templates<'a> {
                 (0..width as i64).map(|step| low + &step.into()).collect()
             }
             (Some((low, high)), _) if splitting.halves => vec![(&(low + high) / &2.into()).floor()],
+            (None, _) => {
+                range.low.iter().flat_map(|low| (0..splitting.first).map(|step| &low.at + &step.into())).collect()
+            }
             _ => Vec::new(),
         };
         Ok(ranges.into_iter().map(|(leaf, range)| (leaf, cuts(range))).collect())

@@ -6,7 +6,7 @@ use crate::graph::specialise;
 use crate::program::{Command, Program};
 use crate::proof::estimate::Attempt;
 use crate::proof::rules::{Approach, Author, Pass};
-use crate::proof::search::solve_exactly;
+use crate::proof::search::solve_by_renewal;
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Side, Sides};
 use crate::solver::Context;
@@ -64,7 +64,7 @@ impl Strategy for ByCases {
             };
             annotate(&mut case, &store.budget)?;
             let graph = specialise(&case, goal, FEW_STEPS / 16, &store.budget, &|units| turn.spend(units))?.graph;
-            let approach = Approach::Prove { side: Side::Upper, searcher: solve_exactly, author: Author::Verifier };
+            let approach = Approach::Prove { side: Side::Upper, searcher: solve_by_renewal, author: Author::Verifier };
             let estimate = Pass::new(store, &graph, turn).run(&graph.schedule(), approach)?;
             if estimate.sides != Sides::BOTH {
                 return Ok(());

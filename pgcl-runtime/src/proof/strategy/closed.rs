@@ -9,7 +9,7 @@ use crate::graph::Graph;
 use crate::program::{Command, Program};
 use crate::proof::estimate::Attempt;
 use crate::proof::rules::{Approach, Author, Pass, Searcher};
-use crate::proof::search::{bound_in_closed_form, solve_in_closed_form};
+use crate::proof::search::{bound_by_ranking, bound_in_closed_form, solve_in_closed_form};
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Hindrance, Obstacle, Side, Sides};
 use crate::resources::{Outcome, Stop};
@@ -34,15 +34,21 @@ impl ClosedForm {
                 || term.any(|factor| factor.powers().iter().map(|power| power.1).sum::<u32>() > 1)
         };
         task.exploration.is_none()
-            && (bound.into_iter().chain([&task.goal.post.finite]).any(is_curved) || !edges(task.program).is_empty())
+            && (bound.into_iter().chain([&task.goal.post.finite]).any(is_curved)
+                || !edges(task.program).is_empty()
+                || wants_finiteness(task))
     }
 }
 
 impl Strategy for ClosedForm {
     fn run(&self, task: &Task<'_>, turn: &Turn) -> Attempt<()> {
         let wants_an_upper_bound = matches!(&task.purpose, Purpose::Claim(target) if matches!(target.relation, Relation::AtMost | Relation::Less));
-        let searchers = [bound_in_closed_form as Searcher, solve_in_closed_form];
-        for searcher in searchers.into_iter().skip(usize::from(!wants_an_upper_bound)) {
+        let searchers = [
+            (wants_finiteness(task), bound_by_ranking as Searcher),
+            (wants_an_upper_bound, bound_in_closed_form),
+            (true, solve_in_closed_form),
+        ];
+        for (_, searcher) in searchers.into_iter().filter(|(applies, _)| *applies) {
             let search = Search { task, turn, searcher };
             let Some(mut estimate) =
                 search.by_edges(&task.program.requires, &State::default(), &edges(task.program))?
@@ -60,6 +66,10 @@ impl Strategy for ClosedForm {
         }
         Ok(())
     }
+}
+
+fn wants_finiteness(task: &Task<'_>) -> bool {
+    matches!(&task.purpose, Purpose::Claim(target) if target.relation == Relation::Less && target.bound.infinite.is_one())
 }
 
 struct Search<'a> {

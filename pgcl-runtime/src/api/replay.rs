@@ -1,0 +1,94 @@
+//! Finds the run that a report shows, with the plain interpreter.
+
+use pgcl_syntax::ast::{self, Calculus, Measure, Name, Relation, Role};
+
+use super::audit::{amount, rational, start_of};
+use crate::analysis::Undefined;
+use crate::interpreter::{Amount, Found, Machine, Memory, Outcome, Quarry, Start, Trail, likeliest, starts};
+use crate::proof::Refutation;
+use crate::report::{Run, Step, Value};
+
+/// The work for a refutation, which is a few milliseconds', and from each start for an error.
+const WORK: usize = 60_000;
+const WORK_FOR_AN_ERROR: usize = 400_000;
+const MOST_STARTS: usize = 4;
+
+/// A run whose outcome lies on the same side of the bound as the value does.
+pub(super) fn against(
+    model: &ast::Model,
+    claim: &ast::Claim,
+    measure: &Measure,
+    refutation: &Refutation,
+) -> Option<Run> {
+    let start = start_of(model, &refutation.state).filter(|_| refutation.part == 0 && claim.evidence.is_none())?;
+    let (value, bound) = (&refutation.value.as_ref()?.0, refutation.bound.as_ref()?.finite()?.constant());
+    let is_too_high = match claim.relation {
+        Relation::AtMost | Relation::Less => true,
+        Relation::AtLeast | Relation::Greater => false,
+        _ => value.finite().is_none_or(|value| value.constant() > bound),
+    };
+    let (machine, bound) = (Machine::new(model, &start), amount(bound));
+    let is_wrong = |trail: &Trail, end: &Memory| {
+        let spent = match measure.calculus {
+            Calculus::Wp | Calculus::Awp => trail.cost.clone(),
+            Calculus::Ert | Calculus::Aert => trail.cost.plus(&trail.time.into()),
+            Calculus::Ett | Calculus::Aett => trail.time.into(),
+            _ => Amount::ZERO,
+        };
+        let worth = machine.value(&measure.post, end).map(|post| post.plus(&spent));
+        worth.is_some_and(|worth| if is_too_high { worth > bound } else { worth < bound })
+    };
+    machine.allow(WORK);
+    shown(model, &Start::new(), likeliest(&machine, &Quarry::End(&is_wrong))?)
+}
+
+/// A run that meets what is ill defined.
+pub(super) fn up_to(model: &ast::Model, undefined: &Undefined) -> Option<Run> {
+    let example = undefined.example.as_ref().and_then(|(state, _)| start_of(model, state));
+    for start in example.into_iter().chain(starts(model)).take(MOST_STARTS) {
+        let machine = Machine::new(model, &start);
+        machine.allow(WORK_FOR_AN_ERROR);
+        match (likeliest(&machine, &Quarry::Breach(undefined.obligation.place)), machine.has_read_start()) {
+            (Some(found), true) => return shown(model, &start, found),
+            (Some(found), false) => return shown(model, &Start::new(), found),
+            (None, true) => {}
+            (None, false) => break,
+        }
+    }
+    None
+}
+
+/// `None` for a run that draws nothing, since its start says it all.
+fn shown(model: &ast::Model, start: &Start, found: Found) -> Option<Run> {
+    let entry = |(name, index): &(Name, Vec<Amount>), value: &Amount| {
+        let declaration = model.declarations.get(name.0 as usize)?;
+        let index: String = index.iter().map(|index| format!("[{index}]")).collect();
+        let is_named = !declaration.name.is_empty() && matches!(declaration.role, Role::Variable | Role::Array);
+        Some((
+            is_named.then(|| format!("{}{index}", declaration.name)),
+            Value::of_sort(&rational(value)?, declaration.sort),
+        ))
+    };
+    let mut steps: Vec<Step> = Vec::new();
+    for (place, outcome) in found.steps {
+        let outcome = match outcome {
+            Outcome::Left => "left".into(),
+            Outcome::Right => "right".into(),
+            Outcome::Drawn(location, value) => match entry(&location, &value)? {
+                (Some(name), value) => format!("{name} = {value}"),
+                (None, value) => value.to_string(),
+            },
+        };
+        let place = model.sources.locate(place);
+        match steps.last_mut() {
+            Some(last) if (&last.place, &last.outcome) == (&place, &outcome) => last.times += 1,
+            _ => steps.push(Step { place, outcome, times: 1 }),
+        }
+    }
+    let named = |memory: &Memory| {
+        let entries = memory.iter().filter_map(|(location, value)| entry(location, value));
+        entries.filter_map(|(name, value)| Some((name?, value))).collect()
+    };
+    let probability = (&rational(&found.probability)?).into();
+    (!steps.is_empty()).then(|| Run { steps, probability, end: named(&found.end), start: named(start) })
+}

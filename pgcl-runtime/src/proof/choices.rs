@@ -1,0 +1,65 @@
+//! The side that each `[]` should take.
+
+use std::sync::Arc;
+
+use pgcl_syntax::ast::Relation;
+
+use super::estimate::Attempt;
+use super::rules::{Approach, Author, Pass, Searcher};
+use super::search::{solve_exactly, solve_in_closed_form};
+use super::turn::Turn;
+use super::{Hindrance, Obstacle, Setting, Side, Sides};
+use crate::graph::{Action, Graph, Id, Rule};
+use crate::program::Goal;
+use crate::solver::Effort;
+use crate::tedd::{Store, Tedd};
+
+/// How many ways of breaking ties are tried.
+const MOST_TIE_BREAKS: usize = 64;
+
+/// For each `[]`, in the order of the text, the states in which it goes left.
+///
+/// Taking a side that is no worse in every step may still wait for ever, so the program is solved again with these
+/// tests in place of its choices, and must have the same value.
+pub(crate) fn best_choices(Setting { store, program, .. }: Setting<'_>, goal: &Goal) -> Attempt<Vec<Tedd>> {
+    let graph = Graph::new(program, goal)?.with_rules(|_, _| Rule::Auto);
+    let place = |id: Id| if let Action::Choose(place) = *graph[id].action { Some(place) } else { None };
+    let mut choices: Vec<_> = (0..graph.steps.len() as Id).rev().filter(|&id| place(id).is_some()).collect();
+    choices.sort_by_key(|&id| place(id).map(|place| place.start));
+    let sides: Vec<_> = choices.iter().flat_map(|&id| graph[id].next.clone()).collect();
+    let (best, sides) = solved(store, &graph, &sides)?;
+    let (requires, no_worse) =
+        (store.lift(program.requires.clone())?, graph.choice.of(Relation::AtMost, Relation::AtLeast));
+    let better = graph.choice.of(Relation::Less, Relation::Greater);
+
+    // Each bit says whether one choice goes right where it makes no difference.
+    let ways = 1_usize.checked_shl(choices.len() as u32).map_or(MOST_TIE_BREAKS, |ways| ways.min(MOST_TIE_BREAKS));
+    for ties in (0..ways - 1).chain([usize::MAX]) {
+        let (mut following, mut tests) = (graph.clone(), Vec::new());
+        for (index, (&id, pair)) in choices.iter().zip(sides.chunks(2)).enumerate() {
+            let goes_right = ties.rotate_right(index as u32) & 1 == 1;
+            let test = store.compare(&pair[0], if goes_right { better } else { no_worse }, &pair[1])?;
+            following.steps[id as usize].action = Arc::new(Action::Branch(test.to_quantity().finite.equals(&1.into())));
+            tests.push(test);
+        }
+        let (value, _) = solved(store, &following, &[])?;
+        if store.entails(&requires, &value, Relation::Equal, &best, Effort::Firm)?.holds() {
+            return Ok(tests);
+        }
+    }
+    Err(Obstacle { place: None, hindrance: Hindrance::NoStrategy })
+}
+
+/// The exact values at the start and at some steps.
+fn solved(store: &Store, graph: &Graph, kept: &[Id]) -> Attempt<(Tedd, Vec<Tedd>)> {
+    let (turn, schedule) = (Turn::alone(u64::MAX), graph.schedule());
+    for searcher in [solve_exactly as Searcher, solve_in_closed_form] {
+        let mut pass = Pass::new(store, graph, &turn);
+        let approach = Approach::Prove { side: Side::Upper, searcher, author: Author::Verifier };
+        let estimate = pass.run_keeping(&schedule, approach, kept)?;
+        if estimate.sides == Sides::BOTH {
+            return Ok((estimate.value, kept.iter().map(|&id| pass.value(id).clone()).collect()));
+        }
+    }
+    Err(Obstacle { place: graph.heads().next().map(|(_, site)| site.place), hindrance: Hindrance::NotConverged })
+}
