@@ -1,8 +1,8 @@
-#![doc = include_str!("../README.md")]
+#![doc = pgcl_macros::page!("README.md")]
 
 /// A [`Model`], parsed and sort-checked at compile time.
 ///
-/// `docs/language.md` is the reference for what stands inside. A Rust value comes in as a constant,
+/// [The language](manual::language) is the reference for what stands inside. A Rust value comes in as a constant,
 /// with `#name` or `#(expression)`:
 ///
 /// ```
@@ -54,15 +54,35 @@ pub use pgcl_runtime::{
     Ratio, Reason, Report, Run, SolverKind, Stats, Step, Strategy, Value, Verdict, Warning,
 };
 
-/// Makes the samples in the manual doctests.
-#[cfg(doctest)]
-mod manual {
-    macro_rules! pages {
-        ($($page:ident)*) => {$(
-            #[doc = include_str!(concat!("../docs/", stringify!($page), ".md"))]
-            mod $page {}
-        )*};
-    }
-
-    pages!(inference language loops rust snapshots states tutorial verdicts);
+/// The manual. Start with the [tutorial](manual::tutorial).
+#[cfg(any(doc, doctest))]
+pub mod manual {
+    #[doc = pgcl_macros::page!("docs/architecture.md")]
+    pub mod architecture {}
+    #[doc = pgcl_macros::page!("docs/command-line.md")]
+    pub mod command_line {}
+    #[doc = pgcl_macros::page!("docs/inference.md")]
+    pub mod inference {}
+    #[doc = pgcl_macros::page!("docs/installing.md")]
+    pub mod installing {}
+    #[doc = pgcl_macros::page!("docs/language.md")]
+    pub mod language {}
+    #[doc = pgcl_macros::page!("docs/limits.md")]
+    pub mod limits {}
+    #[doc = pgcl_macros::page!("docs/loops.md")]
+    pub mod loops {}
+    #[doc = pgcl_macros::page!("docs/performance.md")]
+    pub mod performance {}
+    #[doc = pgcl_macros::page!("docs/recipes.md")]
+    pub mod recipes {}
+    #[doc = pgcl_macros::page!("docs/rust.md")]
+    pub mod rust {}
+    #[doc = pgcl_macros::page!("docs/snapshots.md")]
+    pub mod snapshots {}
+    #[doc = pgcl_macros::page!("docs/states.md")]
+    pub mod states {}
+    #[doc = pgcl_macros::page!("docs/tutorial.md")]
+    pub mod tutorial {}
+    #[doc = pgcl_macros::page!("docs/verdicts.md")]
+    pub mod verdicts {}
 }

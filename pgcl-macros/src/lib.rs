@@ -6,6 +6,7 @@ mod expand;
 mod include;
 mod layout;
 mod link;
+mod manual;
 mod tokens;
 
 use pgcl_syntax::parser::{Origin, parse_model};
@@ -83,4 +84,19 @@ fn warn(span: Span, message: &str) -> TokenStream {
         fn #mention() {}
         #mention();
     })
+}
+
+/// The text of a page of the manual, by its path in the calling crate.
+#[proc_macro]
+pub fn page(path: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let folder = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
+    let path = std::path::Path::new(&folder).join(path.to_string().trim_matches('"'));
+    let tokens = match std::fs::read_to_string(&path).map(|page| manual::for_rustdoc(&page)) {
+        Ok(text) => quote::quote!(#text),
+        Err(error) => {
+            let message = format!("cannot read {}: {error}", path.display());
+            quote::quote!(compile_error!(#message))
+        }
+    };
+    tokens.into()
 }

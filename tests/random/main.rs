@@ -1,6 +1,7 @@
 //! Seeded property tests. Each compares the verifier with an oracle that shares no code with it.
 
 mod chains;
+mod closed;
 mod counting;
 mod dice;
 mod finite;

@@ -1,8 +1,10 @@
 //! Worked models with known answers, one file for each topic.
 
 mod algebra;
+mod answers;
 mod automatic;
 mod benchmarks;
+mod closed;
 mod dialects;
 mod dice;
 mod distributions;

@@ -194,19 +194,23 @@ impl Command {
         }
     }
 
-    /// Changes each probability in a block.
-    pub fn reweigh(block: &mut [Self], change: &dyn Fn(&Poly) -> Outcome<Poly>) -> Outcome<()> {
+    /// Changes the values, probabilities and conditions in a block to terms that are equal to them.
+    pub fn rewrite(block: &mut [Self], change: &dyn Fn(&Poly) -> Outcome<Poly>) -> Outcome<()> {
+        let update = |term: &mut Poly| change(term).map(|new| *term = new);
         block.iter_mut().try_for_each(|command| match command {
+            Self::Assign(_, term) | Self::Observe(term) => update(term),
+            Self::Uniform(draw) => draw.range.iter_mut().try_for_each(update),
             Self::Random(branches) => {
-                branches.iter_mut().try_for_each(|(weight, _)| change(weight).map(|new| *weight = new))?;
+                branches.iter_mut().try_for_each(|(weight, _)| update(weight))?;
                 branches.retain(|(weight, _)| !weight.is_zero());
-                branches.iter_mut().try_for_each(|(_, block)| Self::reweigh(block, change))
+                branches.iter_mut().try_for_each(|(_, block)| Self::rewrite(block, change))
             }
-            Self::Choose(_, sides) | Self::If(_, sides) => {
-                sides.iter_mut().try_for_each(|side| Self::reweigh(side, change))
+            Self::Choose(_, sides) => sides.iter_mut().try_for_each(|side| Self::rewrite(side, change)),
+            Self::If(guard, sides) => {
+                update(guard).and_then(|()| sides.iter_mut().try_for_each(|side| Self::rewrite(side, change)))
             }
-            Self::While(inner) => Self::reweigh(&mut inner.body, change),
-            Self::Scope(_, block) => Self::reweigh(block, change),
+            Self::While(inner) => update(&mut inner.guard).and_then(|()| Self::rewrite(&mut inner.body, change)),
+            Self::Scope(_, block) => Self::rewrite(block, change),
             _ => Ok(()),
         })
     }

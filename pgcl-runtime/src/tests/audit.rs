@@ -41,11 +41,9 @@ fn objects(written: &str, seen: &str) -> bool {
     let (written, seen, explorations) = (parse(written), parse(seen), &Default::default());
     if let Some(claim) = written.claims.first() {
         let (lowered, program, store) = prepare(&seen, |lowerer| lowerer.claim(&seen.claims[0]));
-        let audited = audit::of_claim(
-            &written,
-            claim,
-            prove(Setting { store: &store, program: &program, explorations }, &lowered),
-        );
+        let (crate::program::Claim::Plain(lowered), Some(measure)) = (lowered, claim.measure()) else { unreachable!() };
+        let conclusion = prove(Setting { store: &store, program: &program, explorations }, &lowered);
+        let audited = audit::of_claim(&written, &audit::Claim { written: claim, measure }, conclusion);
         let is_fault = |doubt: &Doubt| matches!(doubt.obstacles[0].hindrance, Hindrance::Contradicted(..));
         return matches!(audited, Conclusion::Unknown(doubt) if is_fault(&doubt));
     }

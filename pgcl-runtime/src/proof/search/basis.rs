@@ -34,15 +34,18 @@ impl Bases {
                 factor.powers().into_iter().filter(|(base, _)| base.overlaps(&written) && !base.splits()).collect()
             })
             .collect();
-        let variables: Vec<_> =
-            products.iter().flatten().map(|(base, _)| base.clone()).collect::<BTreeSet<_>>().into_iter().collect();
+        let chances = system.actions().filter(|action| matches!(action, Action::Random(_) | Action::Uniform(_)));
+        let chances: Vec<_> = chances.flat_map(Action::terms).filter(|term| term.overlaps(&written)).collect();
+        // A step of probability `r ^ x` adds to `(1/r) ^ x` what does not depend on `x`.
+        let powers = chances.iter().flat_map(|term| term.factors()).filter_map(Factor::as_exponential);
+        let inverses = powers.filter_map(|(base, exponent)| {
+            Poly::from(base.inverse()).raised(&exponent.clone().into()).as_factor().cloned()
+        });
+        let variables: BTreeSet<_> = products.iter().flatten().map(|(base, _)| base.clone()).chain(inverses).collect();
+        let variables: Vec<_> = variables.into_iter().collect();
         let degree = |powers: &Vec<(Factor, u32)>| powers.iter().map(|(_, exponent)| *exponent as usize).sum();
         let (mut curves, mut forms) = (Vec::new(), Vec::new());
-        let is_state_dependent = system
-            .actions()
-            .filter(|action| matches!(action, Action::Random(_) | Action::Uniform(_)))
-            .flat_map(Action::terms)
-            .any(|term| term.overlaps(&written));
+        let is_state_dependent = chances.iter().any(|term| !term.is_transcendental());
         for distance in
             system.distances().into_iter().filter(|distance| distance.is_affine() && distance.sort().is_integral())
         {

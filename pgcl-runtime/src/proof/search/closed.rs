@@ -85,18 +85,12 @@ fn fixed_points(system: &System<'_>, accept: Accept<'_>) -> Outcome<bool> {
     let (bases, mut seen) = (Bases::of(system)?, Vec::new());
     for (degree, is_curved) in bases.all() {
         let Some(basis) = bases.basis(degree, is_curved)? else { continue };
-        if std::env::var("TR").is_ok() {
-            eprintln!("basis {:?} dist {:?}", basis, system.distances());
-        } //TR
         let problem = Problem { basis: Some(basis.clone()), ..Problem::of(system) };
         let Some((values, policy)) =
             optimise(&problem, system.graph.choice, Policy::default())?.filter(|(values, _)| !seen.contains(values))
         else {
             continue;
         };
-        if std::env::var("TR").is_ok() {
-            eprintln!("fixed {:?}", values.iter().map(Tedd::to_quantity).collect::<Vec<_>>());
-        } //TR
         seen.push(values.clone());
         if accept(values, &policy, [Some(basis), bases.basis(degree + 1, is_curved)?].into_iter().flatten().collect())?
         {
@@ -127,13 +121,7 @@ pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option
     let most_regions = MOST_REGIONS.min(MOST_UNKNOWNS / problem.basis.as_ref().map_or(1, Vec::len) as u64);
     for level in 0..=MOST_REFINEMENTS {
         let images = problem.images(&mut problem.following(policy, &templates.values))?;
-        if std::env::var("TR").is_ok() {
-            eprintln!("level {level} regions {}", templates.regions());
-        } //TR
         if let Some(values) = equate(system, &templates, &images)? {
-            if std::env::var("TR").is_ok() {
-                eprintln!("cand {:?}", values.iter().map(Tedd::to_quantity).collect::<Vec<_>>());
-            } //TR
             let images = problem.images(&mut problem.following(policy, &values))?;
             if system.all(|head| system.relates(head, &images[head], Relation::Equal, &values[head]))? {
                 return Ok(Some(values));
@@ -157,10 +145,10 @@ pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option
 fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Outcome<Option<Vec<Tedd>>> {
     let (store, written, mut rows, mut is_possible) = (system.store, system.written(), Vec::new(), true);
     for head in system.heads() {
-        store.cells(
-            system.assumed(head),
-            &templates.values[head],
-            &images[head],
+        // An equation such as `i == n` is what brings a parameter into the coefficients.
+        store.cells_knowing(
+            images[head].support(),
+            [system.assumed(head), &templates.values[head], &images[head]],
             &mut |context, template, image| {
                 let Some((left, right)) = template.poly().zip(image.poly()) else {
                     is_possible &= template == image;
@@ -210,22 +198,6 @@ fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Ou
             },
         )?;
     }
-    if std::env::var("ROWS").is_ok() {
-        for row in &rows {
-            eprintln!(
-                "row {} {:?}",
-                row.is_special,
-                row.coefficients
-                    .iter()
-                    .map(|(k, v)| (
-                        k.as_ref().map(|k| k.root().unwrap().id - crate::term::Var::FIRST_UNKNOWN),
-                        &v.above,
-                        v.below.is_one()
-                    ))
-                    .collect::<Vec<_>>()
-            );
-        }
-    } //TR
     let unknowns: BTreeSet<_> = rows
         .iter()
         .flat_map(|row| row.coefficients.keys().flatten())

@@ -19,15 +19,9 @@ pub(crate) fn solve_by_renewal(system: &System<'_>, propose: &mut dyn FnMut(Solu
         let step = |value| system.sweep(vec![value], system.actual_terms()).image(0);
         let last = step(store.multiply(&store.complement(&going)?, &step(store.leaf(0))?)?)?;
         let (value, time) = (store.multiply(&last, &passes)?, store.multiply(&going, &passes)?);
-        if std::env::var("TR").is_ok() {
-            eprintln!("renew {:?} \n{:?}", staying.to_quantity(), value.to_quantity());
-        } //TR
         if propose(Solution { values: vec![value], witnesses: Some(vec![time]) })? {
             return Ok(());
         }
     }
-    if std::env::var("TR").is_ok() {
-        eprintln!("no renewal {}", system.heads().len());
-    } //TR
     solve_exactly(system, propose)
 }

@@ -117,7 +117,7 @@ fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, 
         let splitting = Splitting {
             points: 16,
             halves: level > 0,
-            first: if level == 1 { FIRST_VALUES } else { 0 },
+            first: if level == 0 { FIRST_VALUES } else { 0 },
             most_regions: MOST_REGIONS,
         };
         let has_split = level % 4 != 3 && templates.split(splitting)?;

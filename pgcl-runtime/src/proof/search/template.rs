@@ -6,6 +6,7 @@ use pgcl_syntax::Sort;
 use rustc_hash::FxHashMap;
 
 use super::problem::Problem;
+use crate::graph::Action;
 use crate::proof::rules::System;
 use crate::resources::Outcome;
 use crate::tedd::{Edge, Tedd};
@@ -49,7 +50,7 @@ pub(super) struct Splitting {
     pub points: u64,
     /// Whether a longer one is cut in half.
     pub halves: bool,
-    /// How many values are cut off the low end of a range that has no other.
+    /// How many values are cut off the low end of a range that has no other, if a loop resets the variable.
     pub first: i64,
     pub most_regions: u64,
 }
@@ -202,12 +203,18 @@ impl<'a> Templates<'a> {
             }
             self.system.turn.spend(4)
         })?;
+        let steps = self.system.graph.steps.iter().filter(|step| step.repeats);
+        let is_reset = steps
+            .filter_map(|step| if let Action::Assign(own) = &*step.action { Some(own) } else { None })
+            .any(|own| {
+                own.assignments().iter().any(|(target, value)| target == variable && value.as_constant().is_some())
+            });
         let cuts = |range: Interval| match (range.ends(), range.width()) {
             (Some((low, _)), Some(width)) if width < splitting.points => {
                 (0..width as i64).map(|step| low + &step.into()).collect()
             }
             (Some((low, high)), _) if splitting.halves => vec![(&(low + high) / &2.into()).floor()],
-            (None, _) => {
+            (None, _) if is_reset => {
                 range.low.iter().flat_map(|low| (0..splitting.first).map(|step| &low.at + &step.into())).collect()
             }
             _ => Vec::new(),

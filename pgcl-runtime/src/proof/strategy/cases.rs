@@ -1,8 +1,8 @@
 //! Solves the loops once for each value of a parameter that has few, and that a wide draw is scaled or divided by.
 
-use super::{FEW_STEPS, Job, Purpose, Strategy, Task};
+use super::{Job, Purpose, Strategy, Task};
 use crate::analysis::annotate;
-use crate::graph::specialise;
+use crate::graph::Graph;
 use crate::program::{Command, Program};
 use crate::proof::estimate::Attempt;
 use crate::proof::rules::{Approach, Author, Pass};
@@ -10,7 +10,7 @@ use crate::proof::search::solve_by_renewal;
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Side, Sides};
 use crate::solver::Context;
-use crate::term::{Factor, Form, Kind, Poly, Rational, Support, Var};
+use crate::term::{Factor, Form, Kind, Poly, Rational, State, Support, Var};
 
 const MOST_CASES: u64 = 1024;
 /// A draw of more values than this makes terms in an unknown divisor too many for the diagrams.
@@ -62,8 +62,10 @@ impl Strategy for ByCases {
                 requires: Poly::from(self.0).equals(&value.clone().into()).and(&program.requires),
                 ..program.clone()
             };
+            let pin = State([(factor.clone(), value.clone())].into());
+            Command::rewrite(&mut case.body, &|term| pin.apply(term))?;
             annotate(&mut case, &store.budget)?;
-            let graph = specialise(&case, goal, FEW_STEPS / 16, &store.budget, &|units| turn.spend(units))?.graph;
+            let graph = Graph::new(&case, goal)?;
             let approach = Approach::Prove { side: Side::Upper, searcher: solve_by_renewal, author: Author::Verifier };
             let estimate = Pass::new(store, &graph, turn).run(&graph.schedule(), approach)?;
             if estimate.sides != Sides::BOTH {

@@ -68,8 +68,11 @@ impl Strategy for ClosedForm {
     }
 }
 
+/// Whether the claim is that the value is finite, where a guard has a parameter. Without one the other searches do better.
 fn wants_finiteness(task: &Task<'_>) -> bool {
-    matches!(&task.purpose, Purpose::Claim(target) if target.relation == Relation::Less && target.bound.infinite.is_one())
+    let written = Command::written(&task.program.body);
+    task.program.loops().any(|inner| inner.guard.any(|factor| factor.is_plain() && !factor.overlaps(&written)))
+        && matches!(&task.purpose, Purpose::Claim(target) if target.relation == Relation::Less && target.bound.infinite.is_one())
 }
 
 struct Search<'a> {
@@ -115,7 +118,7 @@ impl Search<'_> {
     fn whole(&self, requires: &Poly, pins: &State) -> Attempt<Option<Estimate>> {
         let (store, mut program) =
             (self.task.store, Program { requires: requires.clone(), ..self.task.program.clone() });
-        Command::reweigh(&mut program.body, &|term| pins.apply(term))?;
+        Command::rewrite(&mut program.body, &|term| pins.apply(term))?;
         annotate(&mut program, &store.budget)?;
         let equations = relate(&mut program);
         let graph = Graph::new(&program, self.task.goal)?;

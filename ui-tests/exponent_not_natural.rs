@@ -1,6 +1,6 @@
 fn main() {
     let _ = pgcl::pgcl! {
-        nat x;
-        x := 2 ^ x;
+        nat x; int n;
+        x := 2 ^ n;
     };
 }

@@ -1,0 +1,129 @@
+//! Answers for every n and every p, termination, and claims on several measures.
+
+use std::time::Duration;
+
+use pgcl::{Options, Verdict};
+
+use crate::{judge, model, refusal, value};
+
+const FAIR_WALK: &str = "nat x; while x > 0 { { x += 1 } [1/2] { x -= 1 } }";
+
+/// For a false claim that no finite run refutes.
+#[track_caller]
+fn is_not_verified(text: &str) {
+    let report = model(text).with(Options::new().time_limit(Duration::from_secs(2))).verify().unwrap();
+    assert!(report.verdicts().all(|(_, verdict)| *verdict != Verdict::Verified), "{report}");
+}
+
+#[test]
+fn a_counted_loop_has_polynomial_moments() {
+    judge(&model(
+        "nat n, i := 0, hits := 0; while i < n { { hits += 1 } [1/3] { skip } i += 1 }
+         ensures holds_mean: mean(hits) == n / 3;
+         ensures holds_variance: variance(hits) == 2 * n / 9;
+         ensures fails: variance(hits) <= n / 5;",
+    ));
+}
+
+#[test]
+fn each_edge_of_a_parameter_is_a_case_of_its_own() {
+    let program = "ureal p; requires p <= 1; nat calls := 0; bool up := false; while !up { up ~= flip(p); cost(1) }";
+    assert_eq!(["p = 0", "p = 1/8", "p = 1"].map(|state| value(program, "wp(0)", state)), ["infty", "8", "1"]);
+    assert_eq!(["p = 0", "p = 1/8"].map(|state| value(program, "wp(1) ", state)), ["infty", "9"]);
+    assert_eq!(["p = 0", "p = 1/8"].map(|state| value(program, "cwp(1)", state)), ["0", "1"]);
+}
+
+#[test]
+fn powers_and_harmonic_numbers_solve_recurrences() {
+    judge(&model(
+        "nat n, i := 0, cells := 1; while i < n { { cells := 3 * cells } [1/2] { skip } i += 1 }
+         ensures holds: wp(cells) == 2 ^ n; ensures fails: wp(cells) <= 100 * n + 1;",
+    ));
+    judge(&model(
+        "nat n, left := n; while left > 0 { cost(1); { left -= 1 } [left / max(n, left)] { skip } }
+         ensures fails: wp(0) <= n;",
+    ));
+    judge(&model(
+        "nat n, seen := 0, records := 0; while seen < n { seen += 1; { records += 1 } [1 / seen] { skip } }
+         ensures holds: wp(records) == harmonic(n); ensures fails: wp(records) <= 2;",
+    ));
+}
+
+#[test]
+fn a_value_may_depend_on_tests_that_the_post_makes() {
+    judge(&model(
+        "nat k, tries := 0; loop { tries += 1; if flip(1/3) { break } }
+         ensures holds: pr(tries == k + 1) == (2/3) ^ k / 3;",
+    ));
+}
+
+#[test]
+fn the_least_of_several_fixed_points_is_the_value() {
+    assert_eq!(value("nat x; while x > 0 { { x += 1 } [3/4] { x -= 1 } }", "wp(1)", "x = 4"), "1/81");
+}
+
+#[test]
+fn a_fair_walk_ends_but_takes_for_ever_on_average() {
+    judge(&model(&format!("{FAIR_WALK} ensures holds: wp(1) == 1; ensures fails: ert(0) < infty;")));
+    judge(&model("nat x; @subinvariant(1, x) while x > 0 { { x += 1 } [1/2] { x -= 1 } } ensures holds: wp(1) >= 1;"));
+}
+
+#[test]
+fn a_walk_in_a_ball_of_any_size_is_soon_over() {
+    judge(&model(
+        "int x := 0, y := 0; ureal r; while x^2 + y^2 < r { { x += 1 } [1/2] { x -= 1 } { y += 2 } [1/2] { y -= 2 } }
+         ensures holds: ert(0) < infty;",
+    ));
+}
+
+#[test]
+fn loops_just_outside_the_rules_are_not_shown_to_end() {
+    let loops = [
+        // A drift that fades too slowly.
+        "{ x += 1 } [(x + 2) / (2 * x + 2)] { x -= 1 }",
+        // A spline that escapes.
+        "{ x := 0 } [1 / (x + 1)^2] { x += 1 }",
+        // A coin that may be stuck.
+        "{ x := 0 } [p] { skip }",
+        // A scheduler that may wait.
+        "{ x := 0 } [] { skip }",
+    ];
+    for body in loops {
+        for annotation in ["", "@subinvariant(1, x)", "@subinvariant(1, 1)"] {
+            is_not_verified(&format!(
+                "nat x; ureal p; requires p <= 1; {annotation} while x > 0 {{ {body} }} ensures wp(1) >= 1;"
+            ));
+        }
+    }
+}
+
+#[test]
+fn a_loop_that_ends_need_not_keep_its_mean() {
+    let doubling = "while x > 0 { { x := 2 * x } [1/2] { x := 0 } }";
+    for (program, witness) in [(doubling, "2"), (doubling, "x"), (&FAIR_WALK[7..], "x")] {
+        is_not_verified(&format!("nat x; @subinvariant(x, {witness}) {program} ensures wp(x) >= x;"));
+    }
+}
+
+#[test]
+fn a_signed_mean_needs_a_finite_absolute_mean() {
+    judge(&model("int x ~= uniform(-3, 2); ensures holds: mean(x) == -1; ensures holds_too: variance(x) == 2;"));
+    is_not_verified("int x := 1; while flip(1/2) { x := -2 * x } ensures mean(x) == 1/4;");
+}
+
+#[test]
+fn arithmetic_over_measures_carries_the_sides() {
+    judge(&model(
+        "nat x ~= uniform(0, 4);
+         ensures holds: pr(x < 3) <= 3 * pr(x == 3); ensures fails: pr(x < 3) - pr(x == 3) < 1/2;",
+    ));
+    // An invariant gives an upper bound only, which must not be taken off.
+    is_not_verified("nat x := 0; @invariant(x + 5) while flip(1/2) { x += 1 } ensures 6 - wp(x) <= 2;");
+}
+
+#[test]
+fn a_scheduler_leaves_no_one_mean_to_query() {
+    let error = model("int x; { x := 1 } [] { x := -1 } query q: mean(x);").query("q").unwrap_err().to_string();
+    assert!(error.contains("scheduler"), "{error}");
+    assert!(refusal("int n; ensures wp(2 ^ n) >= 0;").contains("nat"));
+}
