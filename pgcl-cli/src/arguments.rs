@@ -63,6 +63,20 @@ pub struct Infer {
     /// Which query to answer, if the file has several
     #[arg(long, conflicts_with = "of")]
     pub name: Option<String>,
+    /// Give the distribution of each part of a tuple on its own
+    #[arg(long)]
+    pub marginals: bool,
+    /// How to show the answer
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: TableFormat,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum TableFormat {
+    /// A line for each value
+    Text,
+    /// A self-contained page with bars
+    Html,
 }
 
 #[derive(Args)]

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use num_traits::{ToPrimitive, Zero};
-use pgcl_runtime::{BigRational, Distribution, Error, Model, tooling};
+use pgcl_runtime::{BigRational, Distribution, Error, Model, Value, tooling};
 use serde_json::json;
 
-use crate::arguments::Infer;
+use crate::arguments::{Infer, TableFormat};
+use crate::html;
 use crate::output::Output;
 
 const LONGEST_BAR: usize = 40;
@@ -30,50 +31,61 @@ pub fn run(arguments: &Infer, load: impl Fn(&Path) -> Result<Model, Error>, outp
             return output.refuse(&format!("{file} asks for `{}`; choose one with --name", names.join("` and `")));
         }
     };
-    match model.distribution(name) {
-        Ok(distribution) => {
-            show(&distribution, output);
-            output.stats(name, distribution.stats());
-        }
-        Err(error) => output.fail(&error),
-    }
-}
-
-fn show(distribution: &Distribution, output: &mut Output) {
-    let text = |probability| tooling::show_probability(distribution, probability);
-    if output.is_json() {
-        let rows = distribution.iter().map(|(value, probability)| {
-            let mut row = json!({"value": value.to_string(), "probability": text(probability)});
-            if let Some(decimal) = tooling::decimal(&text(probability)) {
-                row["decimal"] = decimal.into();
-            }
-            row
-        });
-        output.set("distribution", rows.collect());
-        output.set("divergence", text(distribution.divergence()).into());
-    } else if output.is_terminal() {
-        output.paragraph(chart(distribution));
+    let parts = if arguments.marginals {
+        tooling::marginals(&model, name)
     } else {
-        output.paragraph([distribution.to_string()]);
+        model.distribution(name).map(|whole| vec![whole])
+    };
+    let Ok(parts) = parts.inspect_err(|error| output.fail(error)) else { return };
+    let titles = (1..).map(|part| if arguments.marginals { format!("part {part}") } else { name.clone() });
+    let parts: Vec<_> = titles.zip(parts).collect();
+    for (title, distribution) in &parts {
+        if output.is_json() && arguments.marginals {
+            output.push("marginals", rows(distribution));
+        } else if output.is_json() {
+            output.set("distribution", rows(distribution));
+        } else if arguments.format == TableFormat::Text {
+            let table = if output.is_terminal() { chart(distribution) } else { vec![distribution.to_string()] };
+            output.paragraph(arguments.marginals.then(|| title.clone()).into_iter().chain(table));
+        }
+        output.set("divergence", tooling::show_probability(distribution, distribution.divergence()).into());
+        output.stats(title, distribution.stats());
+    }
+    if arguments.format == TableFormat::Html {
+        output.paragraph([html::distributions(&file.to_string(), tooling::source(&model), &parts)]);
     }
 }
 
-/// The table with decimals and bars. Floating point only draws here.
-fn chart(distribution: &Distribution) -> Vec<String> {
+fn rows(distribution: &Distribution) -> serde_json::Value {
+    let row = |(value, probability): (&Value, _)| {
+        let text = tooling::show_probability(distribution, probability);
+        let mut row = json!({"value": value.to_string(), "probability": text});
+        if let Some(decimal) = tooling::decimal(&text) {
+            row["decimal"] = decimal.into();
+        }
+        row
+    };
+    distribution.iter().map(row).collect()
+}
+
+/// Each value with its probability as a float, as a share of the highest, and as text. Floating point only draws here.
+pub fn bars(distribution: &Distribution) -> Vec<(String, f64, f64, String)> {
     let never =
         Some(("never ends".to_owned(), distribution.divergence())).filter(|(_, probability)| !probability.is_zero());
-    let rows: Vec<(String, &BigRational)> =
-        distribution.iter().map(|(value, p)| (value.to_string(), p)).chain(never).collect();
+    let rows: Vec<_> = distribution.iter().map(|(value, p)| (value.to_string(), p)).chain(never).collect();
     let decimal = |probability: &BigRational| probability.to_f64().unwrap_or(0.0);
     let highest = rows.iter().map(|(_, probability)| decimal(probability)).fold(f64::MIN_POSITIVE, f64::max);
-    let width = rows.iter().map(|(value, _)| value.chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN);
-    let line = |(value, probability): &(String, &BigRational)| {
-        let bar = "█".repeat((decimal(probability) / highest * LONGEST_BAR as f64).round() as usize);
-        format!(
-            "{value:>width$}  {:.6}  {bar:<LONGEST_BAR$}  {}",
-            decimal(probability),
-            tooling::show_probability(distribution, probability)
-        )
+    let bar = |(value, p)| (value, decimal(p), decimal(p) / highest, tooling::show_probability(distribution, p));
+    rows.into_iter().map(bar).collect()
+}
+
+/// The table with decimals and bars.
+fn chart(distribution: &Distribution) -> Vec<String> {
+    let rows = bars(distribution);
+    let width = rows.iter().map(|(value, ..)| value.chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN);
+    let line = |(value, decimal, share, text): (String, f64, f64, String)| {
+        let bar = "█".repeat((share * LONGEST_BAR as f64).round() as usize);
+        format!("{value:>width$}  {decimal:.6}  {bar:<LONGEST_BAR$}  {text}")
     };
-    rows.iter().map(line).collect()
+    rows.into_iter().map(line).collect()
 }

@@ -13,7 +13,11 @@ fn run_of(text: &str) -> Run {
 #[test]
 fn a_refutation_shows_the_likeliest_run_with_repeats_folded() {
     let run = run_of("nat n := 0; bool up := false; while !up { up ~= flip(1/4); n += 1 } ensures pr(n <= 3) == 1;");
-    insta::assert_snapshot!(run, @r"");
+    insta::assert_snapshot!(run, @r"
+    run: one of probability 27/256, up to n = 4, up = true
+    step: up = false at <model>:1:43, 3 times
+    step: up = true at <model>:1:43
+    ");
 }
 
 #[test]
@@ -49,7 +53,14 @@ fn a_strategy_has_a_diagram_for_each_choice() {
          { pot += 1 } [] { skip }
          query q: strategy(awp(pot));",
     );
-    insta::assert_snapshot!(model.strategy("q").unwrap(), @r"");
+    insta::assert_snapshot!(model.strategy("q").unwrap(), @r"
+    choice 1
+    if pot <= 5: right
+    else: left
+
+    choice 2
+    left
+    ");
     assert!(model.query("q").unwrap_err().to_string().contains("Model::strategy"));
 }
 

@@ -92,11 +92,8 @@ fn an_infinite_mean_is_infty() {
 
 #[test]
 fn a_fixed_point_that_is_not_the_least_is_not_believed() {
-    let briefly = Options::new().time_limit(Duration::from_millis(700));
     judge(&pgcl! { nat x; x := 2; while x > 0 { { x := x + 1 } [1/2] { x := x - 1 } } ensures fails: wp(x) == 2; });
-    let escaping =
-        pgcl! { nat x; x := 1; while x > 0 { { x := x + 1 } [3/4] { x := x - 1 } } ensures open: wp(1) >= 1; };
-    judge(&escaping.with(briefly));
+    judge(&pgcl! { nat x; x := 1; while x > 0 { { x := x + 1 } [3/4] { x := x - 1 } } ensures fails: wp(1) >= 1; });
     judge(&pgcl! {
         nat stake; bool playing; stake := 1; playing := true;
         while playing { { stake := 2 * stake } [1/2] { stake := 0; playing := false } }
@@ -133,7 +130,9 @@ fn an_invariant_is_found_for_a_symbolic_limit() {
 
 #[test]
 fn a_query_without_a_closed_form_returns_a_labelled_bound() {
-    let walk = pgcl! { nat x; x := 1; while x > 0 { { x := x + 1 } [1/2] { x := x - 1 } } query ends: wp(1); };
+    // The value is the inverse of the golden ratio. Of the first 15 passes, 1, 4, … 13 can be the last.
+    let walk = pgcl! { nat x; x := 1; while x > 0 { { x := x + 2 } [1/2] { x := x - 1 } } query ends: wp(1); };
     let answer = walk.with(Options::new().time_limit(Duration::from_secs(1))).query("ends").unwrap();
-    assert_eq!((answer.precision(), answer.at("").unwrap().to_string()), (Precision::Lower, "26333/32768".into()));
+    assert_eq!((answer.precision(), answer.at("").unwrap().to_string()), (Precision::Lower, "4951/8192".into()));
+    assert!(answer.warnings()[0].to_string().contains("only a bound"));
 }

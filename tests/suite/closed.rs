@@ -125,5 +125,12 @@ fn arithmetic_over_measures_carries_the_sides() {
 fn a_scheduler_leaves_no_one_mean_to_query() {
     let error = model("int x; { x := 1 } [] { x := -1 } query q: mean(x);").query("q").unwrap_err().to_string();
     assert!(error.contains("scheduler"), "{error}");
-    assert!(refusal("int n; ensures wp(2 ^ n) >= 0;").contains("nat"));
+    assert!(refusal("int n; nat x := 2 ^ n;").contains("nat"));
+}
+
+#[test]
+fn unrolling_gives_the_text_that_the_fallback_gave() {
+    let walk = model("nat x := 1; @unroll(16) while x > 0 { { x += 1 } [1/2] { x -= 1 } } query q: wp(1);");
+    let answer = walk.query("q").unwrap();
+    assert_eq!((answer.to_string().as_str(), answer.warnings().len()), ("lower bound\n26333/32768", 0));
 }

@@ -65,10 +65,8 @@ fn reason(text: &str, options: Options) -> String {
 fn what_grows_out_of_bounds_is_unknown() {
     let squared = "nat x; x := 3; for k in 0..64 { x := x * x } ensures wp(x) <= 5;";
     assert!(reason(squared, Options::new()).contains("limit"));
-    assert!(
-        reason("nat x; x ~= uniform(0, 10^9); ensures pr(x % 7 == 0) <= 1/2;", Options::new())
-            .contains("limit of 100000 values")
-    );
+    let squares = "nat x; x ~= uniform(0, 10^9); ensures pr(x * x % 1000003 == 0) <= 1/2;";
+    assert!(reason(squares, Options::new()).contains("too many values to list"));
     let wide = "nat a, b; @fixpoint while a < 300 && b < 300 { { a := a + 1 } [1/3] { b := b + 1 } } ensures wp(a) <= a + 300;";
     assert!(reason(wide, Options::new().memory_limit_mib(2)).contains("memory limit"));
 }

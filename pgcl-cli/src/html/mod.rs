@@ -3,8 +3,9 @@
 mod diagram;
 mod plot;
 
-use pgcl_runtime::tooling;
+use pgcl_runtime::{Distribution, tooling};
 
+use crate::infer::bars;
 use crate::query::Answer;
 
 const STYLE: &str = include_str!("style.css");
@@ -13,7 +14,22 @@ const LONGEST_CHAIN: usize = 16;
 
 /// `state` gives the values of the variables that a plot does not vary.
 pub fn page(file: &str, source: &str, answers: &[Answer], state: &str) -> String {
-    let sections: String = answers.iter().map(|answer| section(answer, state)).collect();
+    framed(file, source, &answers.iter().map(|answer| section(answer, state)).collect::<String>())
+}
+
+/// A page with a bar for each value.
+pub fn distributions(file: &str, source: &str, parts: &[(String, Distribution)]) -> String {
+    let section = |(title, distribution): &(String, Distribution)| {
+        let rows = bars(distribution).into_iter().map(|(value, _, share, text)| {
+            let bar = format!("<div class=\"bar\" style=\"width: {:.2}rem\"></div>", 24.0 * share);
+            format!("<tr><td>{}<td>{bar}<td>{}\n", escaped(&value), number(&text))
+        });
+        format!("<section>\n<h2>{}</h2>\n<table>\n{}</table>\n</section>\n", escaped(title), rows.collect::<String>())
+    };
+    framed(file, source, &parts.iter().map(section).collect::<String>())
+}
+
+fn framed(file: &str, source: &str, sections: &str) -> String {
     let (file, source) = (escaped(file), escaped(source.trim_end()));
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\

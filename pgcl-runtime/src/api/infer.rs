@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use pgcl_syntax::ast::{self, Query, Shape};
-use pgcl_syntax::{Diagnostic, Sort, dice};
+use pgcl_syntax::ast::{self, Query, Shape, Subject};
+use pgcl_syntax::{Diagnostic, Sort, dice, with_deep_stack};
 
 use super::query::impossible_evidence;
 use super::run::Run;
@@ -21,13 +21,36 @@ pub(super) fn distribution(run: &mut Run<'_>, query: &Query, shape: &Shape) -> R
     Ok(Distribution::new(outcomes, &divergence, stats, run.options.digits))
 }
 
+/// The distribution of each part of a tuple, however it is nested.
+pub(super) fn marginals(model: &Model, name: &str) -> Result<Vec<Distribution>, Error> {
+    match (model.find(name)?, &model.dice) {
+        (_, Some(program)) => with_deep_stack(|| {
+            let (_, [_, shape]) = dice::query_of(&model.tree);
+            (0..parts(shape).len()).map(|part| dice_distribution(model, program, Some(part))).collect()
+        }),
+        (query @ Query { subject: Subject::Distribution(shape), .. }, _) => {
+            model.run(|run| parts(shape).into_iter().map(|part| distribution(run, query, part)).collect())
+        }
+        _ => model.distribution(name).map(|whole| vec![whole]),
+    }
+}
+
+fn parts(shape: &Shape) -> Vec<&Shape> {
+    if let Shape::Tuple(inner) = shape { inner.iter().flat_map(parts).collect() } else { vec![shape] }
+}
+
 /// Inlines recursive calls ever deeper, until no run reaches one that was left out.
-pub(super) fn dice_distribution(model: &Model, program: &dice::Program) -> Result<Distribution, Error> {
+pub(super) fn dice_distribution(
+    model: &Model,
+    program: &dice::Program,
+    part: Option<usize>,
+) -> Result<Distribution, Error> {
     let (mut tree, mut depth, start) = (model.tree.clone(), dice::SHALLOWEST, std::time::Instant::now());
     let limit = model.options.resolved_time_limit()?;
     loop {
         let options = model.options.clone().time_limit(limit.saturating_sub(start.elapsed()));
         let (query, [fault, shape]) = dice::query_of(&tree);
+        let shape = part.map_or(shape, |part| parts(shape)[part]);
         let both = Shape::Tuple(vec![fault.clone(), shape.clone()]);
         let (Inference { outcomes, divergence }, stats) = inference(&mut Run::new(&tree, &options)?, query, &both)?;
         let Some(code) =

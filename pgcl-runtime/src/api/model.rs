@@ -278,7 +278,7 @@ impl Model {
     /// ```
     pub fn distribution(&self, name: &str) -> Result<Distribution, Error> {
         match (self.find(name)?, &self.dice) {
-            (_, Some(program)) => with_deep_stack(|| infer::dice_distribution(self, program)),
+            (_, Some(program)) => with_deep_stack(|| infer::dice_distribution(self, program, None)),
             (query @ Query { subject: Subject::Distribution(shape), .. }, _) => {
                 self.run(|run| infer::distribution(run, query, shape))
             }

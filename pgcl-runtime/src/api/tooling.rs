@@ -103,6 +103,11 @@ pub fn query_at(model: &Model, name: &str, state: &str) -> Result<Expectation, E
     model.query_from(name, algebra::state(model, state))
 }
 
+/// The distribution of each part of the tuple that a query asks for.
+pub fn marginals(model: &Model, name: &str) -> Result<Vec<Distribution>, Error> {
+    super::infer::marginals(model, name)
+}
+
 /// The text of a value of an expectation.
 pub fn show_value(expectation: &Expectation, value: &Number) -> String {
     match (value, expectation.0.options.digits) {

@@ -97,7 +97,7 @@ impl Relaxer {
     }
 
     /// How a power of a constant stands to each earlier one: a product of two with inverse bases has the difference
-    /// of their exponents as its own, and a greater base gives more.
+    /// of their exponents as its own, a greater base gives more, and a square base the square.
     fn order(&mut self, factor: &Factor, value: &Poly) -> Option<()> {
         let Some((base, exponent)) = factor.as_exponential().filter(|(base, _)| base.is_positive()) else {
             return Some(());
@@ -120,6 +120,13 @@ impl Relaxer {
                     .or(&is(&ratio, ahead, 0))
                     .and(&is(sign, AtMost, 0).not().or(&is(&ratio, behind, 0)))
             };
+            for ((low, root), (high, power)) in [((own, &name), (base, value)), ((base, value), (own, &name))] {
+                if let Some(times) =
+                    (2..=4_i64).find(|&times| count == exponent && low.raised(&times.into()).as_ref() == Some(high))
+                {
+                    self.facts.push(power.equals(&root.power(times as u64).ok()?));
+                }
+            }
             self.facts.push(match (own == base, (own * base).is_one(), count == exponent) {
                 (true, ..) => compared(value - &name, &gap),
                 (_, true, _) => compared(value.times(&name).ok()?.shifted(&(-1).into()), &gap),

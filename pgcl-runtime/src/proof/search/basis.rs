@@ -46,6 +46,14 @@ impl Bases {
         let degree = |powers: &Vec<(Factor, u32)>| powers.iter().map(|(_, exponent)| *exponent as usize).sum();
         let (mut curves, mut forms) = (Vec::new(), Vec::new());
         let is_state_dependent = chances.iter().any(|term| !term.is_transcendental());
+        // Chances such as `1 / (seen + 1)` add up to harmonic numbers.
+        for (factor, _) in chances.iter().flat_map(|term| term.factors()).flat_map(Factor::powers) {
+            let Some(Kind::Inverse(divisor)) = factor.kind().filter(|_| factor.overlaps(&written)) else { continue };
+            let count = divisor.shifted(&-divisor.constant());
+            let curve = (count.harmonic(), false);
+            curves
+                .extend((count.is_affine() && count.sort() == Sort::Nat && !curves.contains(&curve)).then_some(curve));
+        }
         for distance in
             system.distances().into_iter().filter(|distance| distance.is_affine() && distance.sort().is_integral())
         {
