@@ -13,7 +13,7 @@ pub(crate) use symmetry::{Symmetries, Symmetry};
 
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::term::{Factor, Kind, Poly, Quantity, Support, Var};
+use crate::term::{Factor, Kind, Poly, Quantity, Substitution, Support, Var};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
@@ -194,7 +194,8 @@ impl Command {
         }
     }
 
-    /// Changes the values, probabilities and conditions in a block to terms that are equal to them.
+    /// Changes the values, probabilities and conditions in a block to terms that are equal to them. Within a loop, what
+    /// its facts fix and it never writes becomes a constant too.
     pub fn rewrite(block: &mut [Self], change: &dyn Fn(&Poly) -> Outcome<Poly>) -> Outcome<()> {
         let update = |term: &mut Poly| change(term).map(|new| *term = new);
         block.iter_mut().try_for_each(|command| match command {
@@ -209,7 +210,12 @@ impl Command {
             Self::If(guard, sides) => {
                 update(guard).and_then(|()| sides.iter_mut().try_for_each(|side| Self::rewrite(side, change)))
             }
-            Self::While(inner) => update(&mut inner.guard).and_then(|()| Self::rewrite(&mut inner.body, change)),
+            Self::While(inner) => {
+                let written = Self::written(&inner.body);
+                let known = Substitution::equating(inner.facts.pins().filter(|(factor, _)| !factor.overlaps(&written)));
+                update(&mut inner.guard)
+                    .and_then(|()| Self::rewrite(&mut inner.body, &|term| known.apply(&change(term)?)))
+            }
             Self::Scope(_, block) => Self::rewrite(block, change),
             _ => Ok(()),
         })

@@ -8,7 +8,7 @@ use crate::proof::estimate::Attempt;
 use crate::proof::rules::{Approach, Author, Pass};
 use crate::proof::search::solve_by_renewal;
 use crate::proof::turn::Turn;
-use crate::proof::{Estimate, Finding, Side, Sides};
+use crate::proof::{Estimate, Side, Sides};
 use crate::solver::Context;
 use crate::term::{Factor, Form, Kind, Poly, Rational, State, Support, Var};
 
@@ -63,16 +63,19 @@ impl Strategy for ByCases {
                 ..program.clone()
             };
             let pin = State([(factor.clone(), value.clone())].into());
-            Command::rewrite(&mut case.body, &|term| pin.apply(term))?;
-            annotate(&mut case, &store.budget)?;
-            let graph = Graph::new(&case, goal)?;
+            // The second round puts in what the facts have made of the first.
+            for _ in 0..2 {
+                Command::rewrite(&mut case.body, &|term| pin.apply(term))?;
+                annotate(&mut case, &store.budget)?;
+            }
+            // What is found for one case is no annotation.
+            let graph = Graph { is_plain: false, ..Graph::new(&case, goal)? };
             let approach = Approach::Prove { side: Side::Upper, searcher: solve_by_renewal, author: Author::Verifier };
             let estimate = Pass::new(store, &graph, turn).run(&graph.schedule(), approach)?;
             if estimate.sides != Sides::BOTH {
                 return Ok(());
             }
-            let bare = |(start, finding)| (start, Finding { invariant: None, subinvariant: None, ..finding });
-            whole.findings.extend(estimate.findings.into_iter().map(bare));
+            whole.findings.extend(estimate.findings);
             rows.push((vec![value.clone()], store.assign(self.0, value.into(), &estimate.value)?));
         }
         whole.value = store.table(&[Form::of_factor(factor)], &rows, None)?;
