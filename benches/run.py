@@ -32,7 +32,7 @@ SIZES = {
     "alarms": [5, 8, 10, 50, 500],
     "ruin": [100, 1000, 10000],
     "unaided": [1, 2],
-    "queues": [10, 100],
+    "queues": [7, 70],
     "window": [1000, 10000],
     "contention": [16, 160],
     "lattice": [5, 7, 9],
