@@ -8,7 +8,8 @@ use insta::assert_snapshot;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-const FILES: [(&str, &str); 7] = [
+const FILES: [(&str, &str); 8] = [
+    ("choice.pgcl", "nat x; { skip } [] { x := 3 } query strategy(awp(x));"),
     (
         "true.pgcl",
         "const N = 2; nat x; x ~= uniform(0, N); ensures half: wp(x) <= 1/2; query wp(x); query distribution(x);",
@@ -166,4 +167,19 @@ fn no_solver_process_outlives_an_interrupt() {
     Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert!(!fs::exists(format!("/proc/{}", recorded.unwrap().trim())).unwrap());
+}
+
+#[test]
+fn marginals_runs_and_strategies_are_there_in_json() {
+    let json = |arguments: &[&str]| -> Value {
+        serde_json::from_str(&run(&[arguments, &["--json"]].concat(), &[]).1).unwrap()
+    };
+    let parts = json(&["infer", "coins.dice", "--marginals"]);
+    assert_eq!(parts["marginals"][0][1], json!({"value": "true", "probability": "2/3"}));
+    assert_eq!(parts["marginals"][1], json!([{"value": "3", "probability": "1"}]));
+    let refuted = json(&["verify", "true.pgcl", "--claim", "pr(x == 0) == 1"]);
+    assert_eq!(refuted["results"][0]["run"]["end"], json!({"x": "1"}));
+    let best = json(&["query", "choice.pgcl"]);
+    assert_eq!(best["results"][0]["strategy"], "if x <= 2: right\nelse: left");
+    assert!(run(&["infer", "coins.dice", "--format", "html"], &[]).1.contains("class=\"bar\""));
 }

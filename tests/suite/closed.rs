@@ -134,3 +134,8 @@ fn unrolling_gives_the_text_that_the_fallback_gave() {
     let answer = walk.query("q").unwrap();
     assert_eq!((answer.to_string().as_str(), answer.warnings().len()), ("lower bound\n26333/32768", 0));
 }
+
+#[test]
+fn a_power_or_a_harmonic_number_overtakes_a_bound_in_the_end() {
+    judge(&model("nat n; ensures fails: wp(2 ^ n) <= n ^ 3 + 1000; ensures fails_too: wp(harmonic(n)) <= 5;"));
+}

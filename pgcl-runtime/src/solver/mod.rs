@@ -156,13 +156,16 @@ impl Solver {
             }
         }
         let wanted = witness::unknowns(atoms);
+        let far_out = || (!needs_axioms).then(|| witness::far_out(atoms)).flatten();
         Ok(match self.ask(if needs_axioms { &self.axioms } else { &[] }, atoms, &wanted, effort)? {
-            Reply::Sat(values) => witness::confirm(atoms, &wanted, values).map_or(Answer::Unknown, Answer::Witness),
+            Reply::Sat(values) => {
+                witness::confirm(atoms, &wanted, values).or_else(far_out).map_or(Answer::Unknown, Answer::Witness)
+            }
             Reply::Unsat => Answer::Impossible,
-            Reply::Unknown => {
+            Reply::Unknown => far_out().map(Answer::Witness).unwrap_or_else(|| {
                 self.doubts.fetch_add(1, Relaxed);
                 Answer::Unknown
-            }
+            }),
         })
     }
 

@@ -7,6 +7,8 @@ use crate::term::{Atom, Factor, Form, Interval, Kind, Poly, Rational, State};
 
 /// How many values a guess tries beyond the first for each variable.
 const RETRIES: usize = 24;
+/// Far out, an integer grows by up to 2 to this power.
+const FURTHEST_BITS: u32 = 10;
 
 /// What a state must give a value to: the variables, reads and calls outside quantifiers.
 /// Arguments come before what they are arguments of.
@@ -40,6 +42,26 @@ pub(super) fn guess(context: &Context, atoms: &[Atom]) -> Option<State> {
         return None;
     }
     extend(context, atoms, &unknowns, &mut Vec::new(), &mut { RETRIES })
+}
+
+/// A state in which the atoms hold and one integer, or each, is large. A power or a harmonic number may need that to
+/// overtake a bound, and a solver knows too little of them to see it.
+pub(super) fn far_out(atoms: &[Atom]) -> Option<State> {
+    if is_quantified(atoms) || !atoms.iter().any(|atom| atom.form.poly().is_transcendental()) {
+        return None;
+    }
+    let (context, unknowns) = (Context::of(atoms)?, unknowns(atoms));
+    let at = |reach: u32, moved: Option<&Factor>| {
+        let value = |unknown: &Factor| {
+            let range = Some(context.range_of_factor(unknown)).filter(|range| !range.is_empty())?;
+            let is_moved = unknown.sort().is_integral() && moved.is_none_or(|own| own == unknown);
+            let far = &range.simplest() + &Rational::from(1_i64 << reach);
+            Some(if is_moved && range.contains(&far) { far } else { range.simplest() })
+        };
+        confirm(atoms, &unknowns, unknowns.iter().map(value).collect())
+    };
+    (2..=FURTHEST_BITS)
+        .find_map(|reach| unknowns.iter().take(RETRIES).map(Some).chain([None]).find_map(|moved| at(reach, moved)))
 }
 
 /// The state with the values of a point and 0 for the rest, if the atoms hold in it.
