@@ -27,6 +27,8 @@ pub(super) fn relaxed(atoms: &[&Atom]) -> Option<Vec<Atom>> {
 #[derive(Default)]
 struct Relaxer {
     names: FxHashMap<Factor, Poly>,
+    /// The count and the name of each harmonic number so far.
+    harmonics: Vec<(Poly, Poly)>,
     facts: Vec<Poly>,
 }
 
@@ -66,10 +68,18 @@ impl Relaxer {
                     (is(divisor, Equal, 0).not(), is(&value.times(divisor).ok()?, Equal, 1)),
                 ]);
             }
-            (Some(Kind::Harmonic(_)), [count]) => rules.extend([
-                (is(count, AtMost, 0), is(&value, Equal, 0)),
-                (is(count, Greater, 0), is(&value, AtLeast, 1).and(&value.compare(AtMost, count))),
-            ]),
+            (Some(Kind::Harmonic(_)), [count]) => {
+                rules.extend([
+                    (is(count, AtMost, 0), is(&value, Equal, 0)),
+                    (is(count, Greater, 0), is(&value, AtLeast, 1).and(&value.compare(AtMost, count))),
+                ]);
+                for (other, name) in &self.harmonics {
+                    rules.extend(
+                        [AtMost, AtLeast].map(|order| (count.compare(order, other), value.compare(order, name))),
+                    );
+                }
+                self.harmonics.push((count.clone(), value.clone()));
+            }
             (Some(Kind::Power(_)), [base, exponent]) => {
                 let (rises, falls) = (is(base, AtLeast, 1), is(base, AtLeast, 0).and(&is(base, AtMost, 1)));
                 // Bernoulli's inequality holds for every integer exponent.
