@@ -150,3 +150,9 @@ fn a_macro_uses_its_own_file_with_rust_values() {
     }
     .assert_verified();
 }
+
+#[test]
+fn a_path_that_starts_at_no_crate_is_refused() {
+    let model = crate::beside("pub fn f() -> u8 { ::g() }", "use \"code.rs\"::f; u8 x := f();");
+    assert!(model.unwrap_err().to_string().contains("code.rs:1"));
+}

@@ -99,7 +99,10 @@ impl<W: World> Typer<'_, W> {
                     .collect();
                 let (def, taken) = self.items().resolve_words(scope.module, &words, Space::Type, place)?;
                 let taken = taken + length - words.len();
-                (self.defined(&def, segments[taken.max(1) - 1], scope, place)?, taken)
+                let last = segments
+                    .get(taken.max(1) - 1)
+                    .ok_or_else(|| unsupported(place, "a path that starts at no crate"))?;
+                (self.defined(&def, last, scope, place)?, taken)
             }
         };
         Ok(segments.iter().skip(taken).fold(ty, |ty, segment| self.projection(ty, &spelling(&segment.ident), place)))
