@@ -9,7 +9,7 @@ mod std {
         pub use crate::Iterator as ExactSizeIterator;
         pub use crate::Option::{self, None, Some};
         pub use crate::Result::{self, Err, Ok};
-        pub use crate::{Clone, Default, From, Future, Into, IntoIterator, Iterator, Ord, TryFrom, TryInto, drop};
+        pub use crate::{Clone, Default, From, Future, Into, IntoIterator, Iterator, Ord, TryFrom, TryInto, drop, size_of};
     }
     pub mod clone { pub use crate::Clone; }
     pub mod cmp { pub use crate::{Ord, Ordering, max, min}; }
@@ -17,7 +17,8 @@ mod std {
     pub mod default { pub use crate::Default; }
     pub mod future { pub use crate::Future; }
     pub mod iter { pub use crate::{IntoIterator, Iterator}; }
-    pub mod mem { pub use crate::{drop, replace, swap, take}; }
+    pub mod mem { pub use crate::{drop, replace, size_of, swap, take}; }
+    pub mod num { pub use crate::Wrapping; }
     pub mod ops { pub use crate::{Range, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive}; }
     pub mod option { pub use crate::Option; }
     pub mod result { pub use crate::Result; }
@@ -101,6 +102,7 @@ trait TryInto<B> {
 impl<T: Integer, B> TryInto<B> for T {}
 
 fn drop<T>(value: T) {}
+fn size_of<T>() -> usize { trusted(width::<T>() / 8) }
 fn replace<T>(place: &mut T, value: T) -> T { let old = *place; *place = value; old }
 fn take<T>(place: &mut T) -> T { replace(place, Default::default()) }
 fn swap<T>(first: &mut T, second: &mut T) { *second = replace(first, *second); }

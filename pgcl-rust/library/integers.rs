@@ -50,19 +50,19 @@ fn power<T>(base: Big, exponent: Big) -> Big {
     if base < 0 && exponent % 2 == 1 { 0 - modulus::<T>() } else { modulus::<T>() }
 }
 
-trait Sign { type Unsigned; type Signed; }
-impl Sign for u8 { type Unsigned = u8; type Signed = i8; }
-impl Sign for i8 { type Unsigned = u8; type Signed = i8; }
-impl Sign for u16 { type Unsigned = u16; type Signed = i16; }
-impl Sign for i16 { type Unsigned = u16; type Signed = i16; }
-impl Sign for u32 { type Unsigned = u32; type Signed = i32; }
-impl Sign for i32 { type Unsigned = u32; type Signed = i32; }
-impl Sign for u64 { type Unsigned = u64; type Signed = i64; }
-impl Sign for i64 { type Unsigned = u64; type Signed = i64; }
-impl Sign for u128 { type Unsigned = u128; type Signed = i128; }
-impl Sign for i128 { type Unsigned = u128; type Signed = i128; }
-impl Sign for usize { type Unsigned = usize; type Signed = isize; }
-impl Sign for isize { type Unsigned = usize; type Signed = isize; }
+trait Sign { type Unsigned; type Signed; type Bytes; }
+impl Sign for u8 { type Unsigned = u8; type Signed = i8; type Bytes = [u8; 1]; }
+impl Sign for i8 { type Unsigned = u8; type Signed = i8; type Bytes = [u8; 1]; }
+impl Sign for u16 { type Unsigned = u16; type Signed = i16; type Bytes = [u8; 2]; }
+impl Sign for i16 { type Unsigned = u16; type Signed = i16; type Bytes = [u8; 2]; }
+impl Sign for u32 { type Unsigned = u32; type Signed = i32; type Bytes = [u8; 4]; }
+impl Sign for i32 { type Unsigned = u32; type Signed = i32; type Bytes = [u8; 4]; }
+impl Sign for u64 { type Unsigned = u64; type Signed = i64; type Bytes = [u8; 8]; }
+impl Sign for i64 { type Unsigned = u64; type Signed = i64; type Bytes = [u8; 8]; }
+impl Sign for u128 { type Unsigned = u128; type Signed = i128; type Bytes = [u8; 16]; }
+impl Sign for i128 { type Unsigned = u128; type Signed = i128; type Bytes = [u8; 16]; }
+impl Sign for usize { type Unsigned = usize; type Signed = isize; type Bytes = [u8; 8]; }
+impl Sign for isize { type Unsigned = usize; type Signed = isize; type Bytes = [u8; 8]; }
 
 impl<T: Integer> T {
     const MIN: T = trusted(least::<T>());
@@ -216,4 +216,78 @@ impl<T: Integer> T {
         assert!(self > 0, "argument of integer logarithm must be positive");
         trusted(bit_length::<T>(big(self)) - 1)
     }
+    fn checked_ilog(self, base: T) -> Option<u32> {
+        if self <= 0 || base < 2 { return None }
+        let (mut count, mut power): (Big, Big) = (0, 1);
+        for _ in 1..T::BITS {
+            power = power * big(base);
+            if power > big(self) { break }
+            count = count + 1;
+        }
+        Some(trusted(count))
+    }
+    fn ilog(self, base: T) -> u32 {
+        assert!(base >= 2, "base of integer logarithm must be at least 2");
+        let Some(count) = self.checked_ilog(base) else { panic!("argument of integer logarithm must be positive") };
+        count
+    }
+    fn checked_ilog10(self) -> Option<u32> { self.checked_ilog(10) }
+    fn ilog10(self) -> u32 { self.ilog(10) }
+    fn isqrt(self) -> T {
+        assert!(self >= 0, "argument of integer square root cannot be negative");
+        let mut root: Big = 0;
+        for bit in (0..T::BITS / 2).rev() {
+            let more = root + two_to::<T>(big(bit));
+            if more * more <= big(self) { root = more }
+        }
+        trusted(root)
+    }
+    fn midpoint(self, other: T) -> T { trusted(quotient(big(self) + big(other), 2)) }
+    fn next_multiple_of(self, step: T) -> T { self + (step - self % step) % step }
+    fn cast_signed(self) -> T::Signed { wrap(big(self)) }
+    fn cast_unsigned(self) -> T::Unsigned { wrap(big(self)) }
+
+    fn reverse_bits(self) -> T { mirrored(self, 1) }
+    fn swap_bytes(self) -> T { mirrored(self, 8) }
+    fn to_le_bytes(self) -> T::Bytes { bytes_of(unsigned(self)) }
+    fn to_be_bytes(self) -> T::Bytes { self.swap_bytes().to_le_bytes() }
+    fn from_le_bytes(bytes: T::Bytes) -> T { wrap(value_of(bytes)) }
+    fn from_be_bytes(bytes: T::Bytes) -> T { T::from_le_bytes(bytes).swap_bytes() }
+}
+
+/// The groups of so many bits, in the opposite order.
+fn mirrored<T>(value: T, bits: usize) -> T {
+    let (mut rest, mut result, base): (Big, Big, Big) = (unsigned(value), 0, two_to::<u16>(big(bits)));
+    for _ in 0..size_of::<T>() * 8 / bits { (rest, result) = (rest / base, result * base + rest % base) }
+    wrap(result)
+}
+
+/// These two have the least significant byte first.
+fn bytes_of<B: Is<[u8; N]>, const N: usize>(mut value: Big) -> B {
+    let mut bytes = [0; N];
+    for index in 0..N { (bytes[index], value) = (trusted(value % 256), value / 256) }
+    bytes
+}
+fn value_of<B: Is<[u8; N]>, const N: usize>(bytes: B) -> Big {
+    let (bytes, mut value): ([u8; N], Big) = (bytes, 0);
+    for index in (0..N).rev() { value = value * 256 + big(bytes[index]) }
+    value
+}
+
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+struct Wrapping<T>(T);
+
+impl<T> Wrapping<T> {
+    fn op_add(self, other: Self) -> Self { Wrapping(self.0.wrapping_add(other.0)) }
+    fn op_sub(self, other: Self) -> Self { Wrapping(self.0.wrapping_sub(other.0)) }
+    fn op_mul(self, other: Self) -> Self { Wrapping(self.0.wrapping_mul(other.0)) }
+    fn op_div(self, other: Self) -> Self { Wrapping(self.0.wrapping_div(other.0)) }
+    fn op_rem(self, other: Self) -> Self { Wrapping(self.0.wrapping_rem(other.0)) }
+    fn op_neg(self) -> Self { Wrapping(self.0.wrapping_neg()) }
+    fn op_not(self) -> Self { Wrapping(!self.0) }
+    fn op_and(self, other: Self) -> Self { Wrapping(self.0 & other.0) }
+    fn op_or(self, other: Self) -> Self { Wrapping(self.0 | other.0) }
+    fn op_xor(self, other: Self) -> Self { Wrapping(self.0 ^ other.0) }
+    fn op_shl(self, count: usize) -> Self { Wrapping(self.0.wrapping_shl(count as u32)) }
+    fn op_shr(self, count: usize) -> Self { Wrapping(self.0.wrapping_shr(count as u32)) }
 }

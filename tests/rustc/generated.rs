@@ -159,13 +159,7 @@ fn random_functions_have_the_distribution_that_rustc_gives_them() {
     assert_eq!(tables.matches(";\n").count(), FUNCTIONS);
     for (number, (function, table)) in functions.iter().zip(tables.split(";\n")).enumerate() {
         let (code, name) = (format!("use rand::Rng;\n{function}"), format!("f{number}"));
-        // A soak looks for wrong answers, and passes over a slow function. With the usual seed each must be answered.
-        let is_soak = std::env::var_os("PROPTEST_RNG_SEED").is_some();
-        let briefly = pgcl::Options::new().time_limit(std::time::Duration::from_secs(10));
-        let found = if is_soak { crate::read_with(&code, &name, briefly) } else { read(&code, &name) };
-        if !is_soak || found != crate::NO_ANSWER {
-            assert_eq!(found, table, "{function}");
-        }
+        assert_eq!(read(&code, &name), table, "{function}");
     }
 }
 

@@ -13,7 +13,7 @@ mod subjects;
 use std::path::Path;
 
 pub use draws::{Rng, SliceRandom};
-use pgcl::{Error, Model, Options};
+use pgcl::{Error, Model};
 
 /// A model that stands beside a file `code.rs`.
 fn beside(code: &str, model: &str) -> Result<Model, Error> {
@@ -29,16 +29,9 @@ fn in_folder(folder: &Path, model: &str) -> Result<Model, Error> {
 
 /// The distribution of what a function of a generator returns, in the form of [`draws::table`].
 fn read(code: &str, name: &str) -> String {
-    read_with(code, name, Options::new())
-}
-
-const NO_ANSWER: &str = "no answer in time";
-
-fn read_with(code: &str, name: &str, options: Options) -> String {
     let model = beside(code, &format!("use \"code.rs\"::{name}; i64 x := {name}(_); query x: distribution(x);"));
-    match model.and_then(|model| model.with(options).distribution("x")) {
+    match model.and_then(|model| model.distribution("x")) {
         Ok(distribution) => distribution.to_string(),
-        Err(error) if error.to_string().contains("the time limit ran out") => NO_ANSWER.into(),
         Err(error) if error.to_string().starts_with("this may panic") => "panic".into(),
         Err(error) => panic!("{name}: {error}"),
     }
@@ -55,5 +48,5 @@ macro_rules! subjects {
 
 subjects! {
     patterns references closures iterators loops generics options durations futures slices shuffles derived inference
-    early_exits overflow_now_and_then index_now_and_then
+    early_exits bytes overflow_now_and_then index_now_and_then
 }

@@ -39,7 +39,7 @@ macro_rules! digests {
     };
 }
 
-digests!(bool u8 i8 u16 i16 u32 u64 i128 u128);
+digests!(bool u8 i8 u16 i16 u32 u64 i64 i128 u128);
 
 type Method<T> = (&'static str, fn(T, T) -> i128);
 
@@ -117,6 +117,20 @@ macro_rules! common {
             a.count_zeros(),
             a.ilog2(),
             a.checked_ilog2(),
+            a.ilog(b),
+            a.checked_ilog(b),
+            a.ilog10(),
+            a.checked_ilog10(),
+            a.isqrt(),
+            a.midpoint(b),
+            a.reverse_bits(),
+            a.swap_bytes(),
+            a.to_le_bytes()[0],
+            a.to_be_bytes()[0],
+            (std::num::Wrapping(a) * std::num::Wrapping(b) - !std::num::Wrapping(a)).0,
+            (std::num::Wrapping(a) / std::num::Wrapping(b) + std::num::Wrapping(a) % std::num::Wrapping(b)).0,
+            (-std::num::Wrapping(a) << b as usize ^ std::num::Wrapping(a) >> b as usize).0,
+            (std::num::Wrapping(a) & std::num::Wrapping(b) | std::num::Wrapping(1)).0,
             u8::try_from(a).ok(),
         )
     };
@@ -130,6 +144,8 @@ macro_rules! unsigned {
                 $ty,
                 |a, b| a.div_ceil(b),
                 a.is_multiple_of(b),
+                a.next_multiple_of(b),
+                a.cast_signed(),
                 a.is_power_of_two(),
                 a.next_power_of_two(),
                 a.checked_next_power_of_two(),
@@ -157,6 +173,7 @@ macro_rules! signed {
                 a.overflowing_abs(),
                 a.unsigned_abs(),
                 a.signum(),
+                a.cast_unsigned(),
                 a.is_positive(),
                 a.is_negative(),
             ),

@@ -7,10 +7,11 @@ use super::{File, Item, ItemId, Items, Kind};
 use crate::{Read, refusal, unsupported};
 
 /// Those that leave the meaning alone, by their first or last word.
-const INERT: [&str; 22] = [
+const INERT: [&str; 23] = [
     "allow",
     "clippy",
     "cold",
+    "coverage",
     "default",
     "deny",
     "deprecated",
@@ -46,7 +47,7 @@ fn parts(attribute: &TokenStream) -> (Vec<String>, Vec<TokenStream>) {
     (words.collect(), arguments.map(|part| part.iter().cloned().collect()).collect())
 }
 
-/// Whether the condition of a `cfg` holds in every debug build, or in none.
+/// Whether the condition of a `cfg` holds in every debug build for a 64-bit target, or in none.
 pub(crate) fn decide(condition: &TokenStream, is_test: bool) -> Option<bool> {
     decide_within(condition, is_test, 32)
 }
@@ -58,6 +59,7 @@ fn decide_within(condition: &TokenStream, is_test: bool, depth: usize) -> Option
         "debug_assertions" | "true" => Some(true),
         "doc" | "doctest" | "false" => Some(false),
         "test" => is_test.then_some(true),
+        "target_pointer_width" => Some(condition.clone().into_iter().last()?.to_string() == "\"64\""),
         "not" => truths.next()?.map(|truth| !truth),
         "any" if truths.clone().any(|truth| truth == Some(true)) => Some(true),
         "any" => truths.all(|truth| truth == Some(false)).then_some(false),
