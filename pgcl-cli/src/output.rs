@@ -105,13 +105,13 @@ impl Output {
         self.note(status);
     }
 
-    pub fn stats(&mut self, subject: &str, Stats { nodes, solver_calls, iterations, peak_bytes, .. }: Stats) {
+    pub fn stats(&mut self, subject: &str, Stats { nodes, solver_calls, iterations, peak_bytes, states, .. }: Stats) {
         if !self.shows_stats {
             return;
         }
         let counts = json!({
             "of": subject, "nodes": nodes, "solver_calls": solver_calls,
-            "iterations": iterations, "peak_bytes": peak_bytes,
+            "iterations": iterations, "peak_bytes": peak_bytes, "states": states,
         });
         self.push("stats", counts);
         if !self.is_json() {
@@ -119,7 +119,8 @@ impl Output {
             let line = format!(
                 "{nodes} nodes, {solver_calls} solver calls, {iterations} iterations, {mebibytes} MiB of diagrams"
             );
-            let _ = writeln!(std::io::stderr(), "{subject}: {line}");
+            let listed = if states > 0 { format!(", {states} states") } else { String::new() };
+            let _ = writeln!(std::io::stderr(), "{subject}: {line}{listed}");
         }
     }
 

@@ -25,6 +25,19 @@ proptest! {
     }
 
     #[test]
+    fn following_a_strategy_achieves_the_value(process in process(2), calculus in calculus()) {
+        let text = format!("{} query q: strategy({calculus}([s == {}]));", process.text_with_one_choice("s := 0;"), process.0.len());
+        let value = process.value(calculus, 0);
+        match text.parse::<Model>().unwrap().strategy("q") {
+            Ok(strategy) => {
+                let goes_left = |state| strategy.choices()[0].at(&format!("s = {state}")).unwrap().to_f64() == 1.0;
+                prop_assert_eq!(process.following(goes_left).value(calculus, 0), value, "{}", text);
+            }
+            Err(error) => prop_assert_eq!(value, pgcl::Number::Infinity, "{}\n{}", error, text),
+        }
+    }
+
+    #[test]
     fn a_found_annotation_can_be_pasted(process in process(2), calculus in calculus()) {
         let claim = format!("ensures {calculus}([s == {}]) == {};", process.0.len(), process.value(calculus, 0));
         let report = (process.text("s := 0;", "") + &claim).parse::<Model>().unwrap().verify().unwrap().to_string();

@@ -51,6 +51,22 @@ impl Process {
         format!("nat s; {prelude} {annotations} while s < {} {{ {} }}", self.0.len(), arms.join(" else "))
     }
 
+    /// The text with a single `[]`, between the first and the last action of each state.
+    pub fn text_with_one_choice(&self, prelude: &str) -> String {
+        let side = |is_left| {
+            let text = self.following(|_| is_left).text("", "");
+            text[text.find('{').unwrap()..].to_owned()
+        };
+        format!("nat s; {prelude} while s < {} {{ {} [] {} }}", self.0.len(), side(true), side(false))
+    }
+
+    pub fn following(&self, goes_left: impl Fn(usize) -> bool) -> Self {
+        let taken = |(state, actions): (usize, &Vec<Action>)| {
+            actions[if goes_left(state) { 0 } else { actions.len() - 1 }].clone()
+        };
+        Self(self.0.iter().enumerate().map(|state| vec![taken(state)]).collect())
+    }
+
     /// A memoryless policy is optimal, in either direction.
     pub fn value(&self, calculus: &str, start: usize) -> Number {
         let policy = |bits: usize| {

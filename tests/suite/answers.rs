@@ -90,3 +90,59 @@ fn rust_written_out_of_habit_gets_the_way_to_write_it() {
         assert!(error.split("help:").nth(1).is_some_and(|help| help.contains(advice)), "{error}");
     }
 }
+
+#[test]
+fn a_run_may_lie_in_the_middle_of_a_wide_draw() {
+    for (event, drawn) in [("x == 777777", "x = 777777"), ("x * x == 2500", "x = 50")] {
+        assert_eq!(run_of(&format!("nat x ~= uniform(0, 2^20); ensures pr({event}) == 0;")).steps[0].outcome, drawn);
+    }
+}
+
+#[test]
+fn runs_that_meet_keep_their_own_costs() {
+    for calculus in ["wp", "ett", "ert"] {
+        let text = format!(
+            "{{ cost(1) }} [9/10] {{ cost(50) }} bool b ~= flip(1/3); b ~= flip(1/3); ensures {calculus}(0) <= 5;"
+        );
+        assert_eq!(run_of(&text).steps[0].outcome, "right", "{calculus}");
+    }
+}
+
+fn parts_of(text: &str) -> Vec<String> {
+    let report = model(text).verify().unwrap().to_string();
+    report.lines().filter_map(|line| Some(line.split_once("part: about ")?.1.to_owned())).collect()
+}
+
+#[test]
+fn a_mean_that_is_off_shows_its_largest_parts() {
+    let retries = "nat n := 0, pause; bool busy := true;
+while busy {
+cost(2);
+pause ~= uniform(0, 101);
+cost(pause);
+busy ~= flip(1/5); n += 1 }";
+    assert_eq!(
+        parts_of(&format!("{retries} ensures ett(0) <= 30;")),
+        ["62.5 from the cost at <model>:5:1", "2.5 from the cost at <model>:3:1"]
+    );
+    assert_eq!(
+        parts_of(&format!("{retries} ensures mean(n) <= 1;"))[..2],
+        ["0.8 from the final value 1, of probability 0.8", "0.32 from the final value 2, of probability 0.16"]
+    );
+    assert_eq!(
+        parts_of("nat x ~= uniform(0, 4); observe(x > 1); ensures mean(x) <= 2;"),
+        ["1.5 from the final value 3, of probability 0.5", "1 from the final value 2, of probability 0.5"]
+    );
+    assert!(parts_of(&format!("{retries} ensures pr(n == 1) == 1;")).is_empty());
+}
+
+/// The diagrams find no strategy here: a tie must go one way in some states, and the other way in others.
+#[test]
+fn a_finite_model_gets_a_strategy_that_makes_haste() {
+    let model = model(
+        "nat x ~= uniform(0, 7);
+         while x != 3 { { x := min(x + 1, 6) } [] { x -= 1 } }
+         query q: strategy(awp(1));",
+    );
+    assert_eq!(model.strategy("q").unwrap().to_string(), "choice 1\nif x <= 2: left\nelse: right");
+}

@@ -136,3 +136,36 @@ fn a_query_without_a_closed_form_returns_a_labelled_bound() {
     assert_eq!((answer.precision(), answer.at("").unwrap().to_string()), (Precision::Lower, "4951/8192".into()));
     assert!(answer.warnings()[0].to_string().contains("only a bound"));
 }
+
+/// Doubles a range of equally likely values until it covers `sides`, and keeps what is over for the next try.
+#[test]
+fn a_bound_that_speaks_of_some_starts_fixes_them_as_requires_would() {
+    let bound = |value: &str| {
+        format!("ite(last == first + 4 && sides + first == last + 1 && span == 1 && at == 0, {value}, 1)")
+    };
+    judge(&crate::model(&format!(
+        "nat first, last, sides, span, at, wanted; bool bit;
+         loop {{
+             bit ~= flip(1/2); span := 2 * span; at := 2 * at + [bit];
+             if span >= sides {{ if at < sides {{ break }} span -= sides; at -= sides }}
+         }}
+         ensures holds: pr(first + at == wanted) <= {};
+         ensures fails: pr(first + at == wanted) <= {};",
+        bound("1/5"),
+        bound("1/6")
+    )));
+}
+
+#[test]
+fn a_divisor_that_requires_fixes_is_as_good_as_a_constant() {
+    let program = "nat x, m, s, k; requires s == 100 && k < s; x ~= uniform(0, 256); m := x * s;
+                   while m % 256 < (256 - s) % s { x ~= uniform(0, 256); m := x * s }";
+    assert_eq!(crate::value(program, "pr(div(m, 256) == k)", "k = 7"), "1/100");
+}
+
+#[test]
+fn a_loop_that_nothing_fits_is_given_up_before_the_time_limit() {
+    let walk = crate::model("int x; while x != 0 { { x += 2 } [1/2] { x -= 2 } } ensures wp(1) >= 1;");
+    let report = walk.with(Options::new().time_limit(Duration::from_secs(600))).verify().unwrap().to_string();
+    assert!(!report.starts_with("verified") && !report.contains("time limit"), "{report}");
+}

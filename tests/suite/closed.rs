@@ -139,3 +139,12 @@ fn unrolling_gives_the_text_that_the_fallback_gave() {
 fn a_power_or_a_harmonic_number_overtakes_a_bound_in_the_end() {
     judge(&model("nat n; ensures fails: wp(2 ^ n) <= n ^ 3 + 1000; ensures fails_too: wp(harmonic(n)) <= 5;"));
 }
+
+#[test]
+fn a_signed_mean_is_held_against_the_worst_scheduler() {
+    judge(&model(
+        "int x := 0; for i in 0..3 { { x -= 2 } [] { { x += 3 } [1/2] { x -= 4 } } }
+         ensures holds: mean(x) <= -3/2; ensures fails: mean(x) <= -2;
+         ensures holds_below: mean(x) >= -6; ensures fails_below: mean(x) > -6;",
+    ));
+}

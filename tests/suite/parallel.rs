@@ -51,3 +51,17 @@ fn two_hundred_verifications_do_not_disturb_each_other() {
     let threads: Vec<_> = (0..200).map(|index| thread::spawn(move || verify(index))).collect();
     assert_eq!(threads.into_iter().filter_map(|thread| thread.join().ok()).count(), 200);
 }
+
+#[test]
+fn the_listing_of_states_is_the_same_on_any_number_of_threads() {
+    let queues = crate::model(
+        "nat a := 0, b := 0, events := 0;
+         while events < 200 { { a := min(a + 1, 20) } [2/5] { { b := min(b + [a > 0], 20); a -= 1 } [1/2] { b -= 1 } } events += 1 }
+         query q: wp(a * b);",
+    );
+    let answers = [1, 2, 4].map(|threads| {
+        let answer = queues.with(pgcl::Options::new().threads(threads).digits(10)).query("q").unwrap();
+        (answer.to_string(), answer.stats().states)
+    });
+    assert!(answers[0].1 > 50_000 && answers.iter().all(|answer| *answer == answers[0]), "{answers:?}");
+}

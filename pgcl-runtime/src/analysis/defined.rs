@@ -107,7 +107,7 @@ impl Run<'_> {
                     self.assume(path, &self.current(&obligation.holds)?);
                 }
             }
-            Command::Check(_) | Command::Tick | Command::Cost(_) => {}
+            Command::Check(_) | Command::Tick | Command::Cost(..) => {}
             Command::Assign(target, value) => self.assign(target, self.current(value)?, path)?,
             Command::Uniform(uniform) => {
                 let (value, [low, high]) = (Poly::from(self.ghost(uniform.var.sort)), &uniform.range);
@@ -124,7 +124,7 @@ impl Run<'_> {
                 self.assume(path, &Poly::all(&paths.iter().map(Poly::not).collect::<Vec<_>>()).not());
                 return self.fork(command.blocks().into_iter().zip(paths), path);
             }
-            Command::Choose(_, _) | Command::If(..) => {
+            Command::Choose(..) | Command::If(..) => {
                 let condition = match command {
                     Command::If(condition, _) => self.current(condition)?,
                     _ => self.ghost(Sort::Bool).into(),

@@ -80,7 +80,7 @@ impl<'a> Analysis<'a> {
                     Some(facts)
                 }
             }
-            Command::Tick | Command::Cost(_) => Some(facts),
+            Command::Tick | Command::Cost(..) => Some(facts),
             Command::Assign(target, value) => assigned(&facts, target, &facts.range(value)),
             Command::Uniform(uniform) => {
                 let [low, high] = &uniform.range;

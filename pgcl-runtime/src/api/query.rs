@@ -10,7 +10,7 @@ use crate::program::Goal;
 use crate::proof::{
     Hindrance, Obstacle, Pinned, Precision, Setting, Side, Sides, Unsolved, Wish, compute, compute_formula, pin_down,
 };
-use crate::report::{Error, Outline};
+use crate::report::{Error, Outline, Warning};
 use crate::resources::{Outcome, Stop};
 use crate::tedd::{Store, Tedd};
 use crate::term::{State, Var};
@@ -64,10 +64,24 @@ pub(super) fn expectation(
         audit::of_expectation(&model.tree, measure, bound, sides, &wish.given)
             .map_err(|fault| unanswered(vec![fault]))?;
     }
+    finish(model, run, query, &store, Answer { value, domain, precision, warnings })
+}
+
+/// What a query has come to.
+struct Answer {
+    value: Tedd,
+    domain: Tedd,
+    precision: Precision,
+    warnings: Vec<Warning>,
+}
+
+fn finish(model: &Model, run: &Run<'_>, query: &Query, store: &Store, answer: Answer) -> Result<Expectation, Error> {
+    let Answer { value, domain, precision, warnings } = answer;
     if value == store.leaf(Var::UNDEFINED) {
         return Err(impossible_evidence(&model.tree, query));
     }
-    let (outline, stats) = (Outline::new(&value, &model.tree, digits), run.stats.plus(store.tally()));
+    let outline = Outline::new(&value, &model.tree, model.options.digits);
+    let stats = run.stats.plus(store.tally());
     let (scope, options) = (model.tree.clone(), model.options.clone());
     Ok(Expectation::new(Function { scope, options, precision, value, domain, outline, stats, warnings }))
 }
@@ -88,12 +102,7 @@ fn moment(
     let domain = store.lift(program.requires.clone())?;
     let (value, precision) =
         (store.tidy(&value, &domain)?, if digits.is_some() { Precision::Rounded } else { Precision::Exact });
-    if value == store.leaf(Var::UNDEFINED) {
-        return Err(impossible_evidence(&model.tree, query));
-    }
-    let (outline, stats) = (Outline::new(&value, &model.tree, digits), run.stats.plus(store.tally()));
-    let (scope, options) = (model.tree.clone(), model.options.clone());
-    Ok(Expectation::new(Function { scope, options, precision, value, domain, outline, stats, warnings: Vec::new() }))
+    finish(model, run, query, &store, Answer { value, domain, precision, warnings: Vec::new() })
 }
 
 /// The value of one goal or the quotient of two, or what the annotations make of it.

@@ -28,18 +28,17 @@ pub(super) fn against(
         _ => value.finite().is_none_or(|value| value.constant() > bound),
     };
     let (machine, bound) = (Machine::new(model, &start), amount(bound));
-    let is_wrong = |trail: &Trail, end: &Memory| {
-        let spent = match measure.calculus {
-            Calculus::Wp | Calculus::Awp => trail.cost.clone(),
-            Calculus::Ert | Calculus::Aert => trail.cost.plus(&trail.time.into()),
-            Calculus::Ett | Calculus::Aett => trail.time.into(),
-            _ => Amount::ZERO,
-        };
-        let worth = machine.value(&measure.post, end).map(|post| post.plus(&spent));
+    let spent = |trail: &Trail| match measure.calculus {
+        Calculus::Wp | Calculus::Awp | Calculus::Ett | Calculus::Aett => trail.cost.clone(),
+        Calculus::Ert | Calculus::Aert => trail.cost.plus(&trail.time.into()),
+        _ => Amount::ZERO,
+    };
+    let is_wrong = |spent: &Amount, end: &Memory| {
+        let worth = machine.value(&measure.post, end).map(|post| post.plus(spent));
         worth.is_some_and(|worth| if is_too_high { worth > bound } else { worth < bound })
     };
     machine.allow(WORK);
-    shown(model, &Start::new(), likeliest(&machine, &Quarry::End(&is_wrong))?)
+    shown(model, &Start::new(), likeliest(&machine, &Quarry::End { spent: &spent, test: &is_wrong })?)
 }
 
 /// A run that meets what is ill defined.

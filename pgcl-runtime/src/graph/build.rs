@@ -78,7 +78,7 @@ impl Builder<'_> {
         let is_silent = |command: &&Command| match command {
             Command::Check(obligation) => !obligation.open || self.goal.watches.is_none(),
             Command::Tick => !self.goal.counts_time,
-            Command::Cost(_) => !self.goal.counts_cost,
+            Command::Cost(..) => !self.goal.counts_cost,
             _ => false,
         };
         let commands: Vec<_> = block.iter().filter(|command| !is_silent(command)).collect();
@@ -101,7 +101,7 @@ impl Builder<'_> {
                 (Action::Branch(obligation.holds.clone()), vec![next, broken])
             }
             Command::Tick => (Action::Cost(Poly::one().into()), vec![next]),
-            Command::Cost(amount) => (Action::Cost((**amount).clone()), vec![next]),
+            Command::Cost(_, amount) => (Action::Cost((**amount).clone()), vec![next]),
             Command::Assign(target, value) => (assignment(target.clone(), value.clone()), vec![next]),
             Command::Uniform(uniform) => (Action::Uniform((**uniform).clone()), vec![next]),
             Command::Random(branches) => {

@@ -10,8 +10,16 @@ use rustc_hash::FxHashMap;
 
 use super::{Amount, Machine, Memory};
 
-/// Of a longer `uniform`, only this many values at each end are followed.
-const MOST_VALUES: i64 = 8;
+/// Which values of a `uniform` are followed: so many at each end, and some more.
+#[derive(Clone, Copy)]
+pub(super) struct Breadth<'m> {
+    pub at_each_end: i64,
+    pub landmarks: &'m [Amount],
+}
+
+impl Breadth<'_> {
+    pub const NARROW: Self = Self { at_each_end: 8, landmarks: &[] };
+}
 
 /// The first node is the start.
 pub(crate) struct Runs(pub(super) Vec<Node>);
@@ -86,7 +94,7 @@ impl<'a> Point<'a> {
 impl Runs {
     /// Follows the runs for as much work as the machine allows: in breadth, and at last in depth so that some end.
     pub fn follow(machine: &Machine<'_>) -> Self {
-        let (mut search, reserve) = (Search::new(machine, None), machine.work_left() / 3);
+        let (mut search, reserve) = (Search::new(machine, None, Breadth::NARROW), machine.work_left() / 3);
         while let Some((number, point)) =
             if machine.work_left() > reserve { search.open.pop_front() } else { search.open.pop_back() }
             && machine.work_left() > 0
@@ -117,14 +125,15 @@ pub(super) struct Search<'m, 'a> {
     pub open: VecDeque<(usize, Rc<Point<'a>>)>,
     /// A run ends at a statement round this place, if that is an assertion that fails or has no value.
     watched: Option<Place>,
+    breadth: Breadth<'m>,
     /// The statement at which the last stretch stopped, unless it reached the end of the model.
     pub last: Option<&'a Stmt>,
 }
 
 impl<'m, 'a> Search<'m, 'a> {
-    pub fn new(machine: &'m Machine<'a>, watched: Option<Place>) -> Self {
+    pub fn new(machine: &'m Machine<'a>, watched: Option<Place>, breadth: Breadth<'m>) -> Self {
         let (nodes, numbers, open) = Default::default();
-        let mut search = Self { machine, nodes, numbers, open, watched, last: None };
+        let mut search = Self { machine, nodes, numbers, open, watched, breadth, last: None };
         search.number(Point { memory: Memory::new(), frames: Vec::new() }.entering(&machine.model.body));
         search
     }
@@ -257,8 +266,10 @@ impl<'m, 'a> Search<'m, 'a> {
             Sampler::Uniform(low, high) => {
                 let (low, high) = (value(low)?, value(high)?);
                 let length = Some(high.minus(&low)).filter(|length| *length > Amount::ZERO)?;
-                let mut followed: Vec<_> = (0..MOST_VALUES)
+                let mut followed: Vec<_> = (0..self.breadth.at_each_end)
+                    .take_while(|&step| Amount::from(2 * step) < length)
                     .flat_map(|step| [low.plus(&step.into()), high.minus(&(step + 1).into())])
+                    .chain(self.breadth.landmarks.iter().cloned())
                     .filter(|value| low <= *value && *value < high)
                     .collect();
                 followed.sort();

@@ -13,7 +13,24 @@ use crate::program::{Formula, Goal, Unknown, Wording};
 use crate::tedd::Extremum;
 use crate::term::{Factor, Poly, Rational};
 
+/// How a signed value is made of unsigned ones.
+#[derive(Clone, Copy)]
+enum Split {
+    AtZero,
+    BySquares,
+    /// So low that mostly nothing lies below. One unsigned mean then decides which scheduler is the worst.
+    FarBelow,
+}
+
 impl Lowerer<'_> {
+    fn splits(&self, is_signed: bool) -> &'static [Split] {
+        match (is_signed, self.model.nondeterministic_choice()) {
+            (false, _) => &[Split::AtZero],
+            (true, None) => &[Split::AtZero, Split::BySquares],
+            (true, Some(_)) => &[Split::AtZero, Split::BySquares, Split::FarBelow],
+        }
+    }
+
     fn measure_of(&self, expr: &Expr) -> Option<(Name, &Measure)> {
         let ExprKind::Name(name) = expr.kind else { return None };
         if let Role::Measure(measure) = &self.model[name].role { Some((name, measure)) } else { None }
@@ -42,10 +59,10 @@ impl Lowerer<'_> {
         let is_signed = measures
             .iter()
             .any(|(_, own)| matches!(own.calculus, Calculus::Mean | Calculus::Variance) && own.post.sort.is_signed());
-        for by_squares in [false, true].into_iter().take(1 + usize::from(is_signed)) {
+        for &split in self.splits(is_signed) {
             let mut conditions = Vec::new();
             for (own, measure) in &measures {
-                let value = self.value_of(measure, by_squares, &mut formula, &mut conditions)?;
+                let value = self.value_of(measure, split, &mut formula, &mut conditions)?;
                 self.values.insert(*own, (value, Vec::new()));
             }
             let (left, right) = (self.term(left)?, self.quantity(right)?);
@@ -65,9 +82,9 @@ impl Lowerer<'_> {
     pub fn moment(&mut self, query: &ast::Query, measure: &Measure) -> Lowered<Formula> {
         let mut formula =
             Formula { name: query.name.clone(), unknowns: Vec::new(), relation: Relation::Equal, wordings: Vec::new() };
-        for by_squares in [false, true].into_iter().take(1 + usize::from(measure.post.sort.is_signed())) {
+        for &split in self.splits(measure.post.sort.is_signed()) {
             let mut conditions = Vec::new();
-            let left = self.value_of(measure, by_squares, &mut formula, &mut conditions)?;
+            let left = self.value_of(measure, split, &mut formula, &mut conditions)?;
             formula.wordings.push(Wording { left, right: Poly::zero().into(), is_defined: Poly::all(&conditions) });
         }
         Ok(formula)
@@ -76,7 +93,7 @@ impl Lowerer<'_> {
     fn value_of(
         &mut self,
         measure: &Measure,
-        by_squares: bool,
+        split: Split,
         formula: &mut Formula,
         conditions: &mut Vec<Poly>,
     ) -> Lowered<Poly> {
@@ -102,14 +119,18 @@ impl Lowerer<'_> {
         let mut mean = |post: Expr| {
             Lowered::Ok(self.unknown(Measure { calculus: Calculus::Cwp, post }, true, formula)?.times(&scale)?)
         };
-        let first = match (post.sort.is_signed(), by_squares) {
-            (false, _) => mean(post.clone())?,
-            (true, true) => (&mean(square(1))? - &mean(square(-1))?).scaled(&Rational::from(4).inverse()),
-            (true, false) => {
-                let negated = Expr { kind: ExprKind::Unary(UnaryOp::Negate, Box::new(post.clone())), ..*post };
-                let [above, below] =
-                    [post.clone(), negated].map(|part| part.binary(BinaryOp::Max, number(0), Sort::UReal));
-                &mean(above)? - &mean(below)?
+        let mut by_signs = |value: Expr| {
+            let negated = Expr { kind: ExprKind::Unary(UnaryOp::Negate, Box::new(value.clone())), ..value };
+            let [above, below] = [value, negated].map(|part| part.binary(BinaryOp::Max, number(0), Sort::UReal));
+            Lowered::Ok(&mean(above)? - &mean(below)?)
+        };
+        let first = match split {
+            _ if !post.sort.is_signed() => mean(post.clone())?,
+            Split::AtZero => by_signs(post.clone())?,
+            Split::BySquares => (&mean(square(1))? - &mean(square(-1))?).scaled(&Rational::from(4).inverse()),
+            Split::FarBelow => {
+                let raised = by_signs(post.clone().binary(BinaryOp::Add, number(i32::MAX), Sort::Real))?;
+                &raised - &mean(number(1))?.scaled(&i64::from(i32::MAX).into())
             }
         };
         Ok(if measure.calculus == Calculus::Mean { first } else { &mean(square(0))? - &first.power(2)? })

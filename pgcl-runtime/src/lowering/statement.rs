@@ -53,7 +53,7 @@ impl Lowerer<'_> {
                 let value = self.quantity(amount)?;
                 self.require_unsigned(&value, amount.place, "this cost");
                 block.extend(checks(&mut self.pending));
-                Command::Cost(Box::new(value))
+                Command::Cost(statement.place, Box::new(value))
             }
             StmtKind::Observe(condition) => {
                 let condition = self.term(condition)?;

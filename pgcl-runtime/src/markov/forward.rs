@@ -10,7 +10,7 @@ use crate::resources::Outcome;
 use crate::tedd::Extremum;
 use crate::term::Rational;
 
-/// Tells `end` of each final state with its probability from the first state. All states must be explored.
+/// Tells `end` of each final state with its probability from the first state. Runs through a state that is not explored are left out.
 pub(crate) fn distribute(
     process: &Process<'_>,
     order: &Order,

@@ -43,7 +43,7 @@ pub(crate) enum Command {
     Choose(Place, [Vec<Command>; 2]),
     If(Poly, [Vec<Command>; 2]),
     While(Box<Loop>),
-    Cost(Box<Quantity>),
+    Cost(Place, Box<Quantity>),
     Observe(Poly),
     Diverge,
     /// A block that can be left early.
@@ -132,7 +132,7 @@ impl Program {
     }
 
     pub fn has_costs(&self) -> bool {
-        Command::all(&self.body).any(|command| matches!(command, Command::Cost(_)))
+        Command::all(&self.body).any(|command| matches!(command, Command::Cost(..)))
     }
 
     /// The loops at any depth.
@@ -178,8 +178,8 @@ impl Command {
             Self::Random(branches) => branches.iter().map(|(weight, _)| weight).collect(),
             Self::If(condition, _) | Self::Observe(condition) => vec![condition],
             Self::While(inner) => vec![&inner.guard],
-            Self::Cost(amount) => amount.parts().into(),
-            Self::Check(_) | Self::Tick | Self::Choose(_, _) | Self::Diverge | Self::Scope(..) | Self::Leave(_) => {
+            Self::Cost(_, amount) => amount.parts().into(),
+            Self::Check(_) | Self::Tick | Self::Choose(..) | Self::Diverge | Self::Scope(..) | Self::Leave(_) => {
                 Vec::new()
             }
         }
@@ -219,6 +219,22 @@ impl Command {
             Self::Scope(_, block) => Self::rewrite(block, change),
             _ => Ok(()),
         })
+    }
+
+    /// Takes the commands that fail a test out of a block, at any depth.
+    pub fn retain(block: &mut Vec<Self>, keep: &dyn Fn(&Self) -> bool) {
+        block.retain(keep);
+        for command in block {
+            match command {
+                Self::Random(branches) => branches.iter_mut().for_each(|(_, block)| Self::retain(block, keep)),
+                Self::Choose(_, sides) | Self::If(_, sides) => {
+                    sides.iter_mut().for_each(|side| Self::retain(side, keep))
+                }
+                Self::While(inner) => Self::retain(&mut inner.body, keep),
+                Self::Scope(_, block) => Self::retain(block, keep),
+                _ => {}
+            }
+        }
     }
 
     /// What a block may write.

@@ -10,18 +10,34 @@ use super::search::{solve_exactly, solve_in_closed_form};
 use super::turn::Turn;
 use super::{Hindrance, Obstacle, Setting, Side, Sides};
 use crate::graph::{Action, Graph, Id, Rule};
-use crate::program::Goal;
+use crate::program::{Goal, Program};
 use crate::solver::Effort;
+use crate::states::{Explorations, Needs, Status};
 use crate::tedd::{Store, Tedd};
+use crate::term::State;
 
 /// How many ways of breaking ties are tried.
 const MOST_TIE_BREAKS: usize = 64;
 
 /// For each `[]`, in the order of the text, the states in which it goes left.
 ///
+/// The diagrams speak of every state, so they come first. Where the states can be listed, some time is kept back for that.
+pub(crate) fn best_choices(Setting { store, program, .. }: Setting<'_>, goal: &Goal) -> Attempt<Vec<Tedd>> {
+    let needs = Needs::of(program, goal, &State::default()).with_choices_apart();
+    let exploration = Explorations::default().find(program, goal, needs, &store.workers, &store.budget)?;
+    store.budget.keep_back(exploration.is_some());
+    let by_diagrams = by_diagrams(store, program, goal);
+    store.budget.keep_back(false);
+    let (Err(obstacle), Some(exploration)) = (&by_diagrams, exploration) else { return by_diagrams };
+    let last = exploration.until(store, program, |checkpoint| Ok(checkpoint.is_hopeless()))?;
+    let is_complete = matches!(last.status, Status::Complete);
+    let by_listing = is_complete.then(|| exploration.choices(store, program, goal, &last)).transpose()?;
+    by_listing.flatten().ok_or_else(|| obstacle.clone())
+}
+
 /// Taking a side that is no worse in every step may still wait for ever, so the program is solved again with these
 /// tests in place of its choices, and must have the same value.
-pub(crate) fn best_choices(Setting { store, program, .. }: Setting<'_>, goal: &Goal) -> Attempt<Vec<Tedd>> {
+fn by_diagrams(store: &Store, program: &Program, goal: &Goal) -> Attempt<Vec<Tedd>> {
     let graph = Graph::new(program, goal)?.with_rules(|_, _| Rule::Auto);
     let place = |id: Id| if let Action::Choose(place) = *graph[id].action { Some(place) } else { None };
     let mut choices: Vec<_> = (0..graph.steps.len() as Id).rev().filter(|&id| place(id).is_some()).collect();

@@ -19,9 +19,7 @@ pub(crate) enum Pinned {
 /// The value of one goal, or the quotient of two. `wish` must ask for digits.
 pub(crate) fn pin_down(setting: Setting<'_>, goals: &[Goal], wish: &Wish) -> Result<Pinned, Vec<Obstacle>> {
     let (store, digits) = (setting.store, wish.digits.expect("digits were asked for"));
-    let widest = |goal: &Goal| {
-        [store.leaf(0), goal.ceiling(setting.program).map_or_else(|| store.infinity(), |most| store.leaf(most))]
-    };
+    let widest = |goal: &Goal| setting.widest(goal);
     let known = Known { bounds: goals.iter().map(widest).collect(), obstacles: Vec::new(), is_over: false };
     let known = Mutex::new(known);
     let listeners: Vec<_> =

@@ -12,7 +12,7 @@ use crate::program::{Formula, Goal, Unknown, Wording};
 use crate::resources::{Outcome, Stop};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Store, Tedd, Value};
-use crate::term::{Factor, Fraction, Poly, Quantity, State, Var};
+use crate::term::{Factor, Poly, Quantity, State, Var};
 
 /// For each goal of each unknown, its lower and its upper bound.
 pub(crate) type Enclosures = Vec<Vec<[Tedd; 2]>>;
@@ -44,8 +44,7 @@ struct Known {
 
 fn gather(setting: Setting<'_>, formula: &Formula, wish: &Wish, is_a_claim: bool) -> Known {
     let Setting { store, program, .. } = setting;
-    let widest =
-        |goal: &Goal| [store.leaf(0), goal.ceiling(program).map_or_else(|| store.infinity(), |most| store.leaf(most))];
+    let widest = |goal: &Goal| setting.widest(goal);
     let known = Mutex::new(Known {
         bounds: formula.unknowns.iter().map(|own| own.goals.iter().map(widest).collect()).collect(),
         ..Known::default()
@@ -65,16 +64,10 @@ fn gather(setting: Setting<'_>, formula: &Formula, wish: &Wish, is_a_claim: bool
     });
     let mut known = known.into_inner();
     known.obstacles.extend(outcome.and(store.budget.check()).err().map(Obstacle::from));
-    let is_infinite = |[lower, _]: &[Tedd; 2]| lower.nodes().any(Tedd::is_infinity);
-    if known.bounds.iter().flatten().any(is_infinite) || known.obstacles.is_empty() {
-        let is_infinite = known.bounds.iter().flatten().any(is_infinite);
-        known.obstacles.insert(
-            0,
-            Obstacle {
-                place: None,
-                hindrance: if is_infinite { Hindrance::InfiniteMeasure } else { Hindrance::LooseMeasures },
-            },
-        );
+    let is_infinite = known.bounds.iter().flatten().any(|[lower, _]| lower.nodes().any(Tedd::is_infinity));
+    if is_infinite || known.obstacles.is_empty() {
+        let hindrance = if is_infinite { Hindrance::InfiniteMeasure } else { Hindrance::LooseMeasures };
+        known.obstacles.insert(0, Obstacle { place: None, hindrance });
     }
     known
 }
@@ -96,7 +89,8 @@ struct Restated {
     is_possible: Tedd,
     /// Where no upper bound is infinite.
     is_finite: Tedd,
-    is_exact: bool,
+    /// The ghosts that are left. Where all schedulers give each goal exactly, a ghost has its least and greatest value.
+    open: Vec<(Var, Option<[Tedd; 2]>)>,
 }
 
 impl Judge<'_> {
@@ -107,7 +101,7 @@ impl Judge<'_> {
             store.lift_quantity(&wording.right)?,
             store.lift(wording.is_defined.clone())?,
         );
-        let mut own = Restated { left, right, is_defined, is_possible: one.clone(), is_finite: one, is_exact: true };
+        let mut own = Restated { left, right, is_defined, is_possible: one.clone(), is_finite: one, open: Vec::new() };
         let mentions = |Unknown { var, .. }: &Unknown| {
             [&wording.left, &wording.right.finite, &wording.is_defined].iter().any(|term| term.support().contains(*var))
         };
@@ -122,7 +116,9 @@ impl Judge<'_> {
                     &store.compare(lower, Relation::AtMost, &ghost)?,
                     &store.compare(&ghost, Relation::AtMost, upper)?,
                 )?;
-                (own.is_possible, own.is_exact) = (store.multiply(&own.is_possible, &is_between)?, false);
+                own.is_possible = store.multiply(&own.is_possible, &is_between)?;
+                let are_exact = goals.iter().all(|[lower, upper]| lower == upper);
+                own.open.push((*var, are_exact.then(|| [lower.clone(), upper.clone()])));
                 continue;
             }
             for tedd in [&mut own.left, &mut own.right, &mut own.is_defined] {
@@ -137,14 +133,17 @@ impl Judge<'_> {
         let (store, one) = (self.store, self.store.leaf(1));
         for wording in &self.formula.wordings {
             let own = self.restated(wording, &known.bounds)?;
-            if own.is_finite.is_zero() || !own.is_exact && !self.is_a_claim {
+            if own.is_finite.is_zero() || !own.open.is_empty() && !self.is_a_claim {
                 continue;
             }
             let is_finite =
                 store.entails(&self.requires, &own.is_finite, Relation::AtLeast, &one, Effort::Firm)?.holds();
             if !self.is_a_claim {
-                let value =
-                    is_finite.then(|| store.ite(&own.is_defined, &self.reduced(&own)?, &store.leaf(Var::UNDEFINED)));
+                let value = is_finite.then(|| {
+                    let reduced =
+                        store.in_lowest_terms(&own.left, &store.multiply(&self.requires, &own.is_defined)?)?;
+                    store.ite(&own.is_defined, &reduced, &store.leaf(Var::UNDEFINED))
+                });
                 known.value = known.value.take().or(value.transpose()?);
                 continue;
             }
@@ -169,24 +168,27 @@ impl Judge<'_> {
         Ok(())
     }
 
-    /// The left-hand side with each leaf as one fraction, if that is shown to be the same.
-    fn reduced(&self, own: &Restated) -> Outcome<Tedd> {
-        let store = self.store;
-        let reduced =
-            store.bind_finite(&own.left, |leaf| store.lift(Fraction::of(leaf, &mut Vec::new())?.to_term()?))?;
-        let is_same = store
-            .entails(
-                &store.multiply(&self.requires, &own.is_defined)?,
-                &reduced,
-                Relation::Equal,
-                &own.left,
-                Effort::Firm,
-            )?
-            .holds();
-        Ok(if is_same { reduced } else { own.left.clone() })
+    /// The two sides for a scheduler that breaks the claim, if one does that makes a ghost least or greatest. Some
+    /// scheduler attains the least value. The greatest may only be approached, so there a tie breaks nothing.
+    fn at_an_end(&self, ghost: Var, ends: [Tedd; 2], sides: [&Tedd; 2]) -> Outcome<Option<(Tedd, Tedd)>> {
+        if sides.iter().any(|side| side.poly().is_none_or(|side| !side.is_affine())) {
+            return Ok(None);
+        }
+        for end in Side::BOTH {
+            let Some(value) = ends[end].constant() else { continue };
+            let [left, right] = sides.map(|side| self.store.assign(ghost, value.clone().into(), side));
+            let (left, right) = (left?, right?);
+            let Some(order) = left.constant().zip(right.constant()).map(|(left, right)| left.cmp(right)) else {
+                continue;
+            };
+            if !self.formula.relation.holds(order) && (end == Side::Lower || order.is_ne()) {
+                return Ok(Some((left, right)));
+            }
+        }
+        Ok(None)
     }
 
-    /// The refutation in a state, if no values between the bounds meet the claim there.
+    /// The refutation in a state, if no values between the bounds meet the claim there, or some scheduler's do not.
     fn refutation(&self, own: &Restated, mut state: State) -> Outcome<Option<Refutation>> {
         let (store, ghosts): (_, Vec<_>) =
             (self.store, self.formula.unknowns.iter().map(|unknown| Factor::Var(unknown.var)).collect());
@@ -208,13 +210,23 @@ impl Judge<'_> {
         let is_met =
             store.multiply(&pinned(&own.is_defined)?, &store.compare(&left, self.formula.relation, &right)?)?;
         let is_there = pinned(&store.multiply(&self.requires, &own.is_finite)?)? == store.leaf(1);
-        if !is_there
-            || !store
-                .entails(&pinned(&own.is_possible)?, &is_met, Relation::AtMost, &store.leaf(0), Effort::Firm)?
-                .holds()
-        {
+        let is_never_met = || {
+            let is_possible = pinned(&own.is_possible)?;
+            Outcome::Ok(store.entails(&is_possible, &is_met, Relation::AtMost, &store.leaf(0), Effort::Firm)?.holds())
+        };
+        if !is_there {
             return Ok(None);
         }
+        let (left, right) = match &own.open[..] {
+            _ if is_never_met()? => (left, right),
+            [(ghost, Some([least, greatest]))] if pinned(&own.is_defined)? == store.leaf(1) => {
+                match self.at_an_end(*ghost, [pinned(least)?, pinned(greatest)?], [&left, &right])? {
+                    Some(sides) => sides,
+                    None => return Ok(None),
+                }
+            }
+            _ => return Ok(None),
+        };
         let number = |side: &Tedd| side.value().filter(|_| side.support().is_empty()).cloned();
         let (value, bound): (Option<Value>, _) =
             (number(&left).filter(|_| pinned(&own.is_defined).is_ok_and(|truth| !truth.is_zero())), number(&right));

@@ -54,13 +54,16 @@ fn collect(
         unsolved == Unsolved::GivesAnIterate && !is_hinted && task.has(|rule| matches!(rule, Rule::Auto));
     answer.0.lock().wants_hints = is_hinted;
     // Some of the time is kept back for the iterate.
-    store.budget.keep_back(may_fall_back);
+    store.budget.keep_back(may_fall_back || answer.0.lock().reserve.is_some());
     race(store, plan(&task))?;
     store.budget.keep_back(false);
 
     let settled = std::mem::take(&mut answer.0.lock().settled);
     if let [first, second] = &settled[..] {
         return meet(store, program, first, second).map(Some);
+    }
+    if let Some(table) = answer.0.lock().reserve.take().filter(|_| settled.is_empty()) {
+        return Ok(Some(table));
     }
     if !settled.is_empty() || !may_fall_back {
         answer.0.lock().obstacles.extend(settled.is_empty().then(|| job.census()).flatten());
@@ -91,6 +94,7 @@ struct Gathered {
     /// Whether the answer is what the invariants give, even if unrolling beside them does better.
     wants_hints: bool,
     settled: Vec<Estimate>,
+    reserve: Option<Estimate>,
     obstacles: Vec<Obstacle>,
     is_over: bool,
 }
@@ -107,6 +111,10 @@ impl Listener for Answer {
             gathered.settled.push(estimate);
         }
         Ok(())
+    }
+
+    fn reserve(&self, estimate: Estimate) {
+        self.0.lock().reserve = Some(estimate);
     }
 
     fn obstacle(&self, obstacle: Obstacle) {

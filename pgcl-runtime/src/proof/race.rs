@@ -38,10 +38,12 @@ pub(super) struct Share {
     charged: u64,
     /// How much more work it may do once no other is left.
     patience: u64,
+    /// Whether it may never end by itself, so that its like do not wait for it.
+    is_open_ended: bool,
 }
 
 impl Share {
-    pub const USUAL: Self = Self { price: 64, charged: 0, patience: u64::MAX };
+    pub const USUAL: Self = Self { price: 64, charged: 0, patience: u64::MAX, is_open_ended: false };
 
     pub fn times(factor: u64) -> Self {
         Self { price: Self::USUAL.price / factor, ..Self::USUAL }
@@ -59,6 +61,11 @@ impl Share {
     /// Gives up after this much work with no rival left.
     pub fn alone_for(self, work: u64) -> Self {
         Self { patience: work, ..self }
+    }
+
+    /// If so, rivals that are open-ended too count as none.
+    pub fn open_ended_if(self, is_open_ended: bool) -> Self {
+        Self { is_open_ended, ..self }
     }
 }
 
@@ -100,10 +107,14 @@ impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
                 return Ok(());
             };
             let is_alone = self.contenders().count() == 1;
-            let (used, runner) = (self.take_turn(due, is_alone)?, &mut self.runners[due]);
-            match used.filter(|&used| !is_alone || used <= runner.entrant.share.patience) {
-                Some(used) if is_alone && runner.entrant.share.patience < u64::MAX => {
-                    runner.entrant.share.patience -= used
+            let are_spent = is_alone || self.contenders().all(|(_, runner)| runner.entrant.share.is_open_ended);
+            let used = self.take_turn(due, is_alone)?;
+            let runner = &mut self.runners[due];
+            let patience = &mut runner.entrant.share.patience;
+            match used.filter(|&used| !are_spent || used <= *patience) {
+                Some(used) if are_spent && *patience < u64::MAX => {
+                    *patience -= used;
+                    runner.charge(used);
                 }
                 Some(used) => runner.charge(used),
                 None => runner.retire(),

@@ -58,6 +58,11 @@ impl Turn {
         self.link.is_none()
     }
 
+    /// The work since the turn began.
+    pub fn used(&self) -> u64 {
+        self.used.get()
+    }
+
     fn pause(&self, signal: Signal) -> Outcome<()> {
         let link = self.link.as_ref().ok_or(Stop::Cancelled)?;
         link.signals.send((link.index, signal)).map_err(|_| Stop::Cancelled)?;

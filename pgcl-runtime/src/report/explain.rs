@@ -8,15 +8,26 @@ use super::value::brief;
 use super::{Counterexample, Entry, Error, Reason, Run, Value, Verdict, Warning};
 use crate::analysis::Undefined;
 use crate::program::Comparison;
-use crate::proof::{Conclusion, Doubt, Finding, Hindrance, Method, Obstacle, Precision, Refutation, Sides};
+use crate::proof::{
+    Conclusion, Doubt, Finding, Hindrance, Method, Obstacle, Part, Precision, Refutation, Sides, Source,
+};
 use crate::resources::Stop;
 use crate::tedd;
 use crate::term::{Kind, Poly, Quantity, State, Var};
 
 /// An annotation with more parts than this is too long to be of use in a report.
 const LONGEST_ANNOTATION: usize = 4000;
+/// Of the parts of a mean, so many are shown.
+const MOST_PARTS: usize = 3;
 
 pub(super) type Note = (&'static str, String);
+
+/// What a refutation shows besides its state and values.
+#[derive(Default)]
+pub(crate) struct Illustration {
+    pub parts: Vec<Part>,
+    pub run: Option<Run>,
+}
 
 pub(crate) struct Explainer<'a> {
     pub model: &'a Model,
@@ -29,8 +40,12 @@ impl Explainer<'_> {
         Notation(&self.model.declarations)
     }
 
-    /// `run` illustrates a refutation.
-    pub fn entry(&self, claim: &Comparison, conclusion: Conclusion, run: Option<Run>) -> Entry {
+    pub fn entry(
+        &self,
+        claim: &Comparison,
+        conclusion: Conclusion,
+        Illustration { parts, run }: Illustration,
+    ) -> Entry {
         let (name, place) = (claim.name.clone(), claim.place);
         let render = |word: &str, notes: Vec<Note>| {
             Diagnostic { message: format!("{word}: {name}"), place, notes }.render(&self.model.sources)
@@ -44,7 +59,12 @@ impl Explainer<'_> {
                 (Verdict::Verified, format!("verified: {name}{}", lines.collect::<String>()))
             }
             Conclusion::Refuted(refutation) => {
-                let notes = [self.refutation(claim, &refutation), run.iter().flat_map(Run::notes).collect()].concat();
+                let notes = [
+                    self.refutation(claim, &refutation),
+                    self.parts(&parts),
+                    run.iter().flat_map(Run::notes).collect(),
+                ]
+                .concat();
                 let run = run.map(Box::new);
                 (
                     Verdict::Refuted(Counterexample { run, ..self.counterexample(&refutation.state) }),
@@ -62,7 +82,11 @@ impl Explainer<'_> {
     /// A claim whose model could not even be prepared in time.
     pub fn stopped_entry(&self, name: &str, place: Place, stop: Stop) -> Entry {
         let claim = Comparison { name: name.to_owned(), place, ..Comparison::default() };
-        self.entry(&claim, Conclusion::Unknown(Doubt { obstacles: vec![stop.into()], sample: None }), None)
+        self.entry(
+            &claim,
+            Conclusion::Unknown(Doubt { obstacles: vec![stop.into()], sample: None }),
+            Illustration::default(),
+        )
     }
 
     /// The error for a query that has no answer.
@@ -166,6 +190,25 @@ impl Explainer<'_> {
                 "note",
                 format!("the value includes costs, such as the one at {}; {advice}", self.model.sources.locate(cost)),
             ));
+        }
+        notes
+    }
+
+    fn parts(&self, parts: &[Part]) -> Vec<Note> {
+        let line = |Part { amount, source }: &Part| {
+            let source = match source {
+                Source::Cost(place) => format!("the cost at {}", self.model.sources.locate(*place)),
+                Source::Time => "the run time".into(),
+                Source::Post => "the final value".into(),
+                Source::Outcome(value) => {
+                    format!("the final value {}, of probability {}", brief(value), (amount / value).to_decimal(3))
+                }
+            };
+            ("part", format!("about {} from {source}", amount.to_decimal(3)))
+        };
+        let mut notes: Vec<Note> = parts.iter().take(MOST_PARTS).map(line).collect();
+        if !parts.is_empty() && self.model.nondeterministic_choice().is_some() {
+            notes.push(("note", "each part has a scheduler of its own".into()));
         }
         notes
     }

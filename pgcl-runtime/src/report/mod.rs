@@ -15,7 +15,7 @@ mod warning;
 
 pub use distribution::Distribution;
 pub use error::{Error, ErrorKind};
-pub(crate) use explain::{Explainer, solver_failure};
+pub(crate) use explain::{Explainer, Illustration, solver_failure};
 pub(crate) use notation::Notation;
 pub use outline::{Outline, OutlineNode};
 pub use run::{Run, Step};

@@ -113,6 +113,8 @@ pub struct Stats {
     pub iterations: u64,
     /// An estimate of the most bytes that diagrams and caches held at once.
     pub peak_bytes: u64,
+    /// The most states in a process that was solved state by state.
+    pub states: u64,
 }
 
 impl Stats {
@@ -122,6 +124,7 @@ impl Stats {
             solver_calls: self.solver_calls + tally.solver_calls,
             iterations: self.iterations + tally.iterations,
             peak_bytes: self.peak_bytes.max(tally.peak_bytes),
+            states: self.states.max(tally.states),
         }
     }
 }

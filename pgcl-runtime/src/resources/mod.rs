@@ -1,9 +1,11 @@
 //! What a verification may use up: time, memory, stack and cores. Every layer draws on these.
 
 mod budget;
+mod conveyor;
 mod deep;
 mod workers;
 
 pub(crate) use budget::{Budget, Heeding, Outcome, Stop, heed};
+pub(crate) use conveyor::{Conveyor, Tray};
 pub(crate) use deep::Deep;
 pub(crate) use workers::{Seat, Workers, cores};

@@ -9,7 +9,7 @@ use std::sync::{LazyLock, OnceLock};
 use std::time::{Duration, Instant};
 
 use pgcl_syntax::STACK_BYTES;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Heeding, Outcome};
 
@@ -60,6 +60,11 @@ impl Workers {
         Seat(self)
     }
 
+    /// The pool, unless this verification is to have a single thread.
+    pub(super) fn pool(&self) -> Option<&'static ThreadPool> {
+        if self.limit > 1 { POOL.as_ref() } else { None }
+    }
+
     /// How many more threads may start.
     pub fn idle(&self) -> usize {
         let own = self.limit.saturating_sub(self.running.load(Relaxed));
@@ -94,14 +99,13 @@ impl Workers {
         Ok(results)
     }
 
-    /// Two jobs, of which the second may wait for the first. They run side by side if they are long and a core is idle.
+    /// Two jobs, of which the second may wait for the first. They run side by side if a core is idle.
     pub fn pair<A, B: Send>(
         &self,
-        are_long: bool,
         first: impl FnOnce() -> Outcome<A>,
         second: impl FnOnce() -> Outcome<B> + Send,
     ) -> Outcome<(A, B)> {
-        let Some(pool) = (are_long && self.idle() > 0).then(|| POOL.as_ref()).flatten() else {
+        let Some(pool) = (self.idle() > 0).then(|| POOL.as_ref()).flatten() else {
             return Ok((first()?, second()?));
         };
         let (_seat, budget, mut result) = (self.seat(), Heeding::current(), None);

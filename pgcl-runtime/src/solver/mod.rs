@@ -126,11 +126,13 @@ impl Solver {
 
     fn decide(&self, context: &Context) -> Outcome<Option<bool>> {
         let atoms = context.atoms();
-        let is_guessed = self.is_thrifty && witness::guess(context, &atoms).is_some();
-        let admitted = match (!is_guessed).then(|| self.ask(&[], &atoms, &[], Effort::Quick)).transpose()? {
-            None | Some(Reply::Sat(_)) => Some(true),
-            Some(Reply::Unsat) => Some(false),
-            Some(Reply::Unknown) => None,
+        let admitted = match self.is_thrifty.then(|| decide_cheaply(context, &atoms)).flatten() {
+            Some(admitted) => Some(admitted),
+            None => match self.ask(&[], &atoms, &[], Effort::Quick)? {
+                Reply::Sat(_) => Some(true),
+                Reply::Unsat => Some(false),
+                Reply::Unknown => None,
+            },
         };
         self.admitted.lock().insert(context.clone(), admitted);
         Ok(admitted)
@@ -244,6 +246,18 @@ impl Solver {
             Effort::Unlimited => None,
         }
     }
+}
+
+/// Whether a context has a solution, if a guess or the definition of its divisions shows that. `atoms` are its own.
+fn decide_cheaply(context: &Context, atoms: &[Atom]) -> Option<bool> {
+    let projection =
+        context.without_remainders().map(|plain| plain.map_or(Projection::Impossible, |own| own.project()));
+    let point = match projection {
+        Some(Projection::Impossible) => return Some(false),
+        Some(Projection::Point(point)) => witness::from_point(atoms, point),
+        _ => None,
+    };
+    point.or_else(|| witness::guess(context, atoms)).map(|_| true)
 }
 
 /// The conjuncts of a formula as atoms, or `None` if one is plainly false.

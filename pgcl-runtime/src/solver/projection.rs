@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::Context;
-use crate::term::{Cut, Factor, Interval, Rational, gcd};
+use crate::term::{Atom, Cut, Factor, Interval, Kind, Rational, gcd};
 
 /// Past either of these, the solver does better.
 const MOST_FACTORS: usize = 16;
@@ -35,6 +35,31 @@ impl Context {
         factors.dedup();
         let system = (factors.len() <= MOST_FACTORS).then_some(System { factors });
         system.and_then(|system| system.solve(system.rows(self)?)).unwrap_or(Projection::Unknown)
+    }
+}
+
+impl Context {
+    /// The same facts, with each remainder by a constant written through its quotient, and with what defines each
+    /// quotient. `None` if there is neither, and `Some(None)` if they contradict each other.
+    pub(super) fn without_remainders(&self) -> Option<Option<Self>> {
+        let mut facts = Vec::new();
+        let mut restated = Vec::new();
+        for Atom { form, interval } in self.atoms() {
+            let mut term = form.poly().clone();
+            for (factor, weight) in form.poly().terms() {
+                let Some((dividend, divisor)) = factor.as_division() else { continue };
+                let remainder = dividend - &dividend.quotient(&divisor.clone().into()).scaled(divisor);
+                facts.push(Atom::new(&remainder, &Interval::closed(Rational::ZERO, divisor - &Rational::ONE)));
+                if matches!(factor.kind(), Some(Kind::Remainder(_))) {
+                    term = &term + &(&remainder - &factor.clone().into()).scaled(weight);
+                }
+            }
+            restated.push(Atom::new(&term, &interval));
+        }
+        (!facts.is_empty()).then(|| {
+            let atoms = facts.into_iter().chain(restated).filter(|atom| *atom != Err(true));
+            Self::of(&atoms.map(Result::ok).collect::<Option<Vec<_>>>()?)
+        })
     }
 }
 
@@ -106,7 +131,9 @@ impl System<'_> {
             let count =
                 |column: usize, sign: i64| rows.iter().filter(|row| row.weights[column].signum() == sign).count();
             let open = (0..self.factors.len()).rev().filter(|column| eliminated.iter().all(|(done, _)| done != column));
-            let column = open.min_by_key(|&column| count(column, 1) * count(column, -1))?;
+            // A quotient goes last and so gets its value first, since that leaves its dividend a whole block.
+            let is_quotient = |column: usize| self.factors[column].as_division().is_some();
+            let column = open.min_by_key(|&column| (is_quotient(column), count(column, 1) * count(column, -1)))?;
             let (involved, mut rest): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| row.weights[column] != 0);
             for lower in involved.iter().filter(|row| row.weights[column] > 0) {
                 for upper in involved.iter().filter(|row| row.weights[column] < 0) {

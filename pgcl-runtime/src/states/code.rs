@@ -30,6 +30,8 @@ pub(crate) struct Needs {
     pub(super) given: State,
     /// Whether the obligations that are still open are checked.
     pub(super) checks: bool,
+    /// Whether each `[]` has states of its own, whose two choices are its sides.
+    pub(super) parts_choices: bool,
 }
 
 impl Needs {
@@ -44,12 +46,18 @@ impl Needs {
             alike: goal.alike,
             given: given.clone(),
             checks: false,
+            parts_choices: false,
         }
     }
 
     /// The same, and each obligation that is still open is checked.
     pub fn with_checks(self, alike: Symmetries) -> Self {
         Self { checks: true, alike, ..self }
+    }
+
+    /// The same, and the side that each `[]` takes can be read off in each state that a run reaches.
+    pub fn with_choices_apart(self) -> Self {
+        Self { parts_choices: true, alike: Symmetries::NONE, ..self }
     }
 
     /// Whether what was explored for these needs will do for others too.
@@ -117,6 +125,8 @@ pub(super) struct Code {
     pub live: Liveness,
     pub groups: Vec<Group>,
     pub obligations: Vec<Obligation>,
+    /// The steps that are a `[]`, in the order of the text, if [`Needs::parts_choices`].
+    pub choices: Vec<Id>,
     /// The probabilities and costs.
     pub numbers: Numbers,
 }
@@ -142,10 +152,11 @@ impl Code {
         let entry = compiler.add(Op::Skip, first, None);
         let mut live = Liveness::of(&compiler.steps, &compiler.slots, &needs.kept)?;
         compiler.spread(&mut live)?;
+        let choices = if needs.parts_choices { compiler.choices() } else { Vec::new() };
         let Compiler { mut steps, slots, obligations, numbers, .. } = compiler;
         live.bypass_dead_steps(&mut steps);
         Chain::join(&mut steps);
-        Some(Self { steps, entry, slots, live, groups, obligations, numbers })
+        Some(Self { steps, entry, slots, live, groups, obligations, choices, numbers })
     }
 
     /// The slots that are needed at the head of each loop.
@@ -192,6 +203,15 @@ impl<'a> Compiler<'a> {
         self.steps.len() as Id - 1
     }
 
+    fn choices(&self) -> Vec<Id> {
+        let place = |(id, source): (usize, &Option<&Command>)| match source {
+            Some(Command::Choose(place, _)) => Some((place.start, std::cmp::Reverse(id as Id))),
+            _ => None,
+        };
+        let sorted: std::collections::BTreeSet<_> = self.sources.iter().enumerate().filter_map(place).collect();
+        sorted.into_iter().map(|(_, id)| id.0).collect()
+    }
+
     pub fn expr(&self, term: &Poly) -> Option<Expr> {
         Expr::of(term, &self.slots)
     }
@@ -207,8 +227,8 @@ impl<'a> Compiler<'a> {
                 (Op::Check(self.expr(&obligation.holds)?, self.obligations.len() - 1), next)
             }
             Command::Tick if self.needs.counts_time => (self.cost(&Poly::one().into())?, next),
-            Command::Cost(amount) if self.needs.counts_cost => (self.cost(amount)?, next),
-            Command::Check(_) | Command::Tick | Command::Cost(_) => return Some(next),
+            Command::Cost(_, amount) if self.needs.counts_cost => (self.cost(amount)?, next),
+            Command::Check(_) | Command::Tick | Command::Cost(..) => return Some(next),
             Command::Assign(target, value) => (self.assignment(target, value)?, next),
             Command::Uniform(uniform) => (self.draw(uniform)?, next),
             Command::Random(branches) => {

@@ -140,6 +140,7 @@ impl Expander<'_> {
                     return self.keep(path, state);
                 }
                 Op::Uniform(draw) => return self.uniform(draw, step.alike, Path { step: step.next, ..path }, state),
+                Op::Choose(_) if may_stop && !self.code.choices.is_empty() => return self.keep(path, state),
                 Op::Choose(other) => match choice.filter(|_| self.scratch.alternatives.len() < MOST_ALTERNATIVES) {
                     Some(choice) => return self.choose([step.next, *other], choice, state),
                     None => return self.keep(path, state),

@@ -11,7 +11,7 @@ use super::initial::Inputs;
 use super::search::{Checkpoint, Search, Status};
 use super::slots::Extents;
 use super::space::{Census, Space};
-use crate::markov::{Bounds, Meter, Objective, Order, Precision, Process, Worth, distribute, solve};
+use crate::markov::{Bounds, Meter, Objective, Order, Precision, Process, Worth, best_policy, distribute, solve};
 use crate::program::{Goal, Program};
 use crate::resources::{Budget, Outcome, Stop, Workers};
 use crate::tedd::{Store, Tedd};
@@ -145,6 +145,23 @@ impl Exploration {
         Ok(checkpoints[index].clone())
     }
 
+    /// Searches until a checkpoint is the last, or is far enough.
+    pub fn until(
+        &self,
+        store: &Store,
+        program: &Program,
+        mut is_enough: impl FnMut(&Checkpoint) -> Outcome<bool>,
+    ) -> Outcome<Checkpoint> {
+        let mut index = 0;
+        loop {
+            let checkpoint = self.checkpoint(index, program, &store.workers, &store.budget)?;
+            if !matches!(checkpoint.status, Status::Going) || is_enough(&checkpoint)? {
+                return Ok(checkpoint);
+            }
+            index += 1;
+        }
+    }
+
     fn space(&self) -> Option<Arc<Space>> {
         self.progress.lock().search.as_ref().map(|search| search.space.clone())
     }
@@ -164,6 +181,7 @@ impl Exploration {
         let Some(space) = self.space() else { return Ok(None) };
         let (numbers, held, is_complete) =
             (space.code.numbers.all(), space.bytes(), matches!(checkpoint.status, Status::Complete));
+        store.note_states(checkpoint.explored);
         let rows = &space.rows[..space.rows.len().min(checkpoint.explored + 1)];
         let process = Process { rows, entries: &space.entries, numbers: &numbers, starts: space.starts };
         let report = |units, bytes| store.budget.check_room(held + bytes).and_then(|()| spend(units));
@@ -218,7 +236,25 @@ impl Exploration {
         })
     }
 
-    /// The value of a goal with outputs, as a diagram over their ghosts. The search must be complete.
+    /// For each `[]`, a diagram that is 1 where it should go left, in the states that runs reach. The search must be
+    /// complete, and have its [choices apart](Needs::with_choices_apart).
+    pub fn choices(
+        &self,
+        store: &Store,
+        program: &Program,
+        goal: &Goal,
+        checkpoint: &Checkpoint,
+    ) -> Outcome<Option<Vec<Tedd>>> {
+        self.with_process(store, checkpoint, &|_| Ok(()), |space, process, order, meter| {
+            let post = space.post_reader(&goal.post).ok_or(Stop::Unsuited)?;
+            let of_end = |state| post(state).ok_or(Stop::Unsuited);
+            let policy =
+                best_policy(process, order, &objective(program, goal, &of_end), meter)?.ok_or(Stop::Unsuited)?;
+            space.code.choices.iter().map(|&step| space.tabulate_at(store, step, &|state| policy[state] == 0)).collect()
+        })
+    }
+
+    /// The value of a goal with outputs, from the rows up to a checkpoint, as a diagram over their ghosts.
     /// `None` unless there is a single initial state.
     pub fn outcomes(
         &self,

@@ -1,11 +1,10 @@
 //! Breadth-first search, in stretches that can be paused.
 //!
-//! While one batch of states is expanded, on any number of threads, the successors of the one before get
-//! their numbers on a single thread. So the numbers do not depend on the threads.
+//! States are expanded on any number of threads, while the successors of earlier ones get their numbers on a single
+//! thread. So the numbers do not depend on the threads.
 
 use std::sync::Arc;
 
-use parking_lot::Mutex;
 use pgcl_syntax::Sort;
 
 use super::code::{Code, Id, Needs, Op};
@@ -19,12 +18,14 @@ use super::space::Space;
 use super::table::{LOOKAHEAD, Table, hash};
 use crate::markov::Entry;
 use crate::program::{Obligation, Program};
-use crate::resources::{Budget, Outcome, Stop, Workers};
+use crate::resources::{Budget, Conveyor, Outcome, Stop, Tray, Workers};
 use crate::term::{Rational, State};
 
-/// The states in one thread's job, and the jobs in a batch.
-const JOB: usize = 512;
+const SMALLEST_JOB: usize = 48;
+const LARGEST_JOB: usize = 256;
 const JOBS: usize = 16;
+const MOST_ENDLESS_STATES: usize = 1 << 18;
+const STEPS_WORTH_SHARING: usize = 1 << 17;
 /// The steps in one unit of a strategy's work, and in the longest stretch.
 const STEPS_PER_UNIT: usize = 128;
 const LONGEST_STRETCH: usize = 1 << 20;
@@ -38,6 +39,13 @@ pub(crate) struct Checkpoint {
     pub explored: usize,
     pub growth: Growth,
     pub status: Status,
+}
+
+impl Checkpoint {
+    /// Whether it looks endless, and has come too far to be given the benefit of the doubt.
+    pub fn is_hopeless(&self) -> bool {
+        self.growth == Growth::Endless && self.explored > MOST_ENDLESS_STATES
+    }
 }
 
 #[derive(Clone)]
@@ -55,13 +63,19 @@ pub(super) struct Search {
     needs: Needs,
     table: Table,
     masks: Vec<u64>,
-    jobs: Vec<Mutex<(Scratch, Rows)>>,
-    /// The rows of the last batch, whose successors have no numbers yet.
-    waiting: Vec<Rows>,
-    expanded: usize,
+    trays: Arc<[Tray<Job>]>,
     /// The steps run so far.
     work: usize,
     watch: Watch,
+}
+
+/// Some states in a row, and what becomes of them.
+#[derive(Default)]
+struct Job {
+    states: Vec<u64>,
+    scratch: Scratch,
+    rows: Rows,
+    halt: Option<Box<Halt>>,
 }
 
 impl Search {
@@ -75,8 +89,9 @@ impl Search {
         let (states, rows, entries) = (Vec::new(), vec![0], Vec::new());
         let space =
             Arc::new(Space { code, layout, states, starts: starts.len(), inputs: inputs.slots(), rows, entries });
-        let (table, jobs, waiting) = (Table::with_room_for(0), vec![Mutex::default()], Vec::new());
-        let mut search = Self { space, needs: needs.clone(), table, masks, jobs, waiting, expanded: 0, work: 0, watch };
+        let trays = (0..JOBS).map(|_| Tray::default()).collect();
+        let mut search =
+            Self { space, needs: needs.clone(), table: Table::with_room_for(0), masks, trays, work: 0, watch };
         for values in &starts {
             while let Err(halt) = search.add_start(values) {
                 let Halt::Widen(slot, value) = *halt else { return Ok(None) };
@@ -97,9 +112,11 @@ impl Search {
 
     /// Goes on for about as long as it has so far, up to a few milliseconds.
     pub fn stretch(&mut self, program: &Program, workers: &Workers, budget: &Budget) -> Outcome<Checkpoint> {
-        let (before, mut status) = (self.work, Status::Going);
-        while matches!(status, Status::Going) && self.work - before <= before.clamp(256, LONGEST_STRETCH) {
-            status = match self.batch(workers)?.map_err(|halt| *halt) {
+        let before = self.work;
+        let end = before + before.clamp(256, LONGEST_STRETCH);
+        let mut status = Status::Going;
+        while matches!(status, Status::Going) && self.work <= end {
+            status = match self.expand_until(end, workers).map_err(|halt| *halt) {
                 Ok(status) => status,
                 Err(Halt::Widen(slot, value)) => {
                     budget.check_room(2 * self.bytes())?;
@@ -121,10 +138,10 @@ impl Search {
             return Err(Stop::Memory);
         }
         if matches!(status, Status::Complete) {
-            (self.table, self.jobs) = (Table::with_room_for(0), Vec::new());
+            self.table = Table::with_room_for(0);
         }
         let (work, growth) = (((self.work - before) / STEPS_PER_UNIT) as u64, self.watch.look(&self.space));
-        Ok(Checkpoint { work, explored: self.space.rows.len() - 1, growth, status })
+        Ok(Checkpoint { work, explored: self.space.explored(), growth, status })
     }
 
     pub fn bytes(&self) -> usize {
@@ -138,67 +155,44 @@ impl Search {
         Ok(Status::Going)
     }
 
-    fn batch(&mut self, workers: &Workers) -> Outcome<Run<Status>> {
-        if self.space.len() - self.expanded < 2 * JOB {
-            self.number_waiting();
-        }
-        // Early batches are short, so that a stretch is, and so that little is lost when a slot is widened.
-        let count = (self.space.len() - self.expanded).min(JOB * JOBS).min(16 + self.expanded);
-        let result = match count {
-            0 => return Ok(Ok(Status::Complete)),
-            1..JOB => self.expand_alone(count),
-            _ => self.expand_together(count, workers)?,
-        };
-        self.expanded += if result.is_ok() { count } else { 0 };
-        Ok(result.map(|()| Status::Going))
-    }
-
-    fn number_waiting(&mut self) {
-        let space = Arc::make_mut(&mut self.space);
-        self.waiting.drain(..).for_each(|rows| number(&rows, &mut self.table, space));
-    }
-
-    fn expand_alone(&mut self, count: usize) -> Run<()> {
-        self.number_waiting();
-        let (space, (scratch, rows)) = (Arc::make_mut(&mut self.space), self.jobs[0].get_mut());
-        rows.clear();
-        let mut expander = Expander { code: &space.code, layout: &space.layout, masks: &self.masks, scratch, rows };
-        (self.expanded..self.expanded + count).try_for_each(|number| expander.expand(space.state(number)))?;
-        self.work += rows.work;
-        number(rows, &mut self.table, space);
-        Ok(())
-    }
-
-    fn expand_together(&mut self, count: usize, workers: &Workers) -> Outcome<Run<()>> {
-        let space = Arc::make_mut(&mut self.space);
-        let (code, layout) = (space.code.clone(), space.layout.clone());
-        let batch = space.states[self.expanded * layout.words..][..count * layout.words].to_vec();
-        self.jobs.resize_with(JOBS, Mutex::default);
-        let mut jobs: Vec<_> = batch.chunks(JOB * layout.words).zip(&self.jobs).map(Some).collect();
-        // Numbering is the longest job, so it starts early, but only once a helper has been called.
-        jobs.insert(1, None);
-        let numbering = Mutex::new((&mut self.table, space));
-        let results = workers.map(&jobs, |job| {
-            let Some((states, job)) = job else {
-                let (table, space) = &mut *numbering.lock();
-                self.waiting.iter().for_each(|rows| number(rows, table, space));
-                return Ok(Ok(()));
-            };
-            let (scratch, rows) = &mut *job.lock();
+    /// Expands states until so many steps have been run in all.
+    fn expand_until(&mut self, end: usize, workers: &Workers) -> Run<Status> {
+        let code = self.space.code.clone();
+        let layout = self.space.layout.clone();
+        let masks = std::mem::take(&mut self.masks);
+        let expand = |Job { states, scratch, rows, halt }: &mut Job| {
             rows.clear();
-            let mut expander = Expander { code: &code, layout: &layout, masks: &self.masks, scratch, rows };
-            Ok(states.chunks(layout.words).try_for_each(|state| expander.expand(state)))
-        })?;
-        if let Some(halt) = results.into_iter().find_map(Result::err) {
-            self.waiting.clear();
-            return Ok(Err(halt));
+            let mut expander = Expander { code: &code, layout: &layout, masks: &masks, scratch, rows };
+            *halt = states.chunks(layout.words).try_for_each(|state| expander.expand(state)).err();
+        };
+        let is_long = end - self.work >= STEPS_WORTH_SHARING;
+        let result = workers.convey(&self.trays.clone(), &expand, is_long, |conveyor| self.feed(conveyor, end));
+        self.masks = masks;
+        result.map(|()| if self.space.explored() == self.space.len() { Status::Complete } else { Status::Going })
+    }
+
+    fn feed(&mut self, mut conveyor: Conveyor<'_, Job>, end: usize) -> Run<()> {
+        let space = Arc::make_mut(&mut self.space);
+        let words = space.layout.words;
+        let mut next = space.explored();
+        loop {
+            // Few states are under way at first, so that a stretch is short, and little is lost when a slot is widened.
+            let last = space.len().min(2 * space.explored() + 16);
+            while self.work <= end && !conveyor.is_full() && next < last {
+                let size = ((last - next) / 4).clamp(SMALLEST_JOB, LARGEST_JOB);
+                if next + size > last && conveyor.under_way() > 0 {
+                    break;
+                }
+                let states = &space.states[next * words..last.min(next + size) * words];
+                next += states.len() / words;
+                conveyor.hand_in(|job| states.clone_into(&mut job.states));
+            }
+            let Some(mut job) = conveyor.take_back() else { return Ok(()) };
+            job.halt.take().map_or(Ok(()), Err)?;
+            self.work += job.rows.work;
+            space.make_room();
+            number(&job.rows, &mut self.table, space);
         }
-        self.waiting.resize_with(count.div_ceil(JOB), Rows::default);
-        for (waiting, job) in self.waiting.iter_mut().zip(&mut self.jobs) {
-            std::mem::swap(waiting, &mut job.get_mut().1);
-            self.work += waiting.work;
-        }
-        Ok(Ok(()))
     }
 
     /// Packs all states anew, with more room in a slot.

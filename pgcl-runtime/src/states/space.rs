@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::code::Code;
+use super::code::{Code, Id};
 use super::expr::Expr;
 use super::layout::Layout;
 use super::slots::Slot;
 use crate::markov::{Entry, Worth};
-use crate::resources::Outcome;
+use crate::resources::{Outcome, Stop};
 use crate::tedd::{Store, Tedd};
 use crate::term::{Form, Poly, Quantity, Rational, State, Var};
 
@@ -42,6 +42,11 @@ impl Space {
         self.states.len() / self.layout.words
     }
 
+    /// How many of the first states have their rows.
+    pub fn explored(&self) -> usize {
+        self.rows.len() - 1
+    }
+
     pub fn state(&self, number: usize) -> &[u64] {
         &self.states[number * self.layout.words..][..self.layout.words]
     }
@@ -49,6 +54,19 @@ impl Space {
     pub fn bytes(&self) -> usize {
         let numbers = self.code.numbers.bytes() + self.layout.exact.bytes();
         size_of_val(&self.states[..]) + size_of_val(&self.rows[..]) + size_of_val(&self.entries[..]) + numbers
+    }
+
+    /// Grows the long lists in large leaps. Memory that is only reserved costs nothing, whereas each doubling may leave a
+    /// copy behind.
+    pub fn make_room(&mut self) {
+        fn leap<T>(list: &mut Vec<T>) {
+            if size_of_val(&list[..]) >= 1 << 20 && list.capacity() - list.len() < list.len() / 4 {
+                let _ = list.try_reserve((31 * list.len()).min((1 << 30) / size_of::<T>()));
+            }
+        }
+        leap(&mut self.states);
+        leap(&mut self.rows);
+        leap(&mut self.entries);
     }
 
     /// The values in a packed state.
@@ -83,9 +101,27 @@ impl Space {
             |start| self.inputs.iter().filter_map(|&slot| self.layout.exact(self.state(start), slot)).collect();
         let rows: Vec<(Vec<Rational>, Tedd)> =
             values.iter().enumerate().map(|(start, value)| (inputs(start), leaf(value))).collect();
-        let forms: Vec<_> =
-            self.inputs.iter().map(|&slot| Form::of_factor(self.code.slots.factor(slot).clone())).collect();
-        store.table(&forms, &rows, None)
+        store.table(&self.forms(&self.inputs), &rows, None)
+    }
+
+    /// The Boolean diagram of a test on the states at a step, over the slots that have a value in all of them.
+    pub fn tabulate_at(&self, store: &Store, step: Id, test: &dyn Fn(usize) -> bool) -> Outcome<Tedd> {
+        let states: Vec<_> = (0..self.len()).filter(|&number| self.layout.step(self.state(number)) == step).collect();
+        let is_set = |&slot: &Slot| states.iter().all(|&number| self.layout.bits(self.state(number), slot) != 0);
+        let slots: Vec<_> = self.code.live.at(step).filter(is_set).collect();
+        let mut rows = BTreeMap::new();
+        for number in states {
+            let values: Vec<_> = slots.iter().filter_map(|&slot| self.layout.exact(self.state(number), slot)).collect();
+            if *rows.entry(values).or_insert(test(number)) != test(number) {
+                return Err(Stop::Unsuited);
+            }
+        }
+        let rows: Vec<_> = rows.into_iter().map(|(values, truth)| (values, store.leaf(Poly::truth(truth)))).collect();
+        store.table(&self.forms(&slots), &rows, None)
+    }
+
+    fn forms(&self, slots: &[Slot]) -> Vec<Form> {
+        slots.iter().map(|&slot| Form::of_factor(self.code.slots.factor(slot).clone())).collect()
     }
 
     pub fn census(&self) -> Census {

@@ -66,7 +66,7 @@ impl Compiler<'_> {
             match self.sources[next as usize]? {
                 _ if live.is_dead(&self.steps[next as usize]) => {}
                 Command::Tick => costs.push(Poly::one().into()),
-                Command::Cost(amount)
+                Command::Cost(_, amount)
                     if amount.is_finite()
                         && draw.iter().all(|total| !amount.finite.overlaps(&Support::of(total.var))) =>
                 {

@@ -43,6 +43,7 @@ pub(crate) struct Tally {
     pub peak_bytes: u64,
     pub solver_calls: u64,
     pub iterations: u64,
+    pub states: u64,
 }
 
 struct Entry {
@@ -75,15 +76,16 @@ pub(crate) struct Store {
     live: Mutex<usize>,
     peak: AtomicUsize,
     iterations: AtomicU64,
+    states: AtomicU64,
     _heeding: Heeding,
 }
 
 impl Store {
     pub fn new(budget: Arc<Budget>, workers: Arc<Workers>, solver: Solver, settings: Settings) -> Self {
         let shards = (0..SHARDS).map(|_| Mutex::default()).collect();
-        let (charged, live, peak, iterations) = Default::default();
+        let (charged, live, peak, iterations, states) = Default::default();
         let _heeding = Heeding::new(Some(budget.clone()));
-        Self { budget, workers, solver, settings, shards, charged, live, peak, iterations, _heeding }
+        Self { budget, workers, solver, settings, shards, charged, live, peak, iterations, states, _heeding }
     }
 
     /// Another store within the same limits, which keeps infeasible paths.
@@ -199,12 +201,17 @@ impl Store {
         self.iterations.fetch_add(1, Relaxed);
     }
 
+    pub fn note_states(&self, states: usize) {
+        self.states.fetch_max(states as u64, Relaxed);
+    }
+
     pub fn tally(&self) -> Tally {
         Tally {
             nodes: self.shards.iter().map(|shard| shard.lock().created).sum(),
             peak_bytes: self.peak.load(Relaxed).max(self.charged.load(Relaxed)) as u64,
             solver_calls: self.solver.calls(),
             iterations: self.iterations.load(Relaxed),
+            states: self.states.load(Relaxed),
         }
     }
 }

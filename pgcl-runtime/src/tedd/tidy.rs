@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{Edge, Store, Tedd, deeper, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::{Answer, Context, Effort};
-use crate::term::{Cut, Form, Interval, Poly, Rational, Substitution};
+use crate::term::{Cut, Form, Fraction, Interval, Poly, Rational, Substitution};
 
 impl Store {
     /// A tidy diagram that equals `tedd` wherever the Boolean diagram `care` holds.
@@ -26,6 +26,13 @@ impl Store {
             }
         }
         Ok(current)
+    }
+
+    /// Each leaf as one fraction, if that is shown to be the same function wherever `care` holds.
+    pub fn in_lowest_terms(&self, tedd: &Tedd, care: &Tedd) -> Outcome<Tedd> {
+        let reduced = self.bind_finite(tedd, |leaf| self.lift(Fraction::of(leaf, &mut Vec::new())?.to_term()?))?;
+        let is_same = self.entails(care, &reduced, Relation::Equal, tedd, Effort::Firm)?.holds();
+        Ok(if is_same { reduced } else { tedd.clone() })
     }
 }
 

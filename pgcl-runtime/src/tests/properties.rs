@@ -142,6 +142,20 @@ proptest! {
     }
 
     #[test]
+    fn the_cheap_deciders_agree_with_z3_on_divisions(
+        mut atoms in atoms(),
+        divisions in prop::collection::vec((affine(3), 2..9_i64, any::<bool>(), affine(3), sign()), 1..4),
+    ) {
+        atoms.truncate(2);
+        for (dividend, divisor, is_quotient, other, sign) in divisions {
+            let part = if is_quotient { dividend.quotient(&divisor.into()) } else { dividend.remainder(&divisor.into()) };
+            atoms.extend(Atom::new(&(&part - &other), &sign));
+        }
+        let is_admitted = Context::of(&atoms).is_some_and(|context| store(true, true).solver.admits(&context).unwrap());
+        prop_assert!(is_admitted || !is_satisfiable(&atoms));
+    }
+
+    #[test]
     fn a_range_holds_every_value(atoms in atoms(), poly in affine(5)) {
         let Some(context) = Context::of(&atoms) else { return Ok(()) };
         for outside in context.range(&poly).complement() {

@@ -14,6 +14,7 @@ use pgcl_syntax::Place;
 
 use network::Network;
 
+use super::strategy::is_soon_listed;
 use super::{Hindrance, Obstacle, Setting, Sides, Unsolved, Wish, compute};
 use crate::analysis::ranges_after;
 use crate::program::{Goal, Program};
@@ -49,10 +50,12 @@ impl From<Stop> for Trouble {
 pub(crate) fn infer(setting: Setting<'_>, outputs: &[(Poly, Var)], observes: bool) -> Result<Inference, Trouble> {
     let Setting { store, program, .. } = setting;
     let ghosts: Vec<Var> = outputs.iter().map(|(_, ghost)| *ghost).collect();
-    let (table, evidence) = match Network::of(store, program, outputs)? {
+    let goal = Goal::of_outcomes(outputs);
+    let network = if is_soon_listed(setting, &goal)? { None } else { Network::of(store, program, outputs)? };
+    let (table, evidence) = match network {
         Some(network) => (network.eliminate(store)?, None),
         None => {
-            let table = exactly(setting, &Goal::of_outcomes(outputs), &ghosts);
+            let table = exactly(setting, &goal, &ghosts);
             let table = table.map_err(|trouble| blame_unbounded(store, program, outputs, trouble))?;
             let evidence = if observes { exactly(setting, &Goal::of_evidence(), &[])? } else { store.leaf(1) };
             (table, evidence.constant().cloned())

@@ -93,7 +93,7 @@ fn nodes<'a>(program: &'a Program, outputs: &[(Poly, Var)]) -> Option<Vec<Node<'
         let (mut reads, mut writes, mut observes) = (BTreeSet::new(), BTreeSet::new(), false);
         for inner in Command::all(std::slice::from_ref(command)) {
             match (inner, inner.target()) {
-                (Command::While(_) | Command::Diverge | Command::Choose(_, _), _) => return None,
+                (Command::While(_) | Command::Diverge | Command::Choose(..), _) => return None,
                 (_, Some(Factor::Var(var))) => drop(writes.insert(var)),
                 (_, Some(_)) => return None,
                 _ => observes |= matches!(inner, Command::Observe(_)),

@@ -3,21 +3,27 @@
 use super::{Job, Purpose, Strategy, Task};
 use crate::analysis::annotate;
 use crate::graph::Graph;
-use crate::program::{Command, Program};
+use crate::program::{Command, Goal, Program};
 use crate::proof::estimate::Attempt;
 use crate::proof::rules::{Approach, Author, Pass};
 use crate::proof::search::solve_by_renewal;
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Side, Sides};
 use crate::solver::Context;
+use crate::tedd::Store;
 use crate::term::{Factor, Form, Kind, Poly, Rational, State, Support, Var};
 
 const MOST_CASES: u64 = 1024;
 /// A draw of more values than this makes terms in an unknown divisor too many for the diagrams.
 const WIDE_DRAW: u64 = 64;
+const CASES_IN_A_BATCH: usize = 32;
+const WORK_OF_A_SHORT_CASE: u64 = 1 << 18;
 
 #[derive(Clone, Copy)]
-pub(super) struct ByCases(Var);
+pub(super) struct ByCases {
+    parameter: Var,
+    pub cases: u64,
+}
 
 impl ByCases {
     pub fn of(job: &Job<'_>) -> Option<Self> {
@@ -41,9 +47,10 @@ impl ByCases {
         let (known, written) =
             (Context::default().assuming(&job.program.requires, true)?, Command::written(&job.program.body));
         known.bounds().iter().find_map(|(factor, range)| match factor {
-            Factor::Var(var) if var.sort.is_integral() && divisors.contains(*var) && !written.contains(*var) => {
-                range.width().filter(|width| (1..MOST_CASES).contains(width)).map(|_| Self(*var))
-            }
+            Factor::Var(var) if var.sort.is_integral() && divisors.contains(*var) && !written.contains(*var) => range
+                .width()
+                .filter(|&width| width < MOST_CASES)
+                .map(|width| Self { parameter: *var, cases: width + 1 }),
             _ => None,
         })
     }
@@ -51,34 +58,49 @@ impl ByCases {
 
 impl Strategy for ByCases {
     fn run(&self, task: &Task<'_>, turn: &Turn) -> Attempt<()> {
-        let (store, program, goal, factor) = (task.store, task.program, task.goal, Factor::Var(self.0));
+        let Job { store, program, goal, .. } = *task.job;
+        let factor = Factor::Var(self.parameter);
         let range = Context::default().assuming(&program.requires, true).unwrap_or_default().range_of_factor(&factor);
         let Some((least, most)) = range.ends() else { return Ok(()) };
+        let values: Vec<_> =
+            (0..).map(|step| least + &Rational::from(step)).take_while(|value| value <= most).collect();
         let mut whole =
             Estimate { value: store.leaf(0), sides: Sides::BOTH, is_settled: true, findings: Default::default() };
         let mut rows = Vec::new();
-        for value in (0..).map(|step| least + &Rational::from(step)).take_while(|value| value <= most) {
-            let mut case = Program {
-                requires: Poly::from(self.0).equals(&value.clone().into()).and(&program.requires),
-                ..program.clone()
+        for batch in values.chunks(CASES_IN_A_BATCH) {
+            // A case that runs beside others cannot pause, so one that proves long is done again in this turn.
+            let briefly = |value: &Rational| {
+                let own = Turn::alone(WORK_OF_A_SHORT_CASE);
+                Ok((self.solve(store, program, goal, value, &own).ok(), own.used()))
             };
-            let pin = State([(factor.clone(), value.clone())].into());
-            // The second round puts in what the facts have made of the first.
-            for _ in 0..2 {
-                Command::rewrite(&mut case.body, &|term| pin.apply(term))?;
-                annotate(&mut case, &store.budget)?;
+            for (value, (estimate, used)) in batch.iter().zip(store.workers.map(batch, briefly)?) {
+                turn.spend(used)?;
+                let estimate = estimate.map_or_else(|| self.solve(store, program, goal, value, turn), Ok)?;
+                if estimate.sides != Sides::BOTH {
+                    return Ok(());
+                }
+                whole.findings.extend(estimate.findings);
+                rows.push((vec![value.clone()], store.assign(self.parameter, value.clone().into(), &estimate.value)?));
             }
-            // What is found for one case is no annotation.
-            let graph = Graph { is_plain: false, ..Graph::new(&case, goal)? };
-            let approach = Approach::Prove { side: Side::Upper, searcher: solve_by_renewal, author: Author::Verifier };
-            let estimate = Pass::new(store, &graph, turn).run(&graph.schedule(), approach)?;
-            if estimate.sides != Sides::BOTH {
-                return Ok(());
-            }
-            whole.findings.extend(estimate.findings);
-            rows.push((vec![value.clone()], store.assign(self.0, value.into(), &estimate.value)?));
         }
         whole.value = store.table(&[Form::of_factor(factor)], &rows, None)?;
         Ok(task.report(whole, turn)?)
+    }
+}
+
+impl ByCases {
+    fn solve(self, store: &Store, program: &Program, goal: &Goal, value: &Rational, turn: &Turn) -> Attempt<Estimate> {
+        let requires = Poly::from(self.parameter).equals(&value.clone().into()).and(&program.requires);
+        let mut case = Program { requires, ..program.clone() };
+        let pin = State([(Factor::Var(self.parameter), value.clone())].into());
+        // The second round puts in what the facts have made of the first.
+        for _ in 0..2 {
+            Command::rewrite(&mut case.body, &|term| pin.apply(term))?;
+            annotate(&mut case, &store.budget)?;
+        }
+        // What is found for one case is no annotation.
+        let graph = Graph { is_plain: false, ..Graph::new(&case, goal)? };
+        let approach = Approach::Prove { side: Side::Upper, searcher: solve_by_renewal, author: Author::Verifier };
+        Pass::new(store, &graph, turn).run(&graph.schedule(), approach)
     }
 }

@@ -12,10 +12,10 @@ use crate::proof::rules::{Approach, Author, Pass, Searcher};
 use crate::proof::search::{bound_by_ranking, bound_in_closed_form, solve_in_closed_form};
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Hindrance, Obstacle, Side, Sides};
-use crate::resources::{Outcome, Stop};
-use crate::solver::{Context, Effort};
+use crate::resources::Stop;
+use crate::solver::Context;
 use crate::tedd::Tedd;
-use crate::term::{Factor, Fraction, Poly, Quantity, Rational, State};
+use crate::term::{Factor, Poly, Quantity, Rational, State};
 
 /// The most values of parameters that are cases of their own.
 const MOST_EDGES: usize = 6;
@@ -55,7 +55,8 @@ impl Strategy for ClosedForm {
             else {
                 continue;
             };
-            estimate.value = search.in_lowest_terms(&estimate.value)?;
+            estimate.value =
+                task.store.in_lowest_terms(&estimate.value, &task.store.lift(task.program.requires.clone())?)?;
             if task.wants_a_text() && could_be_a_table(task.program, &estimate.value) {
                 turn.spend(WAIT_OF_A_FORMULA)?;
             }
@@ -147,16 +148,6 @@ impl Search<'_> {
         }
         estimate.is_settled &= estimate.sides == Sides::BOTH;
         Ok(Some(estimate))
-    }
-
-    /// Each leaf as one fraction, if that is shown to be the same function.
-    fn in_lowest_terms(&self, value: &Tedd) -> Outcome<Tedd> {
-        let store = self.task.store;
-        let reduced = store.bind_finite(value, |leaf| store.lift(Fraction::of(leaf, &mut Vec::new())?.to_term()?))?;
-        let is_same = store
-            .entails(&store.lift(self.task.program.requires.clone())?, &reduced, Relation::Equal, value, Effort::Firm)?
-            .holds();
-        Ok(if is_same { reduced } else { value.clone() })
     }
 }
 

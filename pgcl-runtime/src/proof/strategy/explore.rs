@@ -4,13 +4,14 @@ use pgcl_syntax::ast::Relation;
 
 use super::{Job, Purpose, Setting, Strategy, Task, Wish};
 use crate::markov::Precision;
-use crate::program::Goal;
+use crate::program::{Command, Goal, Program};
 use crate::proof::estimate::Attempt;
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Method, Side, Sides};
 use crate::resources::Outcome;
 use crate::states::{Checkpoint, Exploration, Growth, Status};
 use crate::tedd::Tedd;
+use crate::term::{Factor, Kind};
 
 /// So few states are solved exactly at once.
 const FEW_STATES: usize = 128;
@@ -21,8 +22,6 @@ const BITS_FOR_A_CLAIM: usize = 192;
 const FIRST_LOOK: usize = 256;
 /// A search that looks finite goes on without such bounds after this many states.
 const LAST_TAME_LOOK: usize = 1 << 14;
-/// A search that looks endless is given up after this many, unless digits are wanted.
-const MOST_ENDLESS_STATES: usize = 1 << 18;
 /// The work for which a table over the initial states waits, since diagrams may give the function a
 /// shorter text, and snapshots have that text.
 const WAIT_OF_A_TABLE: u64 = 1 << 26;
@@ -31,6 +30,7 @@ const LARGE_CODE: usize = 128;
 /// The work that is done before any diagram is made: some seconds', or some milliseconds'.
 const LONG_HEAD_START: u64 = 1 << 23;
 const SHORT_HEAD_START: u64 = 1 << 15;
+const HEAD_START_FOR_A_CURVE: u64 = 1 << 9;
 
 /// It runs with the highest share, and gives most of that back as a toll on its work.
 #[derive(Clone, Copy)]
@@ -77,9 +77,7 @@ impl Explore {
                 next_look = 4 * checkpoint.explored;
                 solver.report(solver.first_precision())?;
             }
-            let is_hopeless = checkpoint.growth == Growth::Endless
-                && checkpoint.explored > MOST_ENDLESS_STATES
-                && job.digits().is_none();
+            let is_hopeless = checkpoint.is_hopeless() && job.digits().is_none();
             // A race retires it once the answer is known, but a head start has no race.
             if is_hopeless || turn.is_alone() && !job.listener.is_curious() {
                 break;
@@ -103,11 +101,36 @@ pub(in crate::proof) fn explore_first(job: &Job<'_>) {
     let turn = match () {
         () if exploration.has_answered() || exploration.uses_symmetry() || is_large => Turn::alone(LONG_HEAD_START),
         () if job.digits().is_some() || exploration.writes_at_an_index() => Turn::alone(SHORT_HEAD_START),
+        () if head_start_for_curves(job.program) > 0 => Turn::alone(head_start_for_curves(job.program)),
         () => return,
     };
     if let Err(stop) = Explore::Favoured.pursue(job, exploration, &turn) {
         job.give_up(stop.into(), &turn);
     }
+}
+
+/// Diagrams need the solver for each product or division, and may need it very often.
+fn head_start_for_curves(program: &Program) -> u64 {
+    let is_curve =
+        |factor: &Factor| matches!(factor.kind(), Some(Kind::Product(_) | Kind::Quotient(_) | Kind::Remainder(_)));
+    let is_curved = |command: &&Command| command.terms().into_iter().any(|term| term.any(is_curve));
+    (Command::all(&program.body).filter(is_curved).count() as u64 * HEAD_START_FOR_A_CURVE).min(LONG_HEAD_START)
+}
+
+/// Whether the listing of states ends within its head start for products and divisions. It then goes first for this goal.
+pub(in crate::proof) fn is_soon_listed(setting: Setting<'_>, goal: &Goal) -> Outcome<bool> {
+    let (head_start, mut work) = (head_start_for_curves(setting.program), 0);
+    let exploration = (head_start > 0).then(|| setting.exploration(goal, &Wish::default())).transpose()?;
+    let Some(exploration) = exploration.flatten() else { return Ok(false) };
+    let last = exploration.until(setting.store, setting.program, |checkpoint| {
+        work += checkpoint.work;
+        Ok(work > head_start)
+    })?;
+    let is_complete = matches!(last.status, Status::Complete);
+    if is_complete {
+        exploration.note_answer();
+    }
+    Ok(is_complete)
 }
 
 /// The bounds on what the user means from this strategy alone, and from one precision.
@@ -120,10 +143,7 @@ pub(crate) fn bounds_by_listing(
     let (Setting { store, program, .. }, Some(exploration)) = (setting, setting.exploration(goal, wish)?) else {
         return Ok(None);
     };
-    let mut checkpoints = (0..).map(|index| exploration.checkpoint(index, program, &store.workers, &store.budget));
-    let last = checkpoints
-        .find(|checkpoint| !matches!(checkpoint, Ok(Checkpoint { status: Status::Going, .. })))
-        .expect("they have no end")?;
+    let last = exploration.until(store, program, |_| Ok(false))?;
     let bounds = matches!(last.status, Status::Complete)
         .then(|| exploration.solve(store, program, goal, &last, precision, &|_| Ok(())));
     let Some([lower, upper]) = bounds.transpose()?.flatten() else { return Ok(None) };
@@ -180,17 +200,15 @@ impl Solver<'_> {
         let Some(bounds) = self.exploration.solve(store, program, goal, self.checkpoint, precision, &spend)? else {
             return Ok(true);
         };
-        let (is_tight, explored) = (bounds[Side::Lower] == bounds[Side::Upper], store.lift(self.job.explored.clone())?);
-        let ceiling = goal.ceiling(program).map_or_else(|| store.infinity(), |most| store.leaf(most));
-        let bounds = [
-            store.ite(&explored, &bounds[Side::Lower], &store.leaf(0))?,
-            store.ite(&explored, &bounds[Side::Upper], &ceiling)?,
-        ];
+        let is_tight = bounds[Side::Lower] == bounds[Side::Upper];
+        let everywhere = |side| self.job.beyond_stake(&bounds[side], side);
+        let bounds = [everywhere(Side::Lower)?, everywhere(Side::Upper)?];
         let is_exact = bounds[Side::Lower] == bounds[Side::Upper];
         if is_exact
             && bounds[Side::Lower].value().is_none()
             && matches!(self.job.purpose, Purpose::Query(wish) if !wish.takes_bounds)
         {
+            self.job.listener.reserve(self.estimate(bounds[Side::Lower].clone(), Sides::BOTH));
             self.turn.spend(WAIT_OF_A_TABLE)?;
         }
         self.turn.wait_until_due()?;

@@ -9,6 +9,7 @@ mod iterate;
 mod plan;
 mod solve;
 mod specialise;
+mod stake;
 mod synthesise;
 
 use std::ops::Deref;
@@ -18,7 +19,7 @@ use std::sync::{Arc, OnceLock};
 use pgcl_syntax::ast::Relation;
 
 pub(crate) use explore::bounds_by_listing;
-pub(super) use explore::explore_first;
+pub(super) use explore::{explore_first, is_soon_listed};
 pub(super) use plan::plan;
 
 use super::estimate::Attempt;
@@ -32,7 +33,7 @@ use crate::program::{Goal, Program};
 use crate::resources::{Outcome, Stop};
 use crate::states::{Exploration, Explorations, Needs};
 use crate::tedd::{Store, Tedd};
-use crate::term::{Poly, Quantity, Rational, State, Support};
+use crate::term::{Poly, Quantity, State, Support};
 
 /// The steps that specialisation may add before any strategy starts.
 const FEW_STEPS: usize = 4_000;
@@ -53,6 +54,8 @@ trait Strategy: Send + Sync {
 /// Receives what the strategies find. Each waits until its turn is due before it calls this.
 pub(super) trait Listener: Sync {
     fn estimate(&self, estimate: Estimate) -> Outcome<()>;
+    /// An exact value whose text is the last choice. It is for when the time runs out, so it need not wait for its turn.
+    fn reserve(&self, _: Estimate) {}
     fn obstacle(&self, obstacle: Obstacle);
     /// Whether more estimates could still help.
     fn is_curious(&self) -> bool;
@@ -97,29 +100,11 @@ pub(super) struct Job<'a> {
     goal: &'a Goal,
     purpose: Purpose<'a>,
     listener: &'a dyn Listener,
+    widest: [Tedd; 2],
     /// `None` unless the states can be listed.
     exploration: Option<Arc<Exploration>>,
-    /// The initial states that that covers, where a claim says nothing of the others.
-    explored: Poly,
-}
-
-impl Target<'_> {
-    /// The initial values that are the same wherever the bound is not met by any value at all.
-    fn at_stake(&self, store: &Store, ceiling: Option<Rational>) -> Outcome<State> {
-        let bound = store.lift_quantity(&self.bound)?;
-        let matters = match self.relation {
-            _ if bound.test().is_none() => return Ok(State::default()),
-            Relation::AtMost => store.compare(
-                &bound,
-                Relation::Less,
-                &ceiling.map_or_else(|| store.infinity(), |most| store.leaf(most)),
-            )?,
-            Relation::AtLeast => store.compare(&bound, Relation::Greater, &store.leaf(0))?,
-            _ => return Ok(State::default()),
-        };
-        let known = store.multiply(self.requires, &matters)?.hull().unwrap_or_default();
-        Ok(State(known.pins().map(|(factor, value)| (factor, value.constant().clone())).collect()))
-    }
+    /// The initial states that that covers, and [`stake`] too, where a claim says nothing of the others.
+    at_stake: Poly,
 }
 
 impl<'a> Job<'a> {
@@ -136,14 +121,23 @@ impl<'a> Job<'a> {
             && exploration.as_ref().is_none_or(|states| !states.has_all_inputs)
             && program.has_loops()
         {
-            narrowed.given = target.at_stake(store, goal.ceiling(program))?;
+            narrowed.given = target.at_stake(store, &setting.widest(goal)[Side::Upper])?;
             if !narrowed.given.0.is_empty() {
                 exploration = setting.exploration(goal, &narrowed)?;
             }
         }
         let pins: Vec<_> =
             narrowed.given.0.into_iter().map(|(factor, value)| Poly::from(factor).equals(&value.into())).collect();
-        Ok(Self { store, program, goal, exploration, explored: Poly::all(&pins), purpose, listener })
+        Ok(Self {
+            store,
+            program,
+            goal,
+            exploration,
+            at_stake: Poly::all(&pins),
+            purpose,
+            listener,
+            widest: setting.widest(goal),
+        })
     }
 
     /// How far the listing of states came, if that may be why there is no answer.
@@ -179,6 +173,12 @@ impl<'a> Job<'a> {
 }
 
 impl Setting<'_> {
+    /// The bounds on a goal that hold whatever its loops do.
+    pub fn widest(self, goal: &Goal) -> [Tedd; 2] {
+        let highest = goal.ceiling(self.program).map_or_else(|| self.store.infinity(), |most| self.store.leaf(most));
+        [self.store.leaf(0), highest]
+    }
+
     /// The exploration for a goal, if the program suits one and no annotation asks for something else.
     pub fn exploration(self, goal: &Goal, wish: &Wish) -> Outcome<Option<Arc<Exploration>>> {
         let Self { store, program, explorations } = self;

@@ -10,8 +10,9 @@ use super::guess::GuessInvariant;
 use super::iterate::Iterate;
 use super::solve::Solve;
 use super::specialise::SpecialiseFurther;
+use super::stake::SolveAtStake;
 use super::synthesise::Synthesise;
-use super::{Purpose, Strategy, Task, halves};
+use super::{Purpose, Strategy, Target, Task, halves};
 use crate::graph::{GivenUp, Rule};
 use crate::proof::Side;
 use crate::proof::race::{Entrant, Share};
@@ -20,6 +21,9 @@ use crate::proof::race::{Entrant, Share};
 const PATIENCE_AFTER_ANNOTATIONS: u64 = 150_000;
 /// The work, a few seconds', for which a query hopes for a fixed point once the searches have given up.
 const PATIENCE_OF_A_QUERY: u64 = 3_000_000;
+const PATIENCE_OF_A_CLAIM: u64 = 6_000_000;
+const PATIENCE_OF_A_LOWER_BOUND: u64 = 60_000_000;
+const WAIT_FOR_ONE_CASE: u64 = 20_000;
 const WAIT_FOR_CASES: u64 = 4_000_000;
 /// This many copies of loop heads mean that most of the state is known, and then solving seldom fails.
 const MANY_HEADS: usize = 64;
@@ -31,14 +35,13 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
     let is_annotated = has_upper || has_lower;
     let is_open = !is_annotated && task.has(|rule| matches!(rule, Rule::Auto));
     let target = if let Purpose::Claim(target) = &task.purpose { Some(target) } else { None };
-    // Where a loop has no last pass, unrolling can refute an upper bound but never prove one.
-    let is_endless = task.given_up != GivenUp::Finite && task.exploration.is_none();
+    // Where a loop may have no last pass, going on with it seldom settles a claim that the searches have not.
+    let is_endless = target.is_some() && is_open && task.given_up != GivenUp::Finite;
     let is_curved = is_open && ClosedForm::is_called_for(task);
     let patience = match target {
         Some(_) if is_annotated => PATIENCE_AFTER_ANNOTATIONS,
-        Some(target) if is_open && is_endless && !matches!(target.relation, Relation::AtLeast | Relation::Greater) => {
-            2 * PATIENCE_OF_A_QUERY
-        }
+        Some(target) if is_endless && may_be_overtaken(task, target) => PATIENCE_OF_A_LOWER_BOUND,
+        Some(_) if is_endless => PATIENCE_OF_A_CLAIM,
         None if is_annotated => 0,
         None if is_open => PATIENCE_OF_A_QUERY,
         _ => u64::MAX,
@@ -60,18 +63,23 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
     // A bound on a program that starts with its loop is often meant as the invariant.
     let of_guessing = if task.graph.site(task.graph.entry).is_some() { Share::times(3) } else { Share::USUAL };
 
+    let of_guessing =
+        if is_endless { of_guessing.alone_for(patience_of_guessing(task)).open_ended_if(true) } else { of_guessing };
+    let has_stake = !task.at_stake.is_one() && !exploration.is_some_and(|states| states.has_all_inputs);
     let mut table = Table { task, entrants: Vec::new(), wait: 0 };
     // One step of any other strategy on such a model can take all the time, so they wait.
     if let Some(by_cases) = ByCases::of(task).filter(|_| is_open) {
-        table.row(true, by_cases, Share::times(64));
-        table.wait = WAIT_FOR_CASES;
+        let is_single = by_cases.cases == 1;
+        table.row(true, by_cases, Share::times(if is_single { 4 } else { 64 }));
+        table.wait = if is_single { WAIT_FOR_ONE_CASE } else { WAIT_FOR_CASES };
     }
     table.row(has_upper, CheckAnnotations(Side::Upper), Share::USUAL);
     table.row(has_lower, CheckAnnotations(Side::Lower), Share::USUAL);
     table.row(is_annotated, Iterate, Share::one_in(16).alone_for(patience));
-    table.row(!is_annotated, Iterate, Share::USUAL.alone_for(patience));
+    table.row(!is_annotated, Iterate, Share::USUAL.alone_for(patience).open_ended_if(is_endless));
     table.row(may_specialise, SpecialiseFurther, of_specialising.after(1500).alone_for(patience));
-    table.row(exploration.is_some(), explore, Share::times(64).after(wait_of_exploring));
+    table.row(exploration.is_some(), explore, Share::times(64).after(wait_of_exploring).open_ended_if(is_endless));
+    table.row(is_open && has_stake, SolveAtStake, Share::USUAL.after(3000));
     table.row(is_open, Solve::Plain, Share::one_in(2));
     table.row(is_open, Solve::Specialised, of_solving.after(8000));
     table.row(is_open, ClosedForm, if is_curved { Share::times(8) } else { Share::one_in(4).after(6000) });
@@ -83,6 +91,20 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
         }
     }
     table.entrants
+}
+
+/// Whether the claim is a lower bound with room, which some iterate may pass however long the loop is.
+fn may_be_overtaken(task: &Task<'_>, target: &Target<'_>) -> bool {
+    let is_the_highest = task.widest[Side::Upper].poly() == Some(&target.bound.finite);
+    matches!(target.relation, Relation::AtLeast | Relation::Greater) && !is_the_highest
+}
+
+/// A bound that says nothing past some size of a variable may be k-inductive for a k as large as that.
+fn patience_of_guessing(task: &Task<'_>) -> u64 {
+    match &task.purpose {
+        Purpose::Claim(target) if target.bound.parts().iter().any(|part| part.splits()) => u64::MAX,
+        _ => PATIENCE_OF_A_CLAIM,
+    }
 }
 
 struct Table<'a> {

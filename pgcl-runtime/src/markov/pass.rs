@@ -1,0 +1,190 @@
+//! One bound on every state of a process, computed from its ends to its starts.
+
+use super::arithmetic::{Arithmetic, Round};
+use super::cycle::Cycle;
+use super::propose::{FEW_NODES, Hint, certified};
+use super::reduce::{Fate, reduce};
+use super::{Entry, Meter, Objective, Order, Process, Worth};
+use crate::resources::Outcome;
+
+pub(super) struct Pass<'a, A: Arithmetic> {
+    arithmetic: &'a A,
+    process: &'a Process<'a>,
+    objective: &'a Objective<'a>,
+    round: Round,
+    /// The process's numbers.
+    weights: Vec<A::Number>,
+    /// What each mark is worth, in their order. A cost is multiplied by its own.
+    marks: [A::Number; 6],
+    unexplored: A::Number,
+    pub values: Vec<A::Number>,
+    /// How often each value is still to be read, unless all are kept.
+    readers: Vec<u32>,
+    /// Where each state stands in its component. Stale entries do no harm.
+    positions: Vec<u32>,
+    /// Whether some cycle got only the bound that holds of anything.
+    pub has_given_up: bool,
+}
+
+impl<'a, A: Arithmetic> Pass<'a, A> {
+    pub fn new(arithmetic: &'a A, process: &'a Process<'a>, objective: &'a Objective<'a>, round: Round) -> Self {
+        let weights = process.numbers.iter().map(|number| arithmetic.of(number, round)).collect();
+        let of = |worth: &Worth| arithmetic.of_worth(worth, round);
+        let [cost, infinite_cost] =
+            if objective.counts_cost { [arithmetic.of(&1.into(), round), A::INFINITY] } else { [A::ZERO, A::ZERO] };
+        let marks = [cost, infinite_cost, of(&objective.of_rejection), of(&objective.of_divergence), A::ZERO, A::ZERO];
+        let unexplored = if round == Round::Up { of(&objective.ceiling) } else { A::ZERO };
+        let values = vec![A::ZERO; process.explored()];
+        let (readers, positions, has_given_up) = Default::default();
+        Self {
+            arithmetic,
+            process,
+            objective,
+            round,
+            weights,
+            marks,
+            unexplored,
+            values,
+            readers,
+            positions,
+            has_given_up,
+        }
+    }
+
+    /// The same pass, which frees each value once it has been read for the last time. That pays for long fractions.
+    pub fn forgetful(mut self) -> Self {
+        self.readers = vec![0; self.values.len()];
+        let targets = self.process.entries.iter().map(|entry| entry.target as usize).chain(0..self.process.starts);
+        targets.for_each(|target| self.readers.get_mut(target).into_iter().for_each(|count| *count += 1));
+        self
+    }
+
+    pub fn run(mut self, order: &Order, meter: &mut Meter<'_>) -> Outcome<Self> {
+        order.components().try_for_each(|component| self.take(component, &mut None, meter)).map(|()| self)
+    }
+
+    /// Gives the states of a component their values. One that [`takes_a_hint`] starts from it, and leaves its own.
+    #[inline]
+    pub fn take(
+        &mut self,
+        component: &[u32],
+        hint: &mut Option<Hint<A::Number>>,
+        meter: &mut Meter<'_>,
+    ) -> Outcome<()> {
+        match *component {
+            [state] => self.values[state as usize] = self.step(state)?,
+            _ if takes_a_hint(component) => self.cycle(component, hint, meter)?,
+            _ => self.cycle(component, &mut None, meter)?,
+        }
+        for &state in component {
+            let value = &self.values[state as usize];
+            meter.bytes += size_of_val(value) + self.arithmetic.heap_bytes(value);
+            meter.tick((3 + self.process.row(state).len()) * self.arithmetic.steps(value))?;
+        }
+        if !self.readers.is_empty() {
+            self.release(component, meter);
+        }
+        Ok(())
+    }
+
+    /// The values of the initial states.
+    pub fn starts(&self) -> Vec<Worth> {
+        let start = |state| self.arithmetic.worth(self.values.get(state).unwrap_or(&self.unexplored));
+        (0..self.process.starts).map(start).collect()
+    }
+
+    fn release(&mut self, component: &[u32], meter: &mut Meter<'_>) {
+        for entry in component.iter().flat_map(|&state| self.process.row(state)) {
+            let Some(count) = self.readers.get_mut(entry.target as usize) else { continue };
+            *count -= 1;
+            if *count == 0 {
+                let value = std::mem::replace(&mut self.values[entry.target as usize], A::ZERO);
+                meter.bytes -= self.arithmetic.heap_bytes(&value);
+            }
+        }
+    }
+
+    /// What a choice gets from its costs, and from the states that have their values. The others count 0.
+    #[inline]
+    pub fn gain(&self, choice: &[Entry]) -> A::Number {
+        let value = |entry: &Entry| match entry.state() {
+            Some(state) => self.values.get(state as usize).unwrap_or(&self.unexplored),
+            None => &self.marks[(entry.target - Entry::FIRST_MARK) as usize],
+        };
+        self.arithmetic.dot(choice.iter().map(|entry| (&self.weights[entry.weight as usize], value(entry))), self.round)
+    }
+
+    /// The probability that a choice leads outside a set of states.
+    fn leak(&self, choice: &[Entry], is_inside: impl Fn(u32) -> bool, round: Round) -> A::Number {
+        let exits = choice.iter().filter(|entry| !entry.is_cost() && !is_inside(entry.target));
+        exits.fold(A::ZERO, |leak, entry| {
+            let weight = match round == self.round {
+                true => &self.weights[entry.weight as usize],
+                false => &self.arithmetic.of(&self.process.numbers[entry.weight as usize], round),
+            };
+            self.arithmetic.add(&leak, weight, round)
+        })
+    }
+
+    /// The value of a state that is on no cycle but its own edges.
+    #[inline]
+    fn step(&self, state: u32) -> Outcome<A::Number> {
+        if self.process.row(state)[0].target == Entry::END {
+            return Ok(self.arithmetic.of_worth(&(self.objective.of_end)(state)?, self.round));
+        }
+        let worth = |choice: &[Entry]| match choice.iter().any(|entry| entry.target == state) {
+            true => self.arithmetic.divide(
+                &self.gain(choice),
+                &self.leak(choice, |next| next == state, self.round.opposite()),
+                self.round,
+            ),
+            false => self.gain(choice),
+        };
+        let better = |a, b| if self.objective.choice.of(b < a, b > a) { b } else { a };
+        Ok(self.process.choices(state).map(worth).reduce(better).expect("a row has a choice"))
+    }
+
+    #[inline(never)]
+    fn cycle(&mut self, states: &[u32], hint: &mut Option<Hint<A::Number>>, meter: &mut Meter<'_>) -> Outcome<()> {
+        self.positions.resize(self.values.len(), 0);
+        states.iter().zip(0..).for_each(|(&state, node)| self.positions[state as usize] = node);
+        let node_of = |state: u32| {
+            self.positions.get(state as usize).copied().filter(|&node| states.get(node as usize) == Some(&state))
+        };
+        let mut cycle = Cycle::new(self.objective.choice);
+        for &state in states {
+            for choice in self.process.choices(state) {
+                let edges = choice
+                    .iter()
+                    .filter_map(|entry| Some((node_of(entry.target)?, self.weights[entry.weight as usize].clone())));
+                cycle.add_choice(
+                    self.gain(choice),
+                    self.leak(choice, |next| node_of(next).is_some(), Round::Up),
+                    edges,
+                );
+            }
+            cycle.end_node();
+        }
+        meter.tick(8 * cycle.size())?;
+        let (fates, cycle) = reduce(self.arithmetic, cycle, meter)?;
+        let solution = if cycle.len() == 0 {
+            Some(Vec::new())
+        } else {
+            certified(self.arithmetic, &cycle, self.round, hint, meter)?
+        };
+        self.has_given_up |= solution.is_none();
+        for (&state, fate) in states.iter().zip(fates) {
+            self.values[state as usize] = match (fate, &solution) {
+                (Fate::Zero, _) => A::ZERO,
+                (Fate::Infinite, _) => A::INFINITY,
+                (Fate::Node(node), Some(values)) => values[node as usize].clone(),
+                (Fate::Node(_), None) => self.unexplored.clone(),
+            };
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn takes_a_hint(component: &[u32]) -> bool {
+    component.len() >= FEW_NODES
+}
