@@ -2,7 +2,7 @@
 //!
 //! Data flows one way, and each module uses only those before it:
 //!
-//! `resources` → `term` → `solver` → `tedd` → `program` → `lowering` → `analysis` → `graph`
+//! `tuning` → `resources` → `term` → `solver` → `tedd` → `program` → `lowering` → `analysis` → `graph`
 //! → `markov` → `states` → `proof` → `report` → `api`
 //!
 //! The `interpreter` stands apart from all of them, and `api` holds each answer against it.
@@ -23,6 +23,7 @@ mod tedd;
 mod term;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 pub use api::{Case, Expectation, Model, Options, Strategy};
 #[doc(hidden)]

@@ -43,13 +43,14 @@ fn section(answer: &Answer, state: &str) -> String {
     let value = answer.value.as_deref().map(|value| format!("<div>{}</div>\n", number(value))).unwrap_or_default();
     // The table of cases says the same as a long chain of tests on one variable.
     let outline = tooling::outline(expectation);
+    let nodes = expectation.node_count();
     let is_chain = outline.0.len() > LONGEST_CHAIN && tooling::axes(expectation).len() == 1;
     format!(
-        "<section>\n<h2>{} <small>{}, {} nodes</small></h2>\n{value}{}{}<h3>Cases</h3>\n{}\n</section>\n",
+        "<section>\n<h2>{} <small>{}, {nodes} {}</small></h2>\n{value}{}{}<h3>Cases</h3>\n{}\n</section>\n",
         escaped(name),
         expectation.precision(),
-        expectation.node_count(),
-        plot::draw(expectation, state),
+        if nodes == 1 { "node" } else { "nodes" },
+        if answer.is_choice { String::new() } else { plot::draw(expectation, state) },
         if is_chain { String::new() } else { format!("<h3>Diagram</h3>\n{}\n", diagram::draw(outline)) },
         cases(answer),
     )

@@ -26,14 +26,7 @@ pub fn draw(expectation: &Expectation, state: &str) -> String {
         pairs.filter(|(name, _)| name.trim() == axis.name).map(|(_, value)| value.trim()).next()
     };
     let fixed = |axis: &Axis| {
-        let usual = match &axis.range {
-            _ if axis.sort == Sort::Bool => "false".into(),
-            Some((least, most)) if !axis.sort.is_integral() => {
-                ((least + most) / BigRational::from_integer(2.into())).to_string()
-            }
-            Some((least, _)) => least.to_string(),
-            None => "0".into(),
-        };
+        let usual = if axis.sort == Sort::Bool { "false".into() } else { middle(axis).to_string() };
         format!("{} = {}", axis.name, given(axis).unwrap_or(&usual))
     };
     let (mut options, mut figures) = (String::new(), String::new());
@@ -62,6 +55,14 @@ pub fn draw(expectation: &Expectation, state: &str) -> String {
     )
 }
 
+/// A value for a variable that is held fixed. An end of its range, such as 0, would often make the plot flat.
+fn middle(axis: &Axis) -> BigRational {
+    let points: Vec<_> = samples(axis).collect();
+    let (low, high) = axis.range.clone().unwrap_or_else(|| (points[0].clone(), points[points.len() - 1].clone()));
+    let middle = (low + high) / BigRational::from_integer(2.into());
+    if axis.sort.is_integral() { middle.ceil() } else { middle }
+}
+
 /// Evenly spaced values: over what `requires` allows a real, and otherwise a little past those at which a test changes.
 fn samples(axis: &Axis) -> impl Iterator<Item = BigRational> {
     let (first, last) = axis.landmarks.map_or((0, 7), |(first, last)| (i128::from(first), i128::from(last)));
@@ -82,15 +83,18 @@ fn figure(axis: &Axis, points: &[(Number, BigRational)]) -> String {
     };
     let float = |value: &BigRational| value.to_f64().unwrap_or(f64::MAX).clamp(f64::MIN, f64::MAX);
     let height = |value: &Number| if let Number::Finite(value) = value { Some(float(value)) } else { None };
-    let highest = Some(points.iter().filter_map(|(value, _)| height(value)).fold(0.0, f64::max))
-        .filter(|&y| y > 0.0)
-        .unwrap_or(1.0);
+    let heights = || points.iter().filter_map(|(value, _)| height(value));
+    let lowest = heights().fold(0.0, f64::min);
+    let span = Some(heights().fold(0.0, f64::max) - lowest).filter(|&span| span > 0.0).unwrap_or(1.0);
     let (right, bottom) = (LEFT + WIDTH, TOP + HEIGHT);
     let mut svg = format!(r#"<svg role="img" width="{}" height="{}">"#, right + 60.0, bottom + 40.0);
     for share in [0.0, 0.5, 1.0] {
-        let (y, level) = (bottom - share * HEIGHT, share * highest);
-        let label =
-            if level == 0.0 || (0.01..1e5).contains(&level) { format!("{level:.2}") } else { format!("{level:.2e}") };
+        let (y, level) = (bottom - share * HEIGHT, lowest + share * span);
+        let label = if level == 0.0 || (0.01..1e5).contains(&level.abs()) {
+            format!("{level:.2}")
+        } else {
+            format!("{level:.2e}")
+        };
         let _ = write!(
             svg,
             r#"<path class="axis" d="M{LEFT} {y}H{right}"/><text class="end" x="{}" y="{y}">{label}</text>"#,
@@ -106,7 +110,11 @@ fn figure(axis: &Axis, points: &[(Number, BigRational)]) -> String {
         let title = format!("<title>{} = {at}: {value}</title>", escaped(&axis.name));
         let _ = match height(value) {
             Some(y) => {
-                write!(svg, r#"<circle cx="{x:.1}" cy="{:.1}" r="4">{title}</circle>"#, bottom - HEIGHT * y / highest)
+                write!(
+                    svg,
+                    r#"<circle cx="{x:.1}" cy="{:.1}" r="4">{title}</circle>"#,
+                    bottom - HEIGHT * (y - lowest) / span
+                )
             }
             None => write!(svg, r#"<text x="{x:.1}" y="{}">∞{title}</text>"#, TOP / 2.0),
         };

@@ -10,10 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::program::{Command, Program};
 use crate::term::{Factor, Kind, Poly, Rational};
-
-/// With more variables, or deeper loops, it is not worth the time.
-const MOST_VARIABLES: usize = 16;
-const MOST_STEPS: usize = 20_000;
+use crate::tuning::diagrams::{MOST_RELATED_VARIABLES, MOST_RELATING_STEPS};
 
 type Vector = Vec<Rational>;
 
@@ -62,7 +59,7 @@ pub(crate) fn relate(program: &mut Program) -> FxHashMap<Place, Poly> {
     let mut analysis =
         Analysis { variables, leaving: Vec::new(), found: FxHashMap::default(), is_final: true, steps: 0 };
     let mut body = program.body.clone();
-    if analysis.variables.len() <= MOST_VARIABLES {
+    if analysis.variables.len() <= MOST_RELATED_VARIABLES {
         let start = analysis.assuming(
             Span::of((0..=analysis.variables.len()).map(|at| analysis.unit(at))),
             &program.requires,
@@ -70,7 +67,7 @@ pub(crate) fn relate(program: &mut Program) -> FxHashMap<Place, Poly> {
         );
         analysis.block(&mut body, start);
     }
-    if analysis.steps > MOST_STEPS {
+    if analysis.steps > MOST_RELATING_STEPS {
         return FxHashMap::default();
     }
     program.body = body;
@@ -133,7 +130,7 @@ impl Analysis {
 
     fn block(&mut self, block: &mut [Command], span: Span) -> Span {
         block.iter_mut().fold(span, |span, command| {
-            if span.0.is_empty() || self.steps > MOST_STEPS { span } else { self.command(command, span) }
+            if span.0.is_empty() || self.steps > MOST_RELATING_STEPS { span } else { self.command(command, span) }
         })
     }
 

@@ -13,11 +13,7 @@ use crate::program::{Command, Loop, Program};
 use crate::resources::{Budget, Outcome};
 use crate::solver::Context;
 use crate::term::{Cut, Factor, Interval, Kind, Rational, Support};
-
-/// No more bounds than this are kept, so that each command costs constant time.
-const MOST_BOUNDS: usize = 256;
-/// After this many passes over a loop, its variables are given up.
-const MOST_PASSES: usize = 40;
+use crate::tuning::diagrams::{MOST_BOUNDS, MOST_PASSES};
 
 /// `None` where no run arrives.
 type Facts = Option<Context>;

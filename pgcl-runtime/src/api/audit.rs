@@ -10,13 +10,7 @@ use crate::program::Formula;
 use crate::proof::{Conclusion, Doubt, Enclosures, Hindrance, Inference, Obstacle, Side, Sides};
 use crate::tedd::{Tedd, Value};
 use crate::term::{Poly, Rational, State};
-
-/// The work for following the runs from one start, and again for each value that is asked of them.
-const WORK: usize = 600;
-/// Where the start makes no difference, its runs get this many times the work.
-const ONLY_START: usize = 3;
-const MOST_STARTS: usize = 4;
-const MOST_OUTCOMES: usize = 4;
+use crate::tuning::strategies::{FACTOR_FOR_AN_ONLY_START, OUTCOMES_OF_AN_AUDIT, STARTS_OF_AN_AUDIT, WORK_OF_AN_AUDIT};
 
 type Audit = Result<(), Obstacle>;
 
@@ -90,10 +84,13 @@ pub(crate) fn of_distribution(model: &ast::Model, shape: &Shape, inference: &Inf
     from_a_spread(model, &|opinion| {
         let outcome =
             |end: &Memory| scalars.iter().map(|expr| opinion.machine.value(expr, end)).collect::<Option<Vec<_>>>();
-        opinion.machine.allow(WORK);
-        let seen: Vec<_> = opinion.runs.ends().take(MOST_OUTCOMES / 2).filter_map(outcome).collect();
-        let reported =
-            inference.outcomes.iter().take(MOST_OUTCOMES / 2).map(|(values, _)| values.iter().map(amount).collect());
+        opinion.machine.allow(WORK_OF_AN_AUDIT);
+        let seen: Vec<_> = opinion.runs.ends().take(OUTCOMES_OF_AN_AUDIT / 2).filter_map(outcome).collect();
+        let reported = inference
+            .outcomes
+            .iter()
+            .take(OUTCOMES_OF_AN_AUDIT / 2)
+            .map(|(values, _)| values.iter().map(amount).collect());
         seen.into_iter().chain(reported).try_for_each(|wanted: Vec<Amount>| {
             let values: Vec<_> = wanted.iter().filter_map(rational).collect();
             let found = inference.outcomes.iter().find(|(outcome, _)| *outcome == values);
@@ -115,7 +112,7 @@ fn claim_value(opinion: &Opinion<'_>, claim: &Claim<'_>) -> Option<Range> {
 }
 
 fn from_a_spread(model: &ast::Model, check: &dyn Fn(&Opinion<'_>) -> Audit) -> Audit {
-    for start in starts(model).take(MOST_STARTS) {
+    for start in starts(model).take(STARTS_OF_AN_AUDIT) {
         if from_start(model, &start, check)?.is_break() {
             break;
         }
@@ -133,7 +130,7 @@ pub(super) fn start_of(model: &ast::Model, state: &State) -> Option<Start> {
     });
     let start = entries.collect();
     let machine = Machine::new(model, &start);
-    machine.allow(WORK);
+    machine.allow(WORK_OF_AN_AUDIT);
     let is_allowed = model.requires.iter().all(|formula| machine.holds(formula, &Memory::new()) == Some(true));
     is_allowed.then_some(start)
 }
@@ -152,13 +149,13 @@ fn from_start(
     if !model.axioms.is_empty() {
         return Ok(ControlFlow::Break(()));
     }
-    let opinion = Opinion::new(model, start, WORK);
+    let opinion = Opinion::new(model, start, WORK_OF_AN_AUDIT);
     check(&opinion)?;
     if opinion.machine.has_read_start() {
         return Ok(ControlFlow::Continue(()));
     }
     if !opinion.runs.are_all_followed() {
-        check(&Opinion::new(model, start, ONLY_START * WORK))?;
+        check(&Opinion::new(model, start, FACTOR_FOR_AN_ONLY_START * WORK_OF_AN_AUDIT))?;
     }
     Ok(ControlFlow::Break(()))
 }

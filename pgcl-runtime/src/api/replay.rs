@@ -7,11 +7,7 @@ use crate::analysis::Undefined;
 use crate::interpreter::{Amount, Found, Machine, Memory, Outcome, Quarry, Start, Trail, likeliest, starts};
 use crate::proof::Refutation;
 use crate::report::{Run, Step, Value};
-
-/// The work for a refutation, which is a few milliseconds', and from each start for an error.
-const WORK: usize = 60_000;
-const WORK_FOR_AN_ERROR: usize = 400_000;
-const MOST_STARTS: usize = 4;
+use crate::tuning::strategies::{STARTS_FOR_AN_ERROR, WORK_FOR_A_RUN, WORK_FOR_AN_ERROR};
 
 /// A run whose outcome lies on the same side of the bound as the value does.
 pub(super) fn against(
@@ -37,14 +33,14 @@ pub(super) fn against(
         let worth = machine.value(&measure.post, end).map(|post| post.plus(spent));
         worth.is_some_and(|worth| if is_too_high { worth > bound } else { worth < bound })
     };
-    machine.allow(WORK);
+    machine.allow(WORK_FOR_A_RUN);
     shown(model, &Start::new(), likeliest(&machine, &Quarry::End { spent: &spent, test: &is_wrong })?)
 }
 
 /// A run that meets what is ill defined.
 pub(super) fn up_to(model: &ast::Model, undefined: &Undefined) -> Option<Run> {
     let example = undefined.example.as_ref().and_then(|(state, _)| start_of(model, state));
-    for start in example.into_iter().chain(starts(model)).take(MOST_STARTS) {
+    for start in example.into_iter().chain(starts(model)).take(STARTS_FOR_AN_ERROR) {
         let machine = Machine::new(model, &start);
         machine.allow(WORK_FOR_AN_ERROR);
         match (likeliest(&machine, &Quarry::Breach(undefined.obligation.place)), machine.has_read_start()) {

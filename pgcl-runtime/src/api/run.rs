@@ -16,11 +16,7 @@ use crate::solver::{Answer, Effort, Solver, SolverKind, check_cvc5_installed};
 use crate::states::Explorations;
 use crate::tedd::Store;
 use crate::term::Poly;
-
-/// An error that is most likely the user's is not held back for longer than this.
-const LONGEST_PROOF_OF_SAFETY: Duration = Duration::from_secs(5);
-/// Listing so many states takes less time than starting a solver.
-const FEW_STATES: usize = 1 << 13;
+use crate::tuning::strategies::{LONGEST_PROOF_OF_SAFETY, STATES_BEFORE_THE_SOLVER};
 
 const MOST_DIGITS: u32 = 1000;
 
@@ -137,7 +133,7 @@ impl<'a> Run<'a> {
         if !program.has_loops() && !Command::all(&program.body).any(is_asserted) {
             return check_defined(program, solver, budget, &mut |_, _| Ok(false));
         }
-        let mut breach = look(self.time_left / 2, FEW_STATES);
+        let mut breach = look(self.time_left / 2, STATES_BEFORE_THE_SOLVER);
         if matches!(breach, Breach::Unknown) {
             let mut is_first = true;
             let undefined = check_defined(program, solver, budget, &mut |obligation, is_witnessed| {

@@ -12,6 +12,7 @@ use crate::program::Goal;
 use crate::program::{Annotation, Command, HintRule, Loop, Program};
 use crate::resources::Outcome;
 use crate::term::{Factor, Poly, Rational, Substitution, Var};
+use crate::tuning::diagrams::LONGEST_RUN;
 
 impl Graph {
     pub fn new(program: &Program, goal: &Goal) -> Outcome<Self> {
@@ -175,9 +176,6 @@ impl Builder<'_> {
         if upper.is_none() && lower.is_none() { Rule::Auto } else { Rule::Hinted { upper, lower } }
     }
 }
-
-/// How many assignments are made into one substitution.
-const LONGEST_RUN: usize = 32;
 
 fn assignment(target: Factor, value: Poly) -> Action {
     Action::Assign(Arc::new(Substitution::assigning(target, value)))

@@ -1,10 +1,9 @@
 //! Counts small pieces of work, and reports them in lumps.
 
 use crate::resources::Outcome;
+use crate::tuning::states::OPERATIONS_PER_UNIT;
 
-/// Steps in one unit of a strategy's work. A step is about one operation on floats.
-const STEPS_PER_UNIT: usize = 256;
-const LUMP: usize = 128 * STEPS_PER_UNIT;
+const LUMP: usize = 128 * OPERATIONS_PER_UNIT;
 
 pub(crate) struct Meter<'a> {
     /// Is told of units of work, and of the bytes in use. It may stop the work.
@@ -24,7 +23,7 @@ impl<'a> Meter<'a> {
         if self.steps < LUMP {
             return Ok(());
         }
-        let units = std::mem::take(&mut self.steps) / STEPS_PER_UNIT;
+        let units = std::mem::take(&mut self.steps) / OPERATIONS_PER_UNIT;
         self.report(units as u64)
     }
 

@@ -2,10 +2,11 @@
 
 use super::arithmetic::{Arithmetic, Round};
 use super::cycle::Cycle;
-use super::propose::{FEW_NODES, Hint, certified};
+use super::propose::{Hint, certified};
 use super::reduce::{Fate, reduce};
 use super::{Entry, Meter, Objective, Order, Process, Worth};
 use crate::resources::Outcome;
+use crate::tuning::states::FEW_NODES;
 
 pub(super) struct Pass<'a, A: Arithmetic> {
     arithmetic: &'a A,

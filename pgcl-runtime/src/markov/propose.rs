@@ -14,17 +14,7 @@ use super::eliminate::Factors;
 use super::reduce::leaving_policy;
 use crate::resources::Outcome;
 use crate::term::Rational;
-
-/// The slacks that are tried in turn, as bits above the last one.
-const SLACKS: [usize; 3] = [8, 14, 24];
-/// That of value iteration, which stops at a quarter of it.
-const SLACK_OF_ITERATION: usize = 12;
-/// More changes of policy mean that rounding has made the iteration go round.
-const MOST_POLICIES: usize = 500;
-/// The sweeps between two policies, which carry an improvement further than one step.
-const SWEEPS_PER_POLICY: usize = 24;
-/// A smaller cycle is always eliminated.
-pub(super) const FEW_NODES: usize = 64;
+use crate::tuning::states::{FEW_NODES, MOST_POLICIES, SLACK_OF_ITERATION, SLACKS, SWEEPS_PER_POLICY};
 
 /// The last policy of a cycle with its factors, which the bound from the other side can start from.
 pub(super) struct Hint<N> {

@@ -7,9 +7,7 @@ use super::arithmetic::{Arithmetic, Double, Exact, Long, Round};
 use super::pass::{Pass, takes_a_hint};
 use super::{Meter, Objective, Order, Precision, Process, Worth};
 use crate::resources::{Outcome, Stop, Workers, heed};
-
-/// From this many entries on, a second thread is worth starting.
-const MANY_ENTRIES: usize = 1 << 16;
+use crate::tuning::states::MANY_ENTRIES;
 
 /// A lower and an upper bound for each initial state.
 pub(crate) type Bounds = [Vec<Worth>; 2];

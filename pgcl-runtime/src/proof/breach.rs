@@ -8,9 +8,7 @@ use crate::program::{Bounded, Comparison, Goal, Obligation, Symmetries};
 use crate::resources::Outcome;
 use crate::states::{Growth, Needs, Status};
 use crate::term::{Poly, State};
-
-/// A search that looks endless is given up after this many states.
-const MOST_ENDLESS_STATES: usize = 1 << 16;
+use crate::tuning::strategies::ENDLESS_STATES_FOR_A_BREACH;
 
 pub(crate) enum Breach {
     /// No run breaks any obligation.
@@ -33,15 +31,18 @@ pub(crate) fn look_for_breach(setting: Setting<'_>, most_states: usize) -> Outco
         };
         for index in 0.. {
             let checkpoint = exploration.checkpoint(index, program, &store.workers, &store.budget)?;
-            let most =
-                if checkpoint.growth == Growth::Endless { most_states.min(MOST_ENDLESS_STATES) } else { most_states };
+            let most = if checkpoint.growth == Growth::Endless {
+                most_states.min(ENDLESS_STATES_FOR_A_BREACH)
+            } else {
+                most_states
+            };
             match checkpoint.status {
                 Status::Going if checkpoint.explored < most => {}
                 Status::Going | Status::Unsuited => break,
                 Status::Broken(found) => return Ok(Breach::Found(Box::new((*found).clone()))),
                 Status::Complete => {
                     // A small model is left to the diagrams, whose report says more.
-                    if checkpoint.explored > MOST_ENDLESS_STATES {
+                    if checkpoint.explored > ENDLESS_STATES_FOR_A_BREACH {
                         exploration.note_answer();
                     }
                     return Ok(Breach::None);

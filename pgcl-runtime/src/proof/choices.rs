@@ -15,9 +15,7 @@ use crate::solver::Effort;
 use crate::states::{Explorations, Needs, Status};
 use crate::tedd::{Store, Tedd};
 use crate::term::State;
-
-/// How many ways of breaking ties are tried.
-const MOST_TIE_BREAKS: usize = 64;
+use crate::tuning::searches::MOST_TIE_BREAKS;
 
 /// For each `[]`, in the order of the text, the states in which it goes left.
 ///

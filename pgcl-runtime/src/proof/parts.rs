@@ -14,11 +14,7 @@ use crate::resources::Outcome;
 use crate::states::{Checkpoint, Exploration, Explorations, Growth, Needs, Status};
 use crate::tedd::{Store, Tedd};
 use crate::term::{Interval, Poly, Rational, State, Var};
-
-const WORK_FOR_PARTS: u64 = 1 << 16;
-const MOST_COST_LINES: usize = 16;
-const ENDLESS_STATES_FOR_A_PART: usize = 1 << 9;
-const TAME_STATES_FOR_A_PART: usize = 1 << 15;
+use crate::tuning::strategies::{ENDLESS_STATES_FOR_A_PART, MOST_COST_LINES, TAME_STATES_FOR_A_PART, WORK_FOR_PARTS};
 
 pub(crate) struct Part {
     pub amount: Rational,

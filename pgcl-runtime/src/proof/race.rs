@@ -14,11 +14,7 @@ use pgcl_syntax::STACK_BYTES;
 use super::turn::{Link, Permit, Signal, Turn};
 use crate::resources::{Heeding, Outcome, Seat, Stop, Workers};
 use crate::tedd::Store;
-
-/// The work in a first turn. Later ones are longer, so that changing turns costs ever less.
-const TURN: u64 = 300;
-/// In a shorter race, stopping the turns taken ahead could cost more than they gain.
-const SHORT_RACE: Duration = Duration::from_millis(25);
+use crate::tuning::strategies::{FIRST_TURN, SHORT_RACE};
 
 type Work<'a> = Box<dyn FnOnce(&Turn) + Send + 'a>;
 
@@ -226,7 +222,7 @@ impl<'a> Runner<'a> {
     }
 
     fn allowance(&self) -> u64 {
-        self.reached() / 16 / self.entrant.share.price + TURN
+        self.reached() / 16 / self.entrant.share.price + FIRST_TURN
     }
 
     /// Returns the state before.

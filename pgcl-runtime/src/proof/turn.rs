@@ -5,6 +5,7 @@ use std::sync::mpsc::{Receiver, Sender};
 
 use crate::resources::{Outcome, Stop};
 use crate::tedd::Tedd;
+use crate::tuning::strategies::PRICE_OF_A_HARD_NODE;
 
 /// Leave to go on. A unit of work is about one node of one diagram.
 #[derive(Clone, Copy)]
@@ -98,8 +99,6 @@ impl Turn {
 
     /// Records the work of having computed a diagram.
     pub fn spend_on(&self, tedd: &Tedd) -> Outcome<()> {
-        /// How much more a node costs with general tests or products.
-        const HARD: u64 = 16;
         if self.permit.get().allowance == u64::MAX {
             return Ok(());
         }
@@ -107,6 +106,8 @@ impl Turn {
         let size = if tedd.paths() < 1 << 20 { tedd.paths().into() } else { tedd.nodes().count() as u64 };
         let first_leaf = std::iter::successors(Some(tedd), |node| Some(&node.test()?.edges[0].child)).last();
         let length = first_leaf.and_then(Tedd::poly).map_or(0, |poly| poly.heap_bytes() as u64 / 512);
-        self.spend((1 + size) * (1 + length) * if tedd.is_simple() && tedd.is_affine() { 1 } else { HARD })
+        self.spend(
+            (1 + size) * (1 + length) * if tedd.is_simple() && tedd.is_affine() { 1 } else { PRICE_OF_A_HARD_NODE },
+        )
     }
 }

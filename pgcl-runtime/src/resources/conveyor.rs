@@ -8,9 +8,7 @@ use std::time::{Duration, Instant};
 use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 
 use super::Workers;
-
-const MOST_HELPERS: usize = 3;
-const LONGEST_VIGIL: Duration = Duration::from_millis(2);
+use crate::tuning::states::{LONGEST_VIGIL, MOST_HELPERS};
 
 /// Room for a job, which later jobs use again.
 #[derive(Default)]

@@ -12,9 +12,7 @@ use pgcl_syntax::STACK_BYTES;
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Heeding, Outcome};
-
-/// How long a list of jobs runs alone: about what it costs to wake a helper.
-const PATIENCE: Duration = Duration::from_micros(40);
+use crate::tuning::diagrams::TIME_TO_WAKE;
 
 /// The threads at work in all verifications of this process.
 static BUSY: AtomicUsize = AtomicUsize::new(0);
@@ -81,7 +79,7 @@ impl Workers {
             let rest = &items[done..];
             if rest.len() > 1
                 && self.idle() > 0
-                && start.elapsed() > PATIENCE
+                && start.elapsed() > TIME_TO_WAKE
                 && let Some(pool) = &*POOL
             {
                 let budget = Heeding::current();

@@ -5,9 +5,7 @@ use pgcl_syntax::ast::Relation;
 use super::Context;
 use crate::resources::Outcome;
 use crate::term::{Factor, Interval, Kind, Poly, Rational, Substitution, Support};
-
-/// Exponents and counts further apart than this are left apart.
-const WIDEST_GAP: i64 = 32;
+use crate::tuning::diagrams::WIDEST_GAP;
 
 impl Poly {
     /// Whether [`Context::normalised`] can make more of it than its normal form does.

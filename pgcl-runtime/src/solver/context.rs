@@ -1,6 +1,7 @@
 //! What is known on a path: intervals, difference bounds, and the atoms that fit neither.
 
 use crate::term::{Atom, Cut, Factor, Form, Interval, Kind, Poly, Rational, Support};
+use crate::tuning::diagrams::LONGEST_SUM;
 
 /// A conjunction of atoms that the cheap deciders have not found contradictory.
 ///
@@ -122,7 +123,6 @@ impl Context {
     /// One round of bounds from the other atoms that news of a form may affect: each factor gets
     /// what the rest of its sum leaves.
     fn propagate(&mut self, news: &Form) -> Option<()> {
-        const LONGEST_SUM: usize = 8;
         for index in 0..self.others.len() {
             let Atom { form, interval } = &self.others[index];
             let affected =

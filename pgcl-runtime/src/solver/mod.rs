@@ -35,11 +35,7 @@ use smt::Logic;
 
 use crate::resources::{Budget, Outcome, Stop};
 use crate::term::{Atom, Factor, Poly, State, Support};
-
-/// The longest wait for an answer that only prunes. Z3 4.8.12 ignores its limit on steps for some products.
-const LONGEST_QUICK_WAIT: Duration = Duration::from_secs(1);
-/// After this many waits in vain, such questions are no longer put.
-const MOST_OVERRUNS: u64 = 3;
+use crate::tuning::diagrams::{LONGEST_QUICK_WAIT, MOST_OVERRUNS};
 
 /// The SMT solver that decides what the built-in deciders cannot.
 ///

@@ -7,10 +7,7 @@ use smallvec::SmallVec;
 
 use super::Context;
 use crate::term::{Atom, Cut, Factor, Interval, Kind, Rational, gcd};
-
-/// Past either of these, the solver does better.
-const MOST_FACTORS: usize = 16;
-const MOST_ROWS: usize = 160;
+use crate::tuning::diagrams::{MOST_FACTORS, MOST_ROWS};
 
 pub(super) enum Projection {
     Impossible,

@@ -5,11 +5,10 @@ use pgcl_syntax::ast::Relation;
 
 use super::Context;
 use crate::term::{Cut, Factor, Form, Interval, Kind, Poly, Rational};
+use crate::tuning::diagrams::MOST_PARTS_BY_CASES;
 
 /// Ends longer than this are given up, so that powers of a range cannot run away.
 const LONGEST_END: usize = 4096;
-/// The cases of a larger term would multiply.
-const MOST_PARTS_BY_CASES: usize = 10;
 
 impl Context {
     /// An interval that holds every value of `poly`.

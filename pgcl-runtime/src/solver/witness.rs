@@ -4,11 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Context;
 use crate::term::{Atom, Factor, Form, Interval, Kind, Poly, Rational, State};
-
-/// How many values a guess tries beyond the first for each variable.
-const RETRIES: usize = 24;
-/// Far out, an integer grows by up to 2 to this power.
-const FURTHEST_BITS: u32 = 10;
+use crate::tuning::diagrams::{FURTHEST_BITS, RETRIES};
 
 /// What a state must give a value to: the variables, reads and calls outside quantifiers.
 /// Arguments come before what they are arguments of.

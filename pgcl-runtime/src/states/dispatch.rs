@@ -9,10 +9,7 @@ use super::expr::Expr;
 use super::halt::Run;
 use super::layout::Layout;
 use super::slots::Slot;
-
-const SHORTEST_CHAIN: usize = 4;
-const LONGEST_CHAIN: usize = 1024;
-const WIDEST_FILTER: u64 = 2048;
+use crate::tuning::states::{LONGEST_CHAIN, SHORTEST_CHAIN, WIDEST_FILTER};
 
 /// Branches, each of which leads to the next where its guard fails.
 pub(super) struct Chain {

@@ -8,16 +8,12 @@ use super::halt::{Halt, Run, unsuited};
 use super::layout::Layout;
 use super::numbers::{ONE, Recent};
 use super::slots::Slot;
-use super::spread::{FEW_VALUES, LEVELS, MOST_VALUES, RUNGS};
+use super::spread::{LEVELS, MOST_VALUES, RUNGS};
 use super::table::hash;
 use crate::markov::Entry;
 use crate::program::Symmetries;
 use crate::term::Rational;
-
-/// Runs from one state may fork again without a state between, up to this many outcomes.
-const MOST_OUTCOMES: usize = 4;
-/// Likewise for the choices of a scheduler.
-const MOST_ALTERNATIVES: usize = 96;
+use crate::tuning::states::{DIRECT_VALUES, MOST_ALTERNATIVES, MOST_OUTCOMES};
 
 pub(super) type Words = SmallVec<[u64; 4]>;
 
@@ -256,7 +252,7 @@ impl Expander<'_> {
         // One cell stands for all that look the same.
         let classes = group.and_then(|group| group.signatures(self.layout, state));
         let mut classes = classes.as_deref().map(|signatures| signatures.chunk_by(u128::eq));
-        let (ladder, single) = (draw.ladder.filter(|_| length > FEW_VALUES), self.share(1, length));
+        let (ladder, single) = (draw.ladder.filter(|_| length > DIRECT_VALUES), self.share(1, length));
         let mut value = low;
         while value < high {
             let is_block = |level: &u32| value % RUNGS.pow(*level) == 0 && RUNGS.pow(*level) <= high - value;

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::halt::{Run, unsuited};
-use super::layout::{LONGEST_VALUE, Layout};
+use super::layout::Layout;
 use super::slots::{Slot, Slots};
 use crate::term::{Factor, Interval, Kind, Poly, Rational};
+use crate::tuning::states::LONGEST_VALUE;
 
 pub(super) enum Expr {
     Constant(Rational),

@@ -4,6 +4,7 @@ use super::code::Code;
 use super::space::Space;
 use crate::program::{Command, Program};
 use crate::term::{Kind, Rational};
+use crate::tuning::states::WIDEST_TAME_RANGE;
 
 /// What the values so far suggest about the number of states. It steers the effort, and decides nothing.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,13 +29,10 @@ pub(super) struct Watch {
 }
 
 impl Watch {
-    /// A range wider than this is no better than an infinite one.
-    const FURTHEST: u64 = 1 << 24;
-
     pub fn new(program: &Program, code: &Code) -> Self {
         let (mut largest, mut is_bounded) = (0, vec![true; code.slots.len()]);
         let mut note = |value: &Rational| {
-            largest = largest.max(value.abs().ceil().to_integer().filter(|&size| size < Self::FURTHEST).unwrap_or(0))
+            largest = largest.max(value.abs().ceil().to_integer().filter(|&size| size < WIDEST_TAME_RANGE).unwrap_or(0))
         };
         for command in Command::all(&program.body) {
             for term in command.terms() {
@@ -51,7 +49,7 @@ impl Watch {
             let written = Command::written(&inner.body);
             for (is_bounded, factor) in is_bounded.iter_mut().zip((0..).map(|slot| code.slots.factor(slot))) {
                 *is_bounded &= !factor.overlaps(&written)
-                    || inner.facts.range_of_factor(factor).width().is_some_and(|width| width < Self::FURTHEST);
+                    || inner.facts.range_of_factor(factor).width().is_some_and(|width| width < WIDEST_TAME_RANGE);
             }
         }
         Self { horizon: 4 * largest + 64, sizes: vec![0; is_bounded.len()], is_bounded, seen: 0, last_advance: 0 }

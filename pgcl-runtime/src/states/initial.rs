@@ -8,10 +8,7 @@ use super::slots::Slot;
 use crate::resources::{Outcome, heed};
 use crate::solver::Context;
 use crate::term::{Factor, Poly, Rational, State};
-
-const MOST_STARTS: usize = 1 << 16;
-/// The most partial combinations that are tried.
-const MOST_TRIES: usize = 1 << 19;
+use crate::tuning::states::{MOST_PARTIAL_STARTS, MOST_STARTS};
 
 pub(super) struct Inputs {
     /// Each input that gets a value, with its least one and how many it may take.
@@ -52,7 +49,7 @@ impl Inputs {
         let (mut starts, mut values) = (Vec::new(), Vec::new());
         // For each input with a value so far, what is left of `requires` before it and which value is next.
         let mut open = vec![(self.requires.clone(), 0)];
-        for _ in 0..MOST_TRIES {
+        for _ in 0..MOST_PARTIAL_STARTS {
             let depth = open.len().saturating_sub(1);
             let Some((requires, next)) = open.last_mut().filter(|_| starts.len() < wanted) else {
                 return Ok(Some(starts));

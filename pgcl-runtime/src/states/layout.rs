@@ -9,9 +9,8 @@ use super::halt::{Halt, Run, unsuited};
 use super::numbers::Numbers;
 use super::slots::{Slot, Slots};
 use crate::term::Rational;
+use crate::tuning::states::LONGEST_VALUE;
 
-/// A longer value most likely grows without end.
-pub(super) const LONGEST_VALUE: usize = 1 << 12;
 const WIDEST_FIELD: u32 = 62;
 
 #[derive(Clone, Copy, Default)]

@@ -5,9 +5,7 @@ use std::ops::Range;
 use super::code::{Id, Op, Step, Weight};
 use super::slots::{Slot, Slots};
 use crate::term::Support;
-
-/// A larger table of bits is not worth making.
-const MOST_WORDS: usize = 1 << 21;
+use crate::tuning::states::LARGEST_LIVENESS;
 
 /// For each step, a set of slots.
 pub(super) struct Liveness {
@@ -19,7 +17,8 @@ impl Liveness {
     /// `kept` is what the final state is asked for.
     pub fn of(steps: &[Step], slots: &Slots, kept: &Support) -> Option<Self> {
         let words = slots.len() / 64 + 1;
-        let mut live = Self { words, bits: vec![0; Some(steps.len() * words).filter(|&size| size <= MOST_WORDS)?] };
+        let mut live =
+            Self { words, bits: vec![0; Some(steps.len() * words).filter(|&size| size <= LARGEST_LIVENESS)?] };
         let at_end: Vec<_> = (0..slots.len() as Slot)
             .filter(|&slot| slots.factor(slot).overlaps(kept))
             .map(|slot| slot..slot + 1)

@@ -20,15 +20,8 @@ use crate::markov::Entry;
 use crate::program::{Obligation, Program};
 use crate::resources::{Budget, Conveyor, Outcome, Stop, Tray, Workers};
 use crate::term::{Rational, State};
-
-const SMALLEST_JOB: usize = 48;
-const LARGEST_JOB: usize = 256;
-const JOBS: usize = 16;
-const MOST_ENDLESS_STATES: usize = 1 << 18;
-const STEPS_WORTH_SHARING: usize = 1 << 17;
-/// The steps in one unit of a strategy's work, and in the longest stretch.
-const STEPS_PER_UNIT: usize = 128;
-const LONGEST_STRETCH: usize = 1 << 20;
+use crate::tuning::states::{JOBS, LARGEST_JOB, LONGEST_STRETCH, SMALLEST_JOB, STEPS_PER_UNIT, STEPS_WORTH_SHARING};
+use crate::tuning::strategies::MOST_ENDLESS_STATES;
 
 /// Where a search stood after a stretch.
 #[derive(Clone)]

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::term::{Factor, Kind, Poly, Var};
+use crate::tuning::states::MOST_CELLS;
 
 pub(super) type Slot = u32;
-
-const MOST_CELLS: u32 = 1 << 14;
 
 /// How many cells each array has. A variable has `None`.
 #[derive(Clone, Default)]

@@ -8,9 +8,8 @@ use super::code::{Compiler, Id, Op};
 use super::liveness::Liveness;
 use crate::program::{Command, Uniform};
 use crate::term::{Factor, Poly, Quantity, Rational, Support};
+use crate::tuning::states::DIRECT_VALUES;
 
-/// A draw of at most this many values leads to each of them directly.
-pub(super) const FEW_VALUES: i64 = 16;
 pub(super) const RUNGS: i64 = 8;
 pub(super) const LEVELS: u32 = 7;
 /// A draw of more values is not listed.
@@ -28,7 +27,7 @@ impl Compiler<'_> {
         for id in 0..self.steps.len() {
             let Some(Command::Uniform(uniform)) = self.sources[id] else { continue };
             let length = (&uniform.range[1] - &uniform.range[0]).as_constant().cloned();
-            if length.is_some_and(|length| length <= FEW_VALUES.into()) || live.is_dead(&self.steps[id]) {
+            if length.is_some_and(|length| length <= DIRECT_VALUES.into()) || live.is_dead(&self.steps[id]) {
                 continue;
             }
             let next = self.steps[id].next;

@@ -12,15 +12,13 @@ use super::{Edge, Piece, Store, Tedd, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::Context;
 use crate::term::{Form, Interval, Poly, Rational};
-
-/// More operands than this are combined in groups, whose results share and cache better.
-pub(super) const WIDEST: usize = 8;
+use crate::tuning::diagrams::MOST_OPERANDS;
 
 impl Store {
     /// The sum of `weight · diagram` over the pairs, with `0 · ∞ = 0`.
     pub fn combine(&self, parts: &[(Rational, &Tedd)]) -> Outcome<Tedd> {
-        if parts.len() > WIDEST {
-            let groups = parts.chunks(parts.len().div_ceil(WIDEST)).map(|group| self.combine(group));
+        if parts.len() > MOST_OPERANDS {
+            let groups = parts.chunks(parts.len().div_ceil(MOST_OPERANDS)).map(|group| self.combine(group));
             return self.sum(&groups.collect::<Outcome<Vec<_>>>()?);
         }
         let (mut weights, mut operands) = (SmallVec::<[Rational; 2]>::new(), SmallVec::<[&Tedd; 3]>::new());

@@ -6,11 +6,10 @@ use super::operation::Key;
 use super::{Edge, Everywhere, Store, Tedd, Test};
 use crate::resources::Outcome;
 use crate::term::{Factor, Interval, Poly, Rational, Var};
+use crate::tuning::diagrams::FEW_VALUES;
 
 /// The most values that are put in one at a time.
 pub(super) const MOST_VALUES: u64 = 100_000;
-/// Up to this many values, putting each in beats a closed form with new tests.
-const FEW_VALUES: u64 = 16;
 
 /// How a diagram depends on the variable, from the easiest way to sum over to the hardest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -13,13 +13,7 @@ use super::{Edge, Store, Tedd, deeper};
 use crate::resources::{Outcome, Stop};
 use crate::solver::Context;
 use crate::term::{Cut, Factor, Interval, Kind, Line, Poly, Rational, Var};
-
-/// So many values, residues or quotients are simply taken one by one.
-const FEW: i64 = 8;
-/// The most quotients that are taken one by one, when nothing else helps.
-const MOST_QUOTIENTS: i64 = 1 << 12;
-/// The most ranges that one sum may come to.
-const MOST_STEPS: usize = 200_000;
+use crate::tuning::diagrams::{FEW_TO_COUNT, MOST_COUNTED_RANGES, MOST_QUOTIENTS};
 
 impl Store {
     /// The sum of `tedd` over `length` values of `var` from `low`, unless that is out of reach.
@@ -56,7 +50,7 @@ impl Counter<'_> {
             return Ok(self.store.leaf(0));
         }
         self.steps += 1;
-        if self.steps > MOST_STEPS {
+        if self.steps > MOST_COUNTED_RANGES {
             return Err(Stop::Unsuited);
         }
         let mut context = self.outer.clone();
@@ -93,7 +87,7 @@ impl Counter<'_> {
         if dependence(tedd, x) != Dependence::Opaque {
             return store.share_between(tedd, x, &Poly::zero(), &count.clone().into(), &Poly::one());
         }
-        if *count <= FEW.into() {
+        if *count <= FEW_TO_COUNT.into() {
             return self.listed(tedd, x, count);
         }
         let changes = changes(tedd, x, count)?;
@@ -108,10 +102,10 @@ impl Counter<'_> {
         let shortest = lines.iter().map(|(line, _)| line.period()).min();
         let flattest =
             lines.iter().filter(|(_, is_plain)| *is_plain).map(|(line, _)| line).min_by_key(|line| line.steps(count));
-        if let Some(period) = shortest.as_ref().filter(|&period| *period <= FEW.into() && !period.is_one()) {
+        if let Some(period) = shortest.as_ref().filter(|&period| *period <= FEW_TO_COUNT.into() && !period.is_one()) {
             return self.by_residues(tedd, x, period, count);
         }
-        if let Some(line) = flattest.filter(|line| line.steps(count) <= FEW.into()) {
+        if let Some(line) = flattest.filter(|line| line.steps(count) <= FEW_TO_COUNT.into()) {
             return self.by_quotients(tedd, x, line, count);
         }
         if let [(line, true)] = &lines[..]
@@ -241,7 +235,7 @@ impl Counter<'_> {
             let (slope, rest) = dividend.linear_in(x)?;
             let (reach, whole) = (&(&slope.abs() * count) / divisor, Poly::from(divisor.clone()));
             let inside = &Poly::from(x).scaled(&slope) + &rest.remainder(&whole);
-            let steps = (1..=reach.ceil().to_integer().filter(|&steps: &i64| steps <= FEW)?).map(|step| {
+            let steps = (1..=reach.ceil().to_integer().filter(|&steps: &i64| steps <= FEW_TO_COUNT)?).map(|step| {
                 match slope.is_positive() {
                     true => inside.compare(Relation::AtLeast, &whole.scaled(&step.into())),
                     false => -&inside.compare(Relation::Less, &whole.scaled(&(1 - step).into())),

@@ -8,9 +8,7 @@ use super::{Store, Tedd, Value, deeper, pieces, top_form};
 use crate::resources::Outcome;
 use crate::solver::{Answer, Context, Effort};
 use crate::term::{Atom, Fraction, Interval, Poly, State, Support};
-
-/// A larger term is not put on one denominator.
-const LARGEST_FRACTION: usize = 4000;
+use crate::tuning::diagrams::LARGEST_FRACTION;
 
 #[derive(Debug)]
 pub(crate) enum Entailment {

@@ -7,9 +7,7 @@ use std::sync::Arc;
 use super::{Store, Tedd, Test};
 use crate::resources::Outcome;
 use crate::term::{Factor, Kind, Poly, Quantity, Substitution};
-
-/// A diagram is folded once it is a full tree over at least this many forms.
-const LEAST_FORMS: usize = 7;
+use crate::tuning::diagrams::LEAST_FORMS;
 
 impl Store {
     /// The same function, as one leaf if it is a sum of many terms that each depend on one form.

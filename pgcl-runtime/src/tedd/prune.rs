@@ -9,9 +9,7 @@ use super::operation::Op;
 use super::{Store, Tedd};
 use crate::resources::Outcome;
 use crate::solver::Context;
-
-/// A diagram with no more paths than this is not worth starting a solver for.
-const FEW_PATHS: u32 = 12;
+use crate::tuning::diagrams::FEW_PATHS;
 
 /// Facts that hold in every state in which a diagram that was pruned under them can be read.
 /// Each implementation says what sees to that.

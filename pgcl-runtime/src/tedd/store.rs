@@ -15,15 +15,10 @@ use super::{Tedd, Test, Value, deeper};
 use crate::resources::{Budget, Heeding, Outcome, Workers};
 use crate::solver::Solver;
 use crate::term::{Poly, hash_of};
+use crate::tuning::diagrams::{HEAVILY_SHARED, LEAST_GARBAGE, SEQUENTIAL_PATHS};
 
 const SHARDS: usize = 64;
-/// Less garbage than this is not worth losing the cache for.
-const LEAST_GARBAGE: usize = 24 << 20;
 
-/// Diagrams with fewer paths than this are not worth a second thread.
-const SEQUENTIAL_PATHS: u32 = 200;
-/// More paths than any diagram has nodes.
-const HEAVILY_SHARED: u32 = 1 << 26;
 /// An entry of the cache, with its context and the slack in its table.
 const ENTRY_BYTES: usize = 2 * size_of::<Entry>();
 

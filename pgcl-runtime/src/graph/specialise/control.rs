@@ -4,10 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::graph::{Action, Graph};
 use crate::term::{Kind, Poly, Support, Var};
-
-/// A variable that a loop samples from more values than this stays symbolic if it can: a diagram
-/// treats a whole range at once.
-const WIDEST_SAMPLE: u64 = 16;
+use crate::tuning::diagrams::WIDEST_FOLLOWED_DRAW;
 
 /// A set of [`Control::vars`], as bits.
 pub(super) type Mask = u64;
@@ -29,7 +26,7 @@ impl Control {
         }
         for step in graph.steps.iter().filter(|step| step.repeats) {
             if let Action::Uniform(sample) = &*step.action
-                && sample.longest.is_none_or(|longest| longest > WIDEST_SAMPLE)
+                && sample.longest.is_none_or(|longest| longest > WIDEST_FOLLOWED_DRAW)
                 && !essential.contains(&sample.var.id)
             {
                 candidates.remove(&sample.var);

@@ -19,14 +19,11 @@ use crate::program::{Goal, Program};
 use crate::resources::{Budget, Outcome};
 use crate::solver::Context;
 use crate::term::{Factor, Support};
+use crate::tuning::diagrams::{MOST_STEPS_WITH_MANY_VARIABLES, WIDEST_RANGE};
 use control::Control;
 use copier::{Arrival, Copier};
 use known::Known;
 
-/// A graph may pass this many steps only if few variables vary, since diagrams share better then.
-const MOST_STEPS_WITH_MANY_VARIABLES: usize = 1 << 18;
-/// A longer range is no better than an infinite one.
-const WIDEST_RANGE: u64 = 1 << 21;
 /// An estimate of the memory for one step while the graph is built and evaluated.
 const STEP_BYTES: usize = 160;
 

@@ -10,11 +10,7 @@ use super::order::elimination_order;
 use crate::resources::Outcome;
 use crate::tedd::{Edge, Store, Tedd};
 use crate::term::{Cut, Factor, Form, Interval, Poly, Substitution, Var};
-
-/// A table with more paths than this is not searched for evidence.
-const SMALL_TABLE: u32 = 64;
-/// The most cases into which a test that relates several variables is expanded.
-const MOST_ROWS: u64 = 1 << 17;
+use crate::tuning::searches::{MOST_SPELLED_ROWS, SMALL_TABLE};
 
 impl Network {
     /// A multiple of the sum, as a diagram over the ghosts.
@@ -110,7 +106,7 @@ fn spelled_out(store: &Store, table: &Tedd, ranges: &Ranges) -> Outcome<Tedd> {
     let split: Vec<_> =
         related.iter().filter(|&&var| Some(var) != last).filter_map(|var| ranges.get_key_value(var)).collect();
     let Some(&(&var, range)) = split.first() else { return Ok(table.clone()) };
-    if split.iter().map(|(_, range)| size(range)).fold(1, u64::saturating_mul) > MOST_ROWS {
+    if split.iter().map(|(_, range)| size(range)).fold(1, u64::saturating_mul) > MOST_SPELLED_ROWS {
         return Ok(table.clone());
     }
     let (low, _) = range.ends().expect("every range is finite");

@@ -6,11 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::resources::{Budget, Outcome};
 use crate::term::hash_of;
-
-const MOST_ATTEMPTS: u64 = 64;
-/// Placing one variable in an order takes about as long as this many entries of a table. Attempts
-/// stop once they have cost a fraction of what the best order will.
-const ENTRIES_PER_VARIABLE: u64 = 500;
+use crate::tuning::searches::{CROWD, ENTRIES_PER_VARIABLE, MOST_ORDERS};
 
 /// How the next variable is chosen. None of these is the best on every network.
 #[derive(Clone, Copy)]
@@ -34,7 +30,7 @@ pub(super) fn elimination_order(
     let graph = Interactions::of(scopes, sizes);
     let mut best = graph.clone().greedy(Heuristic::Fill { seed: 0 }, None, budget)?.expect("it has no rival");
     let others = [false, true].map(|backwards| Heuristic::Position { backwards }).into_iter().chain([Heuristic::Size]);
-    for (heuristic, attempts) in others.chain((1..).map(|seed| Heuristic::Fill { seed })).zip(1..MOST_ATTEMPTS) {
+    for (heuristic, attempts) in others.chain((1..).map(|seed| Heuristic::Fill { seed })).zip(1..MOST_ORDERS) {
         if attempts * best.variables.len() as u64 * ENTRIES_PER_VARIABLE >= best.entries {
             break;
         }
@@ -55,9 +51,6 @@ struct Interactions<'a> {
     sizes: &'a FxHashMap<u32, u64>,
     neighbours: BTreeMap<u32, BTreeSet<u32>>,
 }
-
-/// A variable with more neighbours than this goes late, and is not worth scoring.
-const CROWD: usize = 40;
 
 impl<'a> Interactions<'a> {
     fn of(scopes: &[Vec<u32>], sizes: &'a FxHashMap<u32, u64>) -> Self {

@@ -16,9 +16,7 @@ use super::{Exits, System, Terms};
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Poly, Rational};
-
-/// How often the set at one head may change before a fixed point is given up.
-const MOST_CHANGES: usize = 96;
+use crate::tuning::searches::MOST_CHANGES;
 
 impl System<'_> {
     /// For each head, states in which the value is infinite. There may be more.

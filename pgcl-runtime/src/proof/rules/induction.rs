@@ -15,12 +15,8 @@ use crate::resources::Outcome;
 use crate::solver::{Context, Effort};
 use crate::tedd::{Entailment, Extremum, Premise, Store, Tedd, Within};
 use crate::term::Quantity;
-
-/// The work that other strategies get to do before the solver may take all the time that is left.
-const LAST_CHANCE: u64 = 1_000_000;
-
-/// The values of k after which the states that still fail are looked at.
-const REFOCUS: [u64; 3] = [1, 2, 8];
+use crate::tuning::searches::REFOCUS;
+use crate::tuning::strategies::LAST_CHANCE;
 
 /// The states in which the rule is still checked. No run leaves them.
 struct Focus {

@@ -15,9 +15,7 @@ use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
 use crate::resources::Outcome;
 use crate::tedd::{Store, Tedd};
-
-/// How often a loop without a closed form is iterated while another loop is being proved.
-const FALLBACK_ROUNDS: u64 = 64;
+use crate::tuning::searches::FALLBACK_ROUNDS;
 
 /// What a pass does about cycles. `@unroll` always has its way.
 #[derive(Clone, Copy)]

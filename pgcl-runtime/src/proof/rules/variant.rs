@@ -19,10 +19,7 @@ use crate::graph::Action;
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Factor, Kind, Poly, Rational, Var};
-
-/// The steps from head to head within which `W` must have its chance to fall.
-const MOST_STEPS: usize = 4;
-const MOST_DISTANCES: usize = 6;
+use crate::tuning::searches::{MOST_DISTANCES, STEPS_TO_FALL};
 
 impl System<'_> {
     /// A function of a state and the value that `W` had there, for those that come next.
@@ -92,7 +89,7 @@ impl System<'_> {
         }
         let lagging = self.lagging(witnesses, open, &some_constant().inverse())?;
         let mut risks = lagging.clone();
-        for _ in 0..MOST_STEPS {
+        for _ in 0..STEPS_TO_FALL {
             let mut sweep = self.sweep(risks, terms.clone());
             let images = self.each(|head| sweep.image(head))?;
             let has_a_chance = |head: usize| {

@@ -9,10 +9,7 @@ use crate::proof::rules::{System, Terms};
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Factor, Form, Fraction, Kind, Poly, Rational, Var};
-
-pub(super) const HIGHEST_DEGREE: usize = 4;
-const MOST_FUNCTIONS: usize = 140;
-const MOST_CURVES: usize = 3;
+use crate::tuning::searches::{HIGHEST_DEGREE, MOST_CURVES, MOST_FUNCTIONS};
 
 /// The base of a power, while it is being looked for.
 const BASE: Var = Var::new(Var::FIRST_DIGIT - 1, Sort::UReal);

@@ -14,10 +14,7 @@ use crate::proof::rules::{Policy, Solution, System, Terms};
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Fraction, Poly, Rational};
-
-const MOST_REFINEMENTS: usize = 4;
-const MOST_REGIONS: u64 = 48;
-const MOST_UNKNOWNS: u64 = 1500;
+use crate::tuning::searches::{MOST_CLOSED_REFINEMENTS, MOST_CLOSED_REGIONS, MOST_UNKNOWNS};
 
 type Propose<'a> = &'a mut dyn FnMut(Solution) -> Outcome<bool>;
 
@@ -118,8 +115,8 @@ fn variant(system: &System<'_>, distance: &Poly) -> Outcome<Option<Vec<Tedd>>> {
 /// Refines the regions until the equations under a policy have a solution.
 pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option<Vec<Tedd>>> {
     let (system, mut templates) = (problem.system, Templates::new(problem)?);
-    let most_regions = MOST_REGIONS.min(MOST_UNKNOWNS / problem.basis.as_ref().map_or(1, Vec::len) as u64);
-    for level in 0..=MOST_REFINEMENTS {
+    let most_regions = MOST_CLOSED_REGIONS.min(MOST_UNKNOWNS / problem.basis.as_ref().map_or(1, Vec::len) as u64);
+    for level in 0..=MOST_CLOSED_REFINEMENTS {
         let images = problem.images(&mut problem.following(policy, &templates.values))?;
         if let Some(values) = equate(system, &templates, &images)? {
             let images = problem.images(&mut problem.following(policy, &values))?;

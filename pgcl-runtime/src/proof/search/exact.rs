@@ -9,11 +9,7 @@ use crate::proof::rules::{Exits, Policy, Solution, System, Terms};
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Poly, Rational, State};
-
-const MOST_REFINEMENTS: u32 = 48;
-/// How many regions refinement may add to the one that each head starts with.
-const MOST_REGIONS: u64 = 12_000;
-const MOST_POLICIES: usize = 200;
+use crate::tuning::searches::{MOST_EXACT_REFINEMENTS, MOST_EXACT_REGIONS, MOST_POLICIES};
 
 /// Proposes the solution of a system, with a witness that it is the least if one is found.
 pub(crate) fn solve_exactly(system: &System<'_>, propose: &mut dyn FnMut(Solution) -> Outcome<bool>) -> Outcome<()> {
@@ -88,8 +84,8 @@ pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option
         return super::closed::evaluate(problem, policy);
     }
     let mut templates = Templates::new(problem)?;
-    let most_regions = templates.regions() + MOST_REGIONS;
-    for level in 0..MOST_REFINEMENTS {
+    let most_regions = templates.regions() + MOST_EXACT_REGIONS;
+    for level in 0..MOST_EXACT_REFINEMENTS {
         let images = problem.images(&mut problem.following(policy, &templates.values))?;
         if let Some(solution) = equate(problem.system, &templates.values, &images)? {
             return templates.instantiate(&solution).map(Some);
@@ -98,7 +94,7 @@ pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option
         templates.reshape(&images)?;
         // Refinement peels one value at a time off a range. Where that is finite, it is cut at once.
         let is_slow = level == 3 || level > 0 && templates.regions() == before;
-        let splitting = Splitting { points: MOST_REGIONS, halves: false, first: 0, most_regions };
+        let splitting = Splitting { points: MOST_EXACT_REGIONS, halves: false, first: 0, most_regions };
         // Nor does peeling ever carry a test on what the loop leaves alone to the end of an infinite range.
         let has_split = is_slow && (templates.split(splitting)? || templates.split_on_constants(most_regions)?);
         if level > 0 && !has_split && templates.values == shapes || templates.regions() > most_regions {

@@ -14,13 +14,7 @@ use crate::proof::turn::Turn;
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Store, Tedd};
 use crate::term::{Factor, Poly, Var};
-
-const MOST_REFINEMENTS: u32 = 24;
-const MOST_REGIONS: u64 = 600;
-/// A counter with no known end, such as one of failures in a row, differs most among its first values.
-const FIRST_VALUES: i64 = 6;
-/// The most monomials in a template that is not linear.
-const WIDEST_CURVE: usize = 28;
+use crate::tuning::searches::{FIRST_VALUES, MOST_SYNTHESIS_REFINEMENTS, MOST_SYNTHESIS_REGIONS, WIDEST_CURVE};
 
 /// A copy of a plain graph with an annotation on every loop that should show
 /// `pre-expectation relation bound` within `requires`. The relation must not be `==`.
@@ -87,7 +81,7 @@ fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, 
         Outcome::Ok(templates.regions() != before)
     };
     follow_steps(&mut templates)?;
-    for level in 0..if problem.basis.is_some() { 1 } else { MOST_REFINEMENTS } {
+    for level in 0..if problem.basis.is_some() { 1 } else { MOST_SYNTHESIS_REFINEMENTS } {
         for policy in &policies {
             let (mut sweep, mut demands) =
                 (problem.following(policy, &templates.values), Demands::new(problem.basis.is_some()));
@@ -118,12 +112,12 @@ fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, 
             points: 16,
             halves: level > 0,
             first: if level == 0 { FIRST_VALUES } else { 0 },
-            most_regions: MOST_REGIONS,
+            most_regions: MOST_SYNTHESIS_REGIONS,
         };
         let has_split = level % 4 != 3 && templates.split(splitting)?;
         let is_finer =
             has_split || follow_steps(&mut templates)? || templates.split(Splitting { halves: true, ..splitting })?;
-        if !is_finer || templates.regions() > MOST_REGIONS {
+        if !is_finer || templates.regions() > MOST_SYNTHESIS_REGIONS {
             break;
         }
     }

@@ -11,9 +11,7 @@ use crate::proof::rules::System;
 use crate::resources::Outcome;
 use crate::tedd::{Edge, Tedd};
 use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Support, Var};
-
-/// Beyond this many factors a leaf gets no more coefficients.
-const WIDEST_LEAF: usize = 12;
+use crate::tuning::searches::WIDEST_LEAF;
 
 pub(super) fn is_unknown(factor: &Factor) -> bool {
     matches!(factor, Factor::Var(var) if (Var::FIRST_UNKNOWN..Var::FIRST_MULTIPLIER).contains(&var.id))

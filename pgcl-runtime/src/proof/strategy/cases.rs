@@ -12,12 +12,7 @@ use crate::proof::{Estimate, Side, Sides};
 use crate::solver::Context;
 use crate::tedd::Store;
 use crate::term::{Factor, Form, Kind, Poly, Rational, State, Support, Var};
-
-const MOST_CASES: u64 = 1024;
-/// A draw of more values than this makes terms in an unknown divisor too many for the diagrams.
-const WIDE_DRAW: u64 = 64;
-const CASES_IN_A_BATCH: usize = 32;
-const WORK_OF_A_SHORT_CASE: u64 = 1 << 18;
+use crate::tuning::strategies::{CASES_IN_A_BATCH, MOST_CASES, WIDE_DRAW, WORK_OF_A_SHORT_CASE};
 
 #[derive(Clone, Copy)]
 pub(super) struct ByCases {

@@ -16,11 +16,8 @@ use crate::resources::Stop;
 use crate::solver::Context;
 use crate::tedd::Tedd;
 use crate::term::{Factor, Poly, Quantity, Rational, State};
-
-/// The most values of parameters that are cases of their own.
-const MOST_EDGES: usize = 6;
-/// The work for which the formula of a query waits where a table could be found, since snapshots have the table.
-const WAIT_OF_A_FORMULA: u64 = 1 << 26;
+use crate::tuning::searches::MOST_EDGES;
+use crate::tuning::strategies::WAIT_OF_A_FORMULA;
 
 #[derive(Clone, Copy)]
 pub(super) struct ClosedForm;

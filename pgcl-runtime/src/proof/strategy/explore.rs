@@ -12,25 +12,10 @@ use crate::resources::Outcome;
 use crate::states::{Checkpoint, Exploration, Growth, Status};
 use crate::tedd::Tedd;
 use crate::term::{Factor, Kind};
-
-/// So few states are solved exactly at once.
-const FEW_STATES: usize = 128;
-/// The digits that `f64` can be expected to pin down, and the bits that are tried next for a claim.
-const DIGITS_OF_A_DOUBLE: u32 = 11;
-const BITS_FOR_A_CLAIM: usize = 192;
-/// Bounds from the states so far are worked out at this many, and at each four times as many.
-const FIRST_LOOK: usize = 256;
-/// A search that looks finite goes on without such bounds after this many states.
-const LAST_TAME_LOOK: usize = 1 << 14;
-/// The work for which a table over the initial states waits, since diagrams may give the function a
-/// shorter text, and snapshots have that text.
-const WAIT_OF_A_TABLE: u64 = 1 << 26;
-/// Code of this many steps is hard going for diagrams.
-const LARGE_CODE: usize = 128;
-/// The work that is done before any diagram is made: some seconds', or some milliseconds'.
-const LONG_HEAD_START: u64 = 1 << 23;
-const SHORT_HEAD_START: u64 = 1 << 15;
-const HEAD_START_FOR_A_CURVE: u64 = 1 << 9;
+use crate::tuning::strategies::{
+    BITS_FOR_A_CLAIM, DIGITS_OF_A_DOUBLE, FIRST_LOOK, HEAD_START_FOR_A_CURVE, HIGH_TOLL, LARGE_CODE, LAST_TAME_LOOK,
+    LONG_HEAD_START, LOW_TOLL, PROBATION, SHORT_HEAD_START, STATES_SOLVED_EXACTLY, WAIT_OF_A_TABLE,
+};
 
 /// It runs with the highest share, and gives most of that back as a toll on its work.
 #[derive(Clone, Copy)]
@@ -42,19 +27,13 @@ pub(super) enum Explore {
 }
 
 impl Explore {
-    /// The toll that leaves it an eighth of the usual share, and the one that leaves it four times that share.
-    const HIGH_TOLL: u64 = 512;
-    const LOW_TOLL: u64 = 16;
-    /// The work for which a modest search pays the high toll.
-    const PROBATION: u64 = 10_000;
-
     fn toll(self, job: &Job<'_>, growth: Growth, work: u64) -> u64 {
         match (self, growth) {
             (Self::Favoured, Growth::Tame) => 1,
-            _ if job.digits().is_some() => Self::LOW_TOLL,
-            (_, Growth::Endless) => Self::HIGH_TOLL,
-            _ if work < Self::PROBATION => Self::HIGH_TOLL,
-            _ => Self::LOW_TOLL,
+            _ if job.digits().is_some() => LOW_TOLL,
+            (_, Growth::Endless) => HIGH_TOLL,
+            _ if work < PROBATION => HIGH_TOLL,
+            _ => LOW_TOLL,
         }
     }
 
@@ -69,7 +48,7 @@ impl Explore {
             let solver = Solver { job, exploration, checkpoint: &checkpoint, turn, toll };
             match checkpoint.status {
                 Status::Going => {}
-                Status::Complete => return Solver { toll: toll.min(Self::LOW_TOLL), ..solver }.solve_whole(),
+                Status::Complete => return Solver { toll: toll.min(LOW_TOLL), ..solver }.solve_whole(),
                 Status::Unsuited | Status::Broken(_) => break,
             }
             let is_tame = checkpoint.growth == Growth::Tame && job.digits().is_none();
@@ -178,7 +157,7 @@ impl Solver<'_> {
             return table.map_or(Ok(()), |table| self.job.report(self.estimate(table, Sides::BOTH), self.turn));
         }
         let mut precisions = match &self.job.purpose {
-            _ if self.checkpoint.explored <= FEW_STATES => vec![],
+            _ if self.checkpoint.explored <= STATES_SOLVED_EXACTLY => vec![],
             _ if self.job.wants_a_text() => vec![],
             Purpose::Claim(target) if target.relation == Relation::Equal => vec![Precision::Double],
             _ => vec![self.first_precision(), self.second_precision()],

@@ -34,12 +34,7 @@ use crate::resources::{Outcome, Stop};
 use crate::states::{Exploration, Explorations, Needs};
 use crate::tedd::{Store, Tedd};
 use crate::term::{Poly, Quantity, State, Support};
-
-/// The steps that specialisation may add before any strategy starts.
-const FEW_STEPS: usize = 4_000;
-
-/// Fewer states than this are not why there is no answer.
-const MANY_STATES: usize = 10_000;
+use crate::tuning::strategies::{FEW_STEPS, MANY_STATES};
 
 trait Strategy: Send + Sync {
     /// Tells the task's listener of each bound that it finds.

@@ -16,17 +16,10 @@ use super::{Purpose, Strategy, Target, Task, halves};
 use crate::graph::{GivenUp, Rule};
 use crate::proof::Side;
 use crate::proof::race::{Entrant, Share};
-
-/// The work, about half a second's, that unrolling goes on for once the annotations have had their say.
-const PATIENCE_AFTER_ANNOTATIONS: u64 = 150_000;
-/// The work, a few seconds', for which a query hopes for a fixed point once the searches have given up.
-const PATIENCE_OF_A_QUERY: u64 = 3_000_000;
-const PATIENCE_OF_A_CLAIM: u64 = 6_000_000;
-const PATIENCE_OF_A_LOWER_BOUND: u64 = 60_000_000;
-const WAIT_FOR_ONE_CASE: u64 = 20_000;
-const WAIT_FOR_CASES: u64 = 4_000_000;
-/// This many copies of loop heads mean that most of the state is known, and then solving seldom fails.
-const MANY_HEADS: usize = 64;
+use crate::tuning::strategies::{
+    FOURTH_WAVE, LAST_WAVE, MANY_HEADS, PATIENCE_AFTER_ANNOTATIONS, PATIENCE_OF_A_CLAIM, PATIENCE_OF_A_LOWER_BOUND,
+    PATIENCE_OF_A_QUERY, SECOND_WAVE, THIRD_WAVE, WAIT_FOR_CASES, WAIT_FOR_ONE_CASE,
+};
 
 /// The strategies for a task. Of two that are due at once, the earlier goes first.
 pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
@@ -56,7 +49,7 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
         matches!(task.purpose, Purpose::Query(wish) if wish.digits.is_some() || !wish.given.0.is_empty());
     let is_favoured = lists_the_same || wants_a_number || exploration.is_some_and(|states| states.uses_symmetry());
     let explore = if is_favoured { Explore::Favoured } else { Explore::Modest };
-    let wait_of_exploring = if is_open && task.given_up != GivenUp::Finite { 12_000 } else { 1500 };
+    let wait_of_exploring = if is_open && task.given_up != GivenUp::Finite { FOURTH_WAVE } else { SECOND_WAVE };
     // A finite graph is the surest way, and its steps cost far less than a diagram's nodes.
     let of_specialising = if task.given_up == GivenUp::Finite { Share::times(64) } else { Share::USUAL };
     let of_solving = if task.graph.heads().count() >= MANY_HEADS { Share::times(4) } else { Share::one_in(2) };
@@ -77,17 +70,17 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
     table.row(has_lower, CheckAnnotations(Side::Lower), Share::USUAL);
     table.row(is_annotated, Iterate, Share::one_in(16).alone_for(patience));
     table.row(!is_annotated, Iterate, Share::USUAL.alone_for(patience).open_ended_if(is_endless));
-    table.row(may_specialise, SpecialiseFurther, of_specialising.after(1500).alone_for(patience));
+    table.row(may_specialise, SpecialiseFurther, of_specialising.after(SECOND_WAVE).alone_for(patience));
     table.row(exploration.is_some(), explore, Share::times(64).after(wait_of_exploring).open_ended_if(is_endless));
-    table.row(is_open && has_stake, SolveAtStake, Share::USUAL.after(3000));
+    table.row(is_open && has_stake, SolveAtStake, Share::USUAL.after(SECOND_WAVE));
     table.row(is_open, Solve::Plain, Share::one_in(2));
-    table.row(is_open, Solve::Specialised, of_solving.after(8000));
-    table.row(is_open, ClosedForm, if is_curved { Share::times(8) } else { Share::one_in(4).after(6000) });
+    table.row(is_open, Solve::Specialised, of_solving.after(THIRD_WAVE));
+    table.row(is_open, ClosedForm, if is_curved { Share::times(8) } else { Share::one_in(4).after(THIRD_WAVE) });
     if let Some(target) = target {
         for relation in halves(target.relation) {
             table.row(is_open && Side::that_proves(relation) == Side::Upper, GuessInvariant(target), of_guessing);
-            table.row(is_open, Synthesise { target, relation, degree: 1 }, Share::one_in(4).after(12_000));
-            table.row(is_open, Synthesise { target, relation, degree: 2 }, Share::one_in(8).after(40_000));
+            table.row(is_open, Synthesise { target, relation, degree: 1 }, Share::one_in(4).after(FOURTH_WAVE));
+            table.row(is_open, Synthesise { target, relation, degree: 2 }, Share::one_in(8).after(LAST_WAVE));
         }
     }
     table.entrants

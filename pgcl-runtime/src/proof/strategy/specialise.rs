@@ -6,8 +6,7 @@ use crate::graph::{Rule, Specialised, specialise};
 use crate::proof::Side;
 use crate::proof::estimate::Attempt;
 use crate::proof::turn::Turn;
-
-const MANY_STEPS: usize = 12_000_000;
+use crate::tuning::strategies::MANY_STEPS;
 
 #[derive(Clone, Copy)]
 pub(super) struct SpecialiseFurther;

@@ -5,7 +5,7 @@
 
 use pgcl_syntax::ast::Relation;
 
-use super::{FEW_STEPS, Job, Strategy, Target, Task};
+use super::{Job, Strategy, Target, Task};
 use crate::analysis::annotate;
 use crate::graph::{Specialised, specialise};
 use crate::program::Program;
@@ -17,6 +17,7 @@ use crate::proof::{Estimate, Side};
 use crate::resources::Outcome;
 use crate::tedd::{Store, Tedd};
 use crate::term::{State, Support};
+use crate::tuning::strategies::FEW_STEPS;
 
 #[derive(Clone, Copy)]
 pub(super) struct SolveAtStake;
