@@ -20,7 +20,8 @@ pub fn run(arguments: &Infer, load: impl Fn(&Path) -> Result<Model, Error>, outp
         Err(error) => return output.fail(&error),
     };
     output.warn(model.warnings());
-    let (file, names) = (arguments.file.display(), tooling::query_names(&model, true));
+    let file = arguments.file.display();
+    let names = tooling::query_names(&model, true);
     let name = match (&arguments.name, &names[..]) {
         (Some(name), _) | (None, [name]) => name,
         (None, []) => {

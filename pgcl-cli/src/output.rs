@@ -30,7 +30,8 @@ pub struct Output {
 
 impl Output {
     pub fn new(shared: &Shared) -> Self {
-        let (json, progress) = (shared.json.then(Map::new), Progress::start());
+        let json = shared.json.then(Map::new);
+        let progress = Progress::start();
         Self { json, shows_stats: shared.stats, status: Status::Answered, has_printed: false, progress }
     }
 

@@ -16,7 +16,8 @@ pub fn run(arguments: &Query, load: impl Fn(&Path) -> Result<Model, Error>, outp
         Err(error) => return output.fail(&error),
     };
     output.warn(model.warnings());
-    let (file, names) = (arguments.file.display().to_string(), tooling::query_names(&model, false));
+    let file = arguments.file.display().to_string();
+    let names = tooling::query_names(&model, false);
     if names.is_empty() {
         return output
             .refuse(&format!("{file} has no query for an expectation; add `query wp(x);` or pass --query 'wp(x)'"));
@@ -101,8 +102,8 @@ impl Answer {
         output.push("results", result);
         output.warn(expectation.warnings());
 
-        let (shown, title) =
-            (remainder.as_ref().unwrap_or(expectation), has_title.then(|| name.to_string()).into_iter());
+        let shown = remainder.as_ref().unwrap_or(expectation);
+        let title = has_title.then(|| name.to_string()).into_iter();
         match (arguments.format, value) {
             _ if output.is_json() => {}
             (Format::Text, Some(value)) => {

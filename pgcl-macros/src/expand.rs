@@ -76,7 +76,8 @@ macro_rules! expand_structs {
 }
 
 fn field(name: &str, value: &impl Expand) -> TokenStream {
-    let (name, value) = (format_ident!("{name}"), value.expand());
+    let name = format_ident!("{name}");
+    let value = value.expand();
     quote!(#name: #value)
 }
 
@@ -151,7 +152,9 @@ expand_enums! {
 fn table(entries: &Vec<Expr>) -> TokenStream {
     let entries = match &entries[..] {
         [Expr { kind: ExprKind::Splice(index), sort, place }] => {
-            let (name, sort, place) = (splice_name(*index), sort.expand(), place.expand());
+            let name = splice_name(*index);
+            let sort = sort.expand();
+            let place = place.expand();
             quote!(tree::table(&#name, #sort, #place))
         }
         _ => entries.expand(),

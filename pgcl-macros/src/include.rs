@@ -18,13 +18,15 @@ pub fn included(private: &TokenStream, input: TokenStream) -> syn::Result<TokenS
         return Ok(quote!(#private::parsed_late(#name, ::core::include_bytes!(#name))));
     };
     let path = caller.parent().unwrap_or(Path::new("")).join(name.value());
-    let (bytes, mut sources) = (read_bytes(&path).map_err(refuse)?, Sources::default());
+    let bytes = read_bytes(&path).map_err(refuse)?;
+    let mut sources = Sources::default();
     let text = sources.add(&path.display().to_string(), 1, &decode(&bytes, &path).map_err(refuse)?);
     let model = parse_model(&sources, text, Origin::File(&[])).map_err(|error| refuse(error.render(&sources)))?;
     let warnings = model.warnings.iter().map(|warning| warn(name.span(), &warning.render(&sources)));
     let rust =
         link::check(&model, Some(&path), false, false).map_err(|(error, sources)| refuse(error.render(&sources)))?;
-    let (tracked, model) = (track(private, &name, &bytes), expand::model(private, &model, &[], &rust));
+    let tracked = track(private, &name, &bytes);
+    let model = expand::model(private, &model, &[], &rust);
     Ok(quote!({ #tracked #(#warnings)* #model }))
 }
 
@@ -32,10 +34,8 @@ pub fn included(private: &TokenStream, input: TokenStream) -> syn::Result<TokenS
 ///
 /// `include_bytes!` starts from the file of the outermost macro call, which a procedural macro cannot see.
 pub fn track(private: &TokenStream, name: &LitStr, bytes: &[u8]) -> TokenStream {
-    let (bytes, message) = (
-        Literal::byte_string(bytes),
-        "this path leads to different files from here and from the call of the macro round it; pass the path to that macro",
-    );
+    let bytes = Literal::byte_string(bytes);
+    let message = "this path leads to different files from here and from the call of the macro round it; pass the path to that macro";
     let check = quote_spanned!(name.span()=> ::core::assert!(#private::are_same(::core::include_bytes!(#name), #bytes), #message));
     quote!(#[allow(long_running_const_eval)] const _: () = #check;)
 }

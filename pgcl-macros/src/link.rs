@@ -27,7 +27,9 @@ pub fn check(
     if file.is_none() && !model.imports.is_empty() {
         return Ok(quote!(tree::Rust { file: ::core::file!(), is_macro: true, files: ::core::option::Option::None }));
     }
-    let (mut trial, mut files, file) = (model.clone(), Files::on_disk(), file.unwrap_or(Path::new("")));
+    let mut trial = model.clone();
+    let mut files = Files::on_disk();
+    let file = file.unwrap_or(Path::new(""));
     // The compiler's own tokens do not know where in a file they stand, when they are made from text.
     proc_macro2::fallback::force();
     let linked = link(&mut trial, Origin { file, is_macro }, &mut files);

@@ -52,7 +52,8 @@ impl Linker {
     }
 
     pub fn translate(&mut self, model: &mut Model, call: RustCall<'_>) -> Read<Vec<Stmt>> {
-        let ((item, owner), mut typer) = (self.functions[call.import], Typer::new(&mut self.program));
+        let (item, owner) = self.functions[call.import];
+        let mut typer = Typer::new(&mut self.program);
         let instance = typer.instantiate(item)?.0;
         if let Some(owner) = owner {
             let ty = typer.generic(owner)?;
@@ -60,7 +61,8 @@ impl Linker {
         }
         let (parameters, result) = instance.signature.split_result();
         if parameters.len() != call.arguments.len() {
-            let (name, plural) = (&typer.items()[item].name, if parameters.len() == 1 { "" } else { "s" });
+            let name = &typer.items()[item].name;
+            let plural = if parameters.len() == 1 { "" } else { "s" };
             let message =
                 format!("`{name}` takes {} argument{plural}, found {}", parameters.len(), call.arguments.len());
             return Err(Diagnostic::new(call.place, message).help("pass `_` for a generator or `self`").into());
@@ -130,7 +132,8 @@ fn shape(typer: &mut Typer<'_, Program>, model: &Model, argument: &Argument, ty:
             typer.table.unify(&ty, &own);
         }
         Argument::List(parts) => {
-            let (length, element) = (Head::Count(parts.len().into()).into(), typer.table.fresh());
+            let length = Head::Count(parts.len().into()).into();
+            let element = typer.table.fresh();
             let types: Vec<_> =
                 parts.iter().map(|_| if ty.is(&Head::Array) { element.clone() } else { typer.table.fresh() }).collect();
             let own = if ty.is(&Head::Array) {

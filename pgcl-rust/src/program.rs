@@ -105,7 +105,8 @@ impl Program {
 
     fn own_code(&mut self, instance: &Instance, place: Place) -> Read<Code> {
         self.items.check_attributes(instance.item)?;
-        let (syntax, item) = (self.items.syntax(instance.item)?, &self.items[instance.item]);
+        let syntax = self.items.syntax(instance.item)?;
+        let item = &self.items[instance.item];
         if syntax.signature().is_some_and(|own| own.unsafety.is_some()) {
             return Err(unsupported(place, "a call of an `unsafe` function"));
         }

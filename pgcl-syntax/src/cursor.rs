@@ -131,7 +131,8 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expected(&self, what: &str) -> Diagnostic {
-        let (before, after) = (self.tokens[self.next.saturating_sub(1)], self.peek(1));
+        let before = self.tokens[self.next.saturating_sub(1)];
+        let after = self.peek(1);
         let between_digits =
             before.kind == Kind::Number && after.kind == Kind::Number && before.place.end + 1 == after.place.start;
         if self.at(",") && between_digits {

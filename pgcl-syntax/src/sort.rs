@@ -93,7 +93,8 @@ pub struct Word {
 impl Word {
     /// The type with this name.
     pub fn named(name: &str) -> Option<Self> {
-        let (is_signed, width) = (name.starts_with('i'), name.strip_prefix(['u', 'i'])?);
+        let is_signed = name.starts_with('i');
+        let width = name.strip_prefix(['u', 'i'])?;
         let bits = ["8", "16", "32", "64", "128"].iter().position(|bits| *bits == width.replace("size", "64"))?;
         Some(Self { bits: 8 << bits, is_signed, is_size: width == "size" })
     }

@@ -336,11 +336,12 @@ pub fn index_now_and_then(rng: &mut impl Rng) -> i64 {
     [1, 2, 3][rng.random_range(0..2) + rng.random_range(0..3)]
 }
 
+#[cfg(target_pointer_width = "64")]
+const WORD: usize = size_of::<usize>();
+#[cfg(not(target_pointer_width = "64"))]
+const WORD: usize = 4;
+
 pub fn bytes(rng: &mut impl Rng) -> i64 {
-    #[cfg(target_pointer_width = "64")]
-    const WORD: usize = size_of::<usize>();
-    #[cfg(not(target_pointer_width = "64"))]
-    const WORD: usize = 4;
     let parts = [1, rng.random_range(0..3), 7, rng.random_range(126..130)];
     let (little, big) = (i32::from_le_bytes(parts), u32::from_be_bytes(parts));
     little as i64 + big as i64 * (WORD + std::mem::size_of::<i16>()) as i64 + little.to_be_bytes()[2] as i64

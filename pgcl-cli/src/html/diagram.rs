@@ -66,7 +66,8 @@ pub fn draw(Outline(nodes): &Outline) -> String {
                 2 * HALF_HEIGHT
             ),
         };
-        let (whole, label) = (escaped(&node.text), escaped(&labels[index]));
+        let whole = escaped(&node.text);
+        let label = escaped(&labels[index]);
         let _ = writeln!(shapes, r#"<g><title>{whole}</title>{shape}<text x="{x}" y="{y}">{label}</text></g>"#);
     }
     let height = (rows.len() - 1) * ROW + 2 * HALF_HEIGHT + 4;

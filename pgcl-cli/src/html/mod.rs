@@ -30,7 +30,8 @@ pub fn distributions(file: &str, source: &str, parts: &[(String, Distribution)])
 }
 
 fn framed(file: &str, source: &str, sections: &str) -> String {
-    let (file, source) = (escaped(file), escaped(source.trim_end()));
+    let file = escaped(file);
+    let source = escaped(source.trim_end());
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

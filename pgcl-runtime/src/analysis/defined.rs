@@ -110,13 +110,15 @@ impl Run<'_> {
             Command::Check(_) | Command::Tick | Command::Cost(..) => {}
             Command::Assign(target, value) => self.assign(target, self.current(value)?, path)?,
             Command::Uniform(uniform) => {
-                let (value, [low, high]) = (Poly::from(self.ghost(uniform.var.sort)), &uniform.range);
+                let value = Poly::from(self.ghost(uniform.var.sort));
+                let [low, high] = &uniform.range;
                 self.assume(path, &value.compare(Relation::AtLeast, &self.current(low)?));
                 self.assume(path, &value.compare(Relation::Less, &self.current(high)?));
                 self.assign(&Factor::Var(uniform.var), value, path)?;
             }
             Command::Random(branches) => {
-                let (pick, mut paths) = (Poly::from(self.ghost(Sort::Nat)), Vec::new());
+                let pick = Poly::from(self.ghost(Sort::Nat));
+                let mut paths = Vec::new();
                 for ((weight, _), index) in branches.iter().zip(0..) {
                     let is_possible = self.current(weight)?.compare(Relation::Greater, &Poly::zero());
                     paths.push(pick.equals(&index.into()).and(&is_possible));
@@ -174,8 +176,11 @@ impl Run<'_> {
             self.assume(path, &self.current(&fact.into())?);
         }
         self.block(&inner.head, path)?;
-        let (guard, memory, known) = (self.current(&inner.guard)?, self.memory.clone(), self.facts.len());
-        let (left, start) = (self.left.clone(), self.name(path.and(&guard), Sort::Bool));
+        let guard = self.current(&inner.guard)?;
+        let memory = self.memory.clone();
+        let known = self.facts.len();
+        let left = self.left.clone();
+        let start = self.name(path.and(&guard), Sort::Bool);
         let end = self.block(&inner.body, &start)?;
         // Where the body may leave the loop, that pass is the last, and it does not come to its end.
         if self.left != left {
@@ -194,7 +199,8 @@ impl Run<'_> {
                 return self.memory.scalars.get(var).cloned();
             }
             let array = factor.root()?;
-            let (writes, at) = (self.memory.arrays.get(&array)?, factor.index_into(array)?);
+            let writes = self.memory.arrays.get(&array)?;
+            let at = factor.index_into(array)?;
             Some(writes.iter().fold(factor.clone().into(), |before, (path, write)| match write {
                 Write::Entry { index, value } => path.and(&at.equals(index)).select(value.clone(), before),
                 Write::Whole(ghost) => path.select(Poly::read(*ghost, at.clone()), before),

@@ -119,7 +119,8 @@ impl<'a> Analysis<'a> {
         let varying = |facts: &Context| bounds_on(facts, &written);
         let thresholds = thresholds(inner, &stable, &written);
 
-        let (key, left_before) = ((inner.place, written.clone()), self.leaving.clone());
+        let key = (inner.place, written.clone());
+        let left_before = self.leaving.clone();
         let mut inside = self.inside.remove(&key);
         let (mut head, mut passes) = (varying(entry), 0);
         let is_tentative = std::mem::replace(&mut self.is_tentative, true);
@@ -206,7 +207,8 @@ fn thresholds(inner: &Loop, stable: &Context, written: &Support) -> BTreeMap<Fac
 fn widened(old: &Context, new: &Context, thresholds: &BTreeMap<Factor, BTreeSet<Rational>>) -> Context {
     let mut widened = Context::default();
     for (factor, range) in old.hull(new).bounds() {
-        let (before, stops) = (old.range_of_factor(factor), thresholds.get(factor));
+        let before = old.range_of_factor(factor);
+        let stops = thresholds.get(factor);
         let low = match &range.low {
             Some(end) if range.low != before.low => {
                 stops.and_then(|s| s.range(..=&end.at).next_back()).cloned().map(Cut::below)

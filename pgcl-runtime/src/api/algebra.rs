@@ -219,7 +219,8 @@ impl Expectation {
         domain: Tedd,
     ) -> Outcome<Self> {
         let value = store.tidy(value, &domain)?;
-        let (outline, stats) = (Outline::new(&value, &scope, self.0.options.digits), run.stats.plus(store.tally()));
+        let outline = Outline::new(&value, &scope, self.0.options.digits);
+        let stats = run.stats.plus(store.tally());
         let (options, warnings) = (self.0.options.clone(), self.0.warnings.clone());
         Ok(Self::new(Function { scope, options, precision, value, domain, outline, stats, warnings }))
     }
@@ -239,7 +240,8 @@ impl Operands {
         let undefined = Value::Finite(Var::UNDEFINED.into());
         let has_value =
             |of: &Function| store.bind(&of.value, &mut |leaf| Ok(store.leaf(Poly::truth(*leaf != undefined))));
-        let (has_left, has_right) = (has_value(left)?, has_value(right)?);
+        let has_left = has_value(left)?;
+        let has_right = has_value(right)?;
         Ok(Self {
             left: store.multiply(&has_left, &store.import(&left.value)?)?,
             right: store.multiply(&has_right, &store.import(&right.value)?)?,
@@ -251,7 +253,9 @@ impl Operands {
 
 /// A model with the declarations and axioms of another, and no program.
 fn skeleton(model: &ast::Model) -> ast::Model {
-    let (sources, declarations, axioms) = (model.sources.clone(), model.declarations.clone(), model.axioms.clone());
+    let sources = model.sources.clone();
+    let declarations = model.declarations.clone();
+    let axioms = model.axioms.clone();
     ast::Model { sources, declarations, axioms, ..ast::Model::default() }
 }
 
@@ -292,7 +296,8 @@ fn substitution(
     let lowered = run.prepare(|lowerer| {
         let mut values: Vec<(Factor, Poly)> = Vec::new();
         for (target, value) in bindings {
-            let (key, term) = (lowerer.initial_term(target)?, lowerer.initial_term(value)?);
+            let key = lowerer.initial_term(target)?;
+            let term = lowerer.initial_term(value)?;
             let is_ground = |key: &&Factor| key.kind().is_none_or(|kind| kind.factors().next().is_none());
             let key = key
                 .as_factor()

@@ -95,7 +95,8 @@ impl Expectation {
     /// ```
     pub fn cases(&self) -> impl Iterator<Item = Case> + '_ {
         let notation = Notation(&self.0.scope.declarations);
-        let (mut open, mut path) = (vec![(0, None, &self.0.value)], Vec::<String>::new());
+        let mut open = vec![(0, None, &self.0.value)];
+        let mut path = Vec::<String>::new();
         std::iter::from_fn(move || {
             with_deep_stack(|| {
                 loop {

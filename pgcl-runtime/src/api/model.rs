@@ -88,7 +88,8 @@ impl Model {
     }
 
     pub(super) fn load(path: &Path, constants: &[(String, String)]) -> Result<Self, Error> {
-        let (name, text) = (path.display().to_string(), read_file(path).map_err(Error::invalid)?);
+        let name = path.display().to_string();
+        let text = read_file(path).map_err(Error::invalid)?;
         match (path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dice")), constants.first()) {
             (false, _) => Self::read(path, &text, constants),
             (true, None) => Self::read_dice(&name, &text),

@@ -38,20 +38,23 @@ pub(super) fn expectation(
         _ => measure,
     };
     let (goal, program) = run.prepare(|lowerer| lowerer.goal(measure, Some(&query.name)))?;
-    let (store, explainer, digits) = (run.store(&program), run.explainer(goal.complemented), model.options.digits);
+    let store = run.store(&program);
+    let explainer = run.explainer(goal.complemented);
+    let digits = model.options.digits;
     let unanswered = |obstacles: Vec<Obstacle>| explainer.unanswered(&query.name, query.place, obstacles, None);
     let stopped = |stop: Stop| unanswered(vec![stop.into()]);
 
     let evidence = (measure.calculus == Calculus::Cwp && model.tree.observes()).then(Goal::of_evidence);
-    let (goals, wish): (Vec<_>, _) =
-        ([goal].into_iter().chain(evidence).collect(), Wish { given, digits, takes_bounds: false });
+    let goals: Vec<_> = [goal].into_iter().chain(evidence).collect();
+    let wish = Wish { given, digits, takes_bounds: false };
     let setting = run.setting(&store, &program);
     let bounds = if digits.is_some() { enclosed(setting, &goals, &wish) } else { computed(setting, &goals, &wish) };
     let bounds = bounds.map_err(unanswered)?;
     let opposite = || unanswered(vec![Obstacle { place: None, hindrance: Hindrance::OppositeBounds }]);
     let precision = if digits.is_some() { Precision::Rounded } else { bounds[0].1.precision().ok_or_else(opposite)? };
 
-    let (domain, doubts) = (store.lift(program.requires.clone()).map_err(stopped)?, store.solver.doubts());
+    let domain = store.lift(program.requires.clone()).map_err(stopped)?;
+    let doubts = store.solver.doubts();
     let value = store.tidy(&bounds[0].0, &domain).map_err(stopped)?;
     let fell_back = matches!(precision, Precision::Lower | Precision::Upper) && !goals[0].is_annotated(&program);
     let warnings = [
@@ -95,13 +98,15 @@ fn moment(
     given: State,
 ) -> Result<Expectation, Error> {
     let (formula, program) = run.prepare(|lowerer| lowerer.moment(query, measure))?;
-    let (store, digits, wish) = (run.store(&program), model.options.digits, Wish { given, ..Wish::default() });
+    let store = run.store(&program);
+    let digits = model.options.digits;
+    let wish = Wish { given, ..Wish::default() };
     let unanswered = |obstacles| run.explainer(false).unanswered(&query.name, query.place, obstacles, None);
     let (value, bounds) = compute_formula(run.setting(&store, &program), &formula, &wish).map_err(unanswered)?;
     audit::of_formula(&model.tree, &formula, &bounds, &wish.given).map_err(|fault| unanswered(vec![fault]))?;
     let domain = store.lift(program.requires.clone())?;
-    let (value, precision) =
-        (store.tidy(&value, &domain)?, if digits.is_some() { Precision::Rounded } else { Precision::Exact });
+    let value = store.tidy(&value, &domain)?;
+    let precision = if digits.is_some() { Precision::Rounded } else { Precision::Exact };
     finish(model, run, query, &store, Answer { value, domain, precision, warnings: Vec::new() })
 }
 

@@ -17,13 +17,15 @@ pub(super) fn against(
     refutation: &Refutation,
 ) -> Option<Run> {
     let start = start_of(model, &refutation.state).filter(|_| refutation.part == 0 && claim.evidence.is_none())?;
-    let (value, bound) = (&refutation.value.as_ref()?.0, refutation.bound.as_ref()?.finite()?.constant());
+    let value = &refutation.value.as_ref()?.0;
+    let bound = refutation.bound.as_ref()?.finite()?.constant();
     let is_too_high = match claim.relation {
         Relation::AtMost | Relation::Less => true,
         Relation::AtLeast | Relation::Greater => false,
         _ => value.finite().is_none_or(|value| value.constant() > bound),
     };
-    let (machine, bound) = (Machine::new(model, &start), amount(bound));
+    let machine = Machine::new(model, &start);
+    let bound = amount(bound);
     let spent = |trail: &Trail| match measure.calculus {
         Calculus::Wp | Calculus::Awp | Calculus::Ett | Calculus::Aett => trail.cost.clone(),
         Calculus::Ert | Calculus::Aert => trail.cost.plus(&trail.time.into()),

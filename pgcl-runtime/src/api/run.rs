@@ -87,7 +87,8 @@ impl<'a> Run<'a> {
         &mut self,
         lower_goals: impl FnOnce(&mut Lowerer<'_>) -> Result<T, Failure>,
     ) -> Result<(T, Program), Unprepared> {
-        let (start, budget) = (Instant::now(), self.budget(self.time_left));
+        let start = Instant::now();
+        let budget = self.budget(self.time_left);
         let _heeding = Heeding::new(Some(budget.clone()));
         let lowered = Lowerer::new(self.model, &budget)
             .and_then(|mut lowerer| Ok((lower_goals(&mut lowerer)?, lowerer.finish()?)));

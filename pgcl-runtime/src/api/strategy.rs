@@ -60,7 +60,8 @@ pub(super) fn strategy(model: &Model, run: &mut Run<'_>, query: &Query, measure:
         }
         let (scope, mut options) = (model.tree.clone(), model.options.clone());
         options.digits = None;
-        let (precision, stats) = (Precision::Exact, run.stats.plus(store.tally()));
+        let precision = Precision::Exact;
+        let stats = run.stats.plus(store.tally());
         Ok(Expectation::new(Function {
             scope,
             options,

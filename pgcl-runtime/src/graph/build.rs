@@ -137,8 +137,8 @@ impl Builder<'_> {
             }
             rule => (rule, None),
         };
-        let (facts, written) =
-            (Arc::new(Facts::of(inner, self.lasting.clone())), Arc::new(Command::written(&inner.body)));
+        let facts = Arc::new(Facts::of(inner, self.lasting.clone()));
+        let written = Arc::new(Command::written(&inner.body));
         let site = Site { place: inner.place, depth: self.depth, rule, facts, written };
         self.depth += 1;
         let head = self.add(Action::Head(site), []);

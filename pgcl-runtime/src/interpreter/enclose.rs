@@ -27,7 +27,8 @@ impl Range {
 
     /// The quotient by something that is surely positive.
     pub fn over(&self, divisor: &Self) -> Option<Self> {
-        let (low, high) = (self.low.times(&divisor.high.inverse()), self.high.times(&divisor.low.inverse()));
+        let low = self.low.times(&divisor.high.inverse());
+        let high = self.high.times(&divisor.low.inverse());
         (!divisor.low.is_zero()).then_some(Self { low, high })
     }
 }
@@ -43,7 +44,8 @@ impl Runs {
         highest: Amount,
     ) -> Range {
         use Calculus::{Aert, Awlp, Awp, Cwp, Ert, Ett, Mean, Wlp};
-        let (is_liberal, counts_time) = (matches!(calculus, Wlp | Awlp), matches!(calculus, Ert | Aert));
+        let is_liberal = matches!(calculus, Wlp | Awlp);
+        let counts_time = matches!(calculus, Ert | Aert);
         let counts_cost = !is_liberal && !matches!(calculus, Cwp | Mean);
         let ceiling = match calculus {
             Wlp | Awlp => Amount::ONE,
@@ -84,7 +86,9 @@ impl Runs {
 
     /// The nodes, each after those that it leads to unless they lead back.
     fn successors_first(&self) -> Vec<usize> {
-        let (mut order, mut is_seen, mut open) = (Vec::new(), vec![false; self.0.len()], vec![(0, false)]);
+        let mut order = Vec::new();
+        let mut is_seen = vec![false; self.0.len()];
+        let mut open = vec![(0, false)];
         while let Some((number, is_done)) = open.pop() {
             if is_done {
                 order.push(number);

@@ -138,9 +138,11 @@ impl<'a> Machine<'a> {
     }
 
     fn fold(&self, op: FoldOp, name: Name, [low, high]: &[Expr; 2], body: &Expr, memory: &Memory) -> Option<Amount> {
-        let (mut index, end) = (self.value(low, memory)?, self.value(high, memory)?);
+        let mut index = self.value(low, memory)?;
+        let end = self.value(high, memory)?;
         self.spend(memory.len())?;
-        let (mut inside, mut total) = (memory.clone(), Amount::from(op == FoldOp::Forall));
+        let mut inside = memory.clone();
+        let mut total = Amount::from(op == FoldOp::Forall);
         while index < end {
             inside.insert((name, Vec::new()), index.clone());
             let part = self.value(body, &inside)?;

@@ -94,7 +94,8 @@ impl<'a> Point<'a> {
 impl Runs {
     /// Follows the runs for as much work as the machine allows: in breadth, and at last in depth so that some end.
     pub fn follow(machine: &Machine<'_>) -> Self {
-        let (mut search, reserve) = (Search::new(machine, None, Breadth::NARROW), machine.work_left() / 3);
+        let mut search = Search::new(machine, None, Breadth::NARROW);
+        let reserve = machine.work_left() / 3;
         while let Some((number, point)) =
             if machine.work_left() > reserve { search.open.pop_front() } else { search.open.pop_back() }
             && machine.work_left() > 0
@@ -264,7 +265,8 @@ impl<'m, 'a> Search<'m, 'a> {
                 values = pairs.iter().map(|(weight, expr)| value(weight).zip(value(expr))).collect::<Option<_>>()?;
             }
             Sampler::Uniform(low, high) => {
-                let (low, high) = (value(low)?, value(high)?);
+                let low = value(low)?;
+                let high = value(high)?;
                 let length = Some(high.minus(&low)).filter(|length| *length > Amount::ZERO)?;
                 let mut followed: Vec<_> = (0..self.breadth.at_each_end)
                     .take_while(|&step| Amount::from(2 * step) < length)

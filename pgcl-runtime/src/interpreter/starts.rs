@@ -42,7 +42,8 @@ fn candidate(model: &Model, round: usize) -> Start {
 
 /// Moves each variable that breaks a simple part of `requires` to the nearest value that does not.
 fn mended(model: &Model, mut start: Start) -> Option<Start> {
-    let (none, parts): (_, Vec<_>) = (Start::new(), model.requires.iter().flat_map(conjuncts).collect());
+    let none = Start::new();
+    let parts: Vec<_> = model.requires.iter().flat_map(conjuncts).collect();
     let machine = Machine::new(model, &none);
     machine.allow(WORK);
     for _ in 0..3 {

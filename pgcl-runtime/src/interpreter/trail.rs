@@ -88,7 +88,8 @@ fn best_first(machine: &Machine<'_>, quarry: &Quarry<'_>, breadth: Breadth<'_>) 
     let mut search = Search::new(machine, watched, breadth);
     let mut points: FxHashMap<_, _> = search.open.drain(..).collect();
     let mut trails = vec![Trail { probability: Amount::ONE, cost: Amount::ZERO, time: 0, last: None }];
-    let (mut open, mut done) = (BinaryHeap::from([(Amount::ONE, Reverse(0), 0)]), FxHashSet::default());
+    let mut open = BinaryHeap::from([(Amount::ONE, Reverse(0), 0)]);
+    let mut done = FxHashSet::default();
     let mut steps: Vec<(Option<usize>, Place, Outcome)> = Vec::new();
     while let Some((_, Reverse(index), number)) = open.pop().filter(|_| machine.work_left() > 0) {
         let (Some(point), mut node) =
@@ -122,8 +123,8 @@ fn best_first(machine: &Machine<'_>, quarry: &Quarry<'_>, breadth: Breadth<'_>) 
                 _ => None,
             };
             machine.spend(1 + trail.probability.words())?;
-            let (probability, last) =
-                (trail.probability.times(&weight), outcome.as_ref().map(|_| steps.len()).or(trail.last));
+            let probability = trail.probability.times(&weight);
+            let last = outcome.as_ref().map(|_| steps.len()).or(trail.last);
             steps.extend(outcome.map(|outcome| (trail.last, fork.place, outcome)));
             open.push((probability.clone(), Reverse(trails.len()), number));
             trails.push(Trail { probability, last, ..trail.clone() });

@@ -48,7 +48,8 @@ impl Lowerer<'_> {
 
     fn entry(&mut self, table: Name, index: &Expr) -> Lowered<Poly> {
         let Role::Table(entries) = &self.model[table].role else { unreachable!("it is a table") };
-        let (position, length) = (self.argument(table, 0, index)?, Poly::from(entries.len() as i64));
+        let position = self.argument(table, 0, index)?;
+        let length = Poly::from(entries.len() as i64);
         let complaint = format!("this index may lie past the end of a table of {}", entries.len());
         self.require(position.compare(Relation::Less, &length), &position, index.place, &complaint);
         self.looked_up(entries, 0, &position)
@@ -133,7 +134,9 @@ impl Lowerer<'_> {
             BinaryOp::Implies => self.guarded(left.finite.clone(), |lowerer| lowerer.quantity(operand))?,
             _ => self.quantity(operand)?,
         };
-        let (a, b, place) = (&left.finite, &right.finite, left_place.to(operand.place));
+        let a = &left.finite;
+        let b = &right.finite;
+        let place = left_place.to(operand.place);
         if matches!(op, BinaryOp::Divide | BinaryOp::Quotient | BinaryOp::Remainder) {
             self.require(b.equals(&Poly::zero()).not(), b, operand.place, "this divisor may be zero");
         }
@@ -192,7 +195,8 @@ impl Lowerer<'_> {
         [low, high]: &[Expr; 2],
         mut copy: impl FnMut(&mut Self) -> Lowered<()>,
     ) -> Lowered<()> {
-        let (place, start) = (low.place.to(high.place), self.term(low)?);
+        let place = low.place.to(high.place);
+        let start = self.term(low)?;
         let length = (&self.term(high)? - &start).positive_part();
         let count = self.count(&length, place)?;
         self.copies = self.copies.saturating_add(count);

@@ -65,7 +65,8 @@ impl Lowerer<'_> {
                 let value = self.value_of(measure, split, &mut formula, &mut conditions)?;
                 self.values.insert(*own, (value, Vec::new()));
             }
-            let (left, right) = (self.term(left)?, self.quantity(right)?);
+            let left = self.term(left)?;
+            let right = self.quantity(right)?;
             let is_ghost = |factor: &Factor| formula.unknowns.iter().any(|unknown| *factor == Factor::Var(unknown.var));
             conditions.extend(
                 self.pending

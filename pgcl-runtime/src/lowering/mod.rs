@@ -189,7 +189,8 @@ impl<'a> Lowerer<'a> {
         let statements = self.block(&self.model.body)?;
         let [requires, axioms] = [&self.model.requires, &self.model.axioms]
             .map(|formulas| formulas.iter().map(|formula| self.initial_term(formula)).collect::<Lowered<Vec<_>>>());
-        let (requires, axioms) = (Poly::all(&requires?), Poly::all(&axioms?));
+        let requires = Poly::all(&requires?);
+        let axioms = Poly::all(&axioms?);
         let body = [self.before, statements, self.after].into_iter().flatten().collect();
         let mut reported = Support::default();
         uses::reads(self.model, uses::posts(self.model))

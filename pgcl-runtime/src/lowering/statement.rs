@@ -88,7 +88,8 @@ impl Lowerer<'_> {
         if !holds.is_one() {
             let value = assertion.subject.as_ref().map(|subject| self.term(subject)).transpose()?;
             let shown = assertion.shown.iter().map(|(name, value)| Ok((name.clone(), self.term(value)?)));
-            let (shown, complaint) = (shown.collect::<Lowered<_>>()?, assertion.complaint.clone());
+            let shown = shown.collect::<Lowered<_>>()?;
+            let complaint = assertion.complaint.clone();
             // What is only shown need not be well defined.
             self.pending.clear();
             block.push(Command::Check(Box::new(Obligation {
@@ -148,7 +149,9 @@ impl Lowerer<'_> {
         statement: &Stmt,
         block: &mut Vec<Command>,
     ) -> Lowered<()> {
-        let (target, place, alike) = (self.target(target)?, statement.place, self.candidates.from(statement));
+        let target = self.target(target)?;
+        let place = statement.place;
+        let alike = self.candidates.from(statement);
         let assign = |value: Poly| vec![Command::Assign(target.clone(), value)];
         let commands = match sampler {
             Sampler::Flip(probability) => {
@@ -169,7 +172,8 @@ impl Lowerer<'_> {
             }
             Sampler::Uniform(low, high) => {
                 let range = [self.term(low)?, self.term(high)?];
-                let (holds, length) = (range[0].compare(Relation::Less, &range[1]), &range[1] - &range[0]);
+                let holds = range[0].compare(Relation::Less, &range[1]);
+                let length = &range[1] - &range[0];
                 self.require(holds, &length, low.place.to(high.place), "this range may be empty");
                 let uniform = |var| Command::Uniform(Box::new(Uniform { place, var, range, longest: None, alike }));
                 match target {
@@ -193,7 +197,8 @@ impl Lowerer<'_> {
         body: &[Stmt],
         statement: &Stmt,
     ) -> Lowered<Command> {
-        let (place, alike) = (statement.place, self.candidates.from(statement));
+        let place = statement.place;
+        let alike = self.candidates.from(statement);
         let annotation = match annotation {
             ast::Annotation::Fixpoint => Annotation::Fixpoint,
             ast::Annotation::Unroll(depth) => Annotation::Unroll(self.depth_limit(depth)?),

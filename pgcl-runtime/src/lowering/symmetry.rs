@@ -96,7 +96,8 @@ fn copied(expr: &Expr) -> Vec<Name> {
 
 /// Pairs of an array and what indexes it, and of names that are copied to or compared with each other.
 fn links_in<'a>(model: &'a Model, block: &'a [Stmt], more: impl IntoIterator<Item = &'a Expr>) -> Vec<[Name; 2]> {
-    let (statements, mut links) = (Stmt::all(block).collect::<Vec<_>>(), Vec::new());
+    let statements = Stmt::all(block).collect::<Vec<_>>();
+    let mut links = Vec::new();
     for expr in statements.iter().flat_map(|statement| statement.operands()).chain(more) {
         uses::visit(model, expr, &mut |part| match &part.kind {
             ExprKind::Apply(array, index) => links.extend(index.iter().flat_map(copied).map(|index| [*array, index])),
@@ -147,7 +148,8 @@ impl Checker<'_> {
     /// Reports each draw and loop from which the rest of the block is symmetric, given that what follows it is.
     fn mark(&self, block: &[Stmt], mut live: Names, report: &mut dyn FnMut(*const Stmt)) {
         for statement in block.iter().rev() {
-            let (is_symmetric, after) = (self.is_symmetric(statement, &live), self.live_inside(statement, &live));
+            let is_symmetric = self.is_symmetric(statement, &live);
+            let after = self.live_inside(statement, &live);
             match &statement.kind {
                 StmtKind::If(..) | StmtKind::Choice(..) | StmtKind::Scope(..) => {
                     statement.blocks().into_iter().for_each(|side| self.mark(side, after.clone(), report))

@@ -128,7 +128,8 @@ impl Arithmetic for Double {
     }
 
     fn worth(&self, number: &f64) -> Worth {
-        let (biased, fraction) = ((number.to_bits() >> 52 & 0x7ff) as i64, number.to_bits() & ((1 << 52) - 1));
+        let biased = (number.to_bits() >> 52 & 0x7ff) as i64;
+        let fraction = number.to_bits() & ((1 << 52) - 1);
         let mantissa = if biased == 0 { fraction << 1 } else { fraction | 1 << 52 };
         if number.is_finite() {
             Long(64).worth(&Dyadic { mantissa: mantissa.into(), exponent: biased - 1075 })
@@ -244,10 +245,8 @@ impl Arithmetic for Long {
         if number.is_infinite() {
             return Worth::Infinite;
         }
-        let (mantissa, power) = (
-            Rational::from(IBig::from(number.mantissa.clone())),
-            Rational::power_of_two(number.exponent.unsigned_abs() as usize),
-        );
+        let mantissa = Rational::from(IBig::from(number.mantissa.clone()));
+        let power = Rational::power_of_two(number.exponent.unsigned_abs() as usize);
         Worth::Finite(if number.exponent < 0 { &mantissa / &power } else { &mantissa * &power })
     }
 

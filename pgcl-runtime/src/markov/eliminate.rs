@@ -75,10 +75,12 @@ impl<A: Arithmetic> Elimination<'_, A> {
     /// Puts a node's equation into those that read it.
     fn eliminate(&mut self, node: u32, factors: &mut Factors<A::Number>) {
         let (arithmetic, row) = (self.arithmetic, &mut self.rows[node as usize]);
-        let (mut edges, readers) = (std::mem::take(&mut row.edges), std::mem::take(&mut row.readers));
+        let mut edges = std::mem::take(&mut row.edges);
+        let readers = std::mem::take(&mut row.readers);
         let total =
             edges.iter().fold(row.leak.clone(), |total, (_, weight)| arithmetic.add(&total, weight, Round::Any));
-        let (leak, start) = (arithmetic.divide(&row.leak, &total, Round::Any), factors.entries.len());
+        let leak = arithmetic.divide(&row.leak, &total, Round::Any);
+        let start = factors.entries.len();
         for (target, weight) in &mut edges {
             *weight = arithmetic.divide(weight, &total, Round::Any);
             self.rows[*target as usize].live_readers -= 1;
@@ -120,7 +122,8 @@ impl<N: Clone + PartialOrd> Factors<N> {
         let mut queue: BinaryHeap<_> =
             work.rows.iter().zip(0..).map(|(row, node)| Reverse((row.rank(), node))).collect();
         let mut queued: Vec<u64> = work.rows.iter().map(Row::rank).collect();
-        let (mut factors, mut bytes) = (Self { pivots: Vec::new(), entries: Vec::new() }, policy.len() * 160);
+        let mut factors = Self { pivots: Vec::new(), entries: Vec::new() };
+        let mut bytes = policy.len() * 160;
         while let Some(Reverse((rank, node))) = queue.pop() {
             let row: &Row<N> = &work.rows[node as usize];
             if std::mem::replace(&mut queued[node as usize], DONE) == DONE {

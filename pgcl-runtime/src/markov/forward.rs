@@ -48,7 +48,8 @@ fn visits(
     meter: &mut Meter<'_>,
 ) -> Outcome<Vec<Rational>> {
     let nodes: rustc_hash::FxHashMap<u32, u32> = states.iter().copied().zip(0..).collect();
-    let (mut cycle, weight) = (Cycle::new(Extremum::Minimum), |entry: &Entry| &process.numbers[entry.weight as usize]);
+    let mut cycle = Cycle::new(Extremum::Minimum);
+    let weight = |entry: &Entry| &process.numbers[entry.weight as usize];
     for row in states.iter().map(|&state| process.row(state)) {
         let exits = row.iter().filter(|entry| !entry.is_cost() && !nodes.contains_key(&entry.target));
         let leak = Rational::dot(exits.map(|entry| (weight(entry), &Rational::ONE)));

@@ -172,8 +172,10 @@ impl<A: Arithmetic> Search<'_, '_, A> {
 
     /// One round of Gauss and Seidel's iteration.
     fn sweep(&mut self) -> Flow<A::Number> {
-        let (slack, margin) = (self.share(SLACK_OF_ITERATION), self.share(SLACK_OF_ITERATION - 2));
-        let (mut values, mut is_moving) = (std::mem::take(&mut self.iterate), false);
+        let slack = self.share(SLACK_OF_ITERATION);
+        let margin = self.share(SLACK_OF_ITERATION - 2);
+        let mut values = std::mem::take(&mut self.iterate);
+        let mut is_moving = false;
         values.resize(self.cycle.len(), A::ZERO);
         for node in 0..values.len() {
             let (_, image) = self.cycle.image(self.arithmetic, node, &values, Round::Any);

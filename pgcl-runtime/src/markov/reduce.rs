@@ -187,7 +187,8 @@ fn rebuild<A: Arithmetic>(arithmetic: &A, cycle: &Cycle<A::Number>, fates: &[Fat
     let mut smaller = Cycle::new(cycle.best);
     for node in choices.chunk_by(|a, b| a.0 == b.0) {
         for &(_, index) in node {
-            let (choice, edges) = (&cycle.choices[index], cycle.edges(index).iter());
+            let choice = &cycle.choices[index];
+            let edges = cycle.edges(index).iter();
             let to_zero = edges.clone().filter(|(node, _)| renamed(*node).is_none());
             let leak = to_zero.fold(choice.leak.clone(), |leak, (_, weight)| arithmetic.add(&leak, weight, Round::Up));
             smaller.add_choice(

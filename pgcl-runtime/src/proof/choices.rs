@@ -42,8 +42,8 @@ fn by_diagrams(store: &Store, program: &Program, goal: &Goal) -> Attempt<Vec<Ted
     choices.sort_by_key(|&id| place(id).map(|place| place.start));
     let sides: Vec<_> = choices.iter().flat_map(|&id| graph[id].next.clone()).collect();
     let (best, sides) = solved(store, &graph, &sides)?;
-    let (requires, no_worse) =
-        (store.lift(program.requires.clone())?, graph.choice.of(Relation::AtMost, Relation::AtLeast));
+    let requires = store.lift(program.requires.clone())?;
+    let no_worse = graph.choice.of(Relation::AtMost, Relation::AtLeast);
     let better = graph.choice.of(Relation::Less, Relation::Greater);
 
     // Each bit says whether one choice goes right where it makes no difference.
@@ -66,7 +66,8 @@ fn by_diagrams(store: &Store, program: &Program, goal: &Goal) -> Attempt<Vec<Ted
 
 /// The exact values at the start and at some steps.
 fn solved(store: &Store, graph: &Graph, kept: &[Id]) -> Attempt<(Tedd, Vec<Tedd>)> {
-    let (turn, schedule) = (Turn::alone(u64::MAX), graph.schedule());
+    let turn = Turn::alone(u64::MAX);
+    let schedule = graph.schedule();
     for searcher in [solve_exactly as Searcher, solve_in_closed_form] {
         let mut pass = Pass::new(store, graph, &turn);
         let approach = Approach::Prove { side: Side::Upper, searcher, author: Author::Verifier };

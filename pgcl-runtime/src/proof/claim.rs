@@ -221,7 +221,8 @@ impl Judge<'_> {
         violation: Box<Violation>,
     ) -> Outcome<()> {
         let Violation { state, left, right, .. } = *self.store.shrink(violation)?;
-        let (value, scaled) = (left.evaluate(&state), right.evaluate(&state));
+        let value = left.evaluate(&state);
+        let scaled = right.evaluate(&state);
         let is_allowed = self.requires.evaluate(&state).is_none_or(|truth| truth == Value::Finite(Poly::one()));
         if !is_allowed
             || value.as_ref().zip(scaled.as_ref()).is_some_and(|(value, bound)| relation.holds(value.compare(bound)))

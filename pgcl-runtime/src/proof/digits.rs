@@ -18,7 +18,8 @@ pub(crate) enum Pinned {
 
 /// The value of one goal, or the quotient of two. `wish` must ask for digits.
 pub(crate) fn pin_down(setting: Setting<'_>, goals: &[Goal], wish: &Wish) -> Result<Pinned, Vec<Obstacle>> {
-    let (store, digits) = (setting.store, wish.digits.expect("digits were asked for"));
+    let store = setting.store;
+    let digits = wish.digits.expect("digits were asked for");
     let widest = |goal: &Goal| setting.widest(goal);
     let known = Known { bounds: goals.iter().map(widest).collect(), obstacles: Vec::new(), is_over: false };
     let known = Mutex::new(known);

@@ -96,11 +96,9 @@ struct Restated {
 impl Judge<'_> {
     fn restated(&self, wording: &Wording, bounds: &Enclosures) -> Outcome<Restated> {
         let (store, one) = (self.store, self.store.leaf(1));
-        let (left, right, is_defined) = (
-            store.lift(wording.left.clone())?,
-            store.lift_quantity(&wording.right)?,
-            store.lift(wording.is_defined.clone())?,
-        );
+        let left = store.lift(wording.left.clone())?;
+        let right = store.lift_quantity(&wording.right)?;
+        let is_defined = store.lift(wording.is_defined.clone())?;
         let mut own = Restated { left, right, is_defined, is_possible: one.clone(), is_finite: one, open: Vec::new() };
         let mentions = |Unknown { var, .. }: &Unknown| {
             [&wording.left, &wording.right.finite, &wording.is_defined].iter().any(|term| term.support().contains(*var))
@@ -108,8 +106,9 @@ impl Judge<'_> {
         for (Unknown { var, .. }, goals) in
             self.formula.unknowns.iter().zip(bounds).filter(|(unknown, _)| mentions(unknown))
         {
-            let (lower, upper, ghost) =
-                (&goals[0][Side::Lower], &goals[goals.len() - 1][Side::Upper], store.leaf(*var));
+            let lower = &goals[0][Side::Lower];
+            let upper = &goals[goals.len() - 1][Side::Upper];
+            let ghost = store.leaf(*var);
             own.is_finite = store.multiply(&own.is_finite, &store.complement(&store.where_infinite(upper)?)?)?;
             if lower != upper {
                 let is_between = store.multiply(
@@ -177,7 +176,8 @@ impl Judge<'_> {
         for end in Side::BOTH {
             let Some(value) = ends[end].constant() else { continue };
             let [left, right] = sides.map(|side| self.store.assign(ghost, value.clone().into(), side));
-            let (left, right) = (left?, right?);
+            let left = left?;
+            let right = right?;
             let Some(order) = left.constant().zip(right.constant()).map(|(left, right)| left.cmp(right)) else {
                 continue;
             };
@@ -190,8 +190,8 @@ impl Judge<'_> {
 
     /// The refutation in a state, if no values between the bounds meet the claim there, or some scheduler's do not.
     fn refutation(&self, own: &Restated, mut state: State) -> Outcome<Option<Refutation>> {
-        let (store, ghosts): (_, Vec<_>) =
-            (self.store, self.formula.unknowns.iter().map(|unknown| Factor::Var(unknown.var)).collect());
+        let store = self.store;
+        let ghosts: Vec<_> = self.formula.unknowns.iter().map(|unknown| Factor::Var(unknown.var)).collect();
         state.0.retain(|factor, _| !ghosts.contains(factor));
         let pinned = |tedd: &Tedd| {
             let value = |factor: &Factor| {
@@ -206,7 +206,8 @@ impl Judge<'_> {
                 finite: quantity.finite.rewrite(&value)?,
             })
         };
-        let (left, right) = (pinned(&own.left)?, pinned(&own.right)?);
+        let left = pinned(&own.left)?;
+        let right = pinned(&own.right)?;
         let is_met =
             store.multiply(&pinned(&own.is_defined)?, &store.compare(&left, self.formula.relation, &right)?)?;
         let is_there = pinned(&store.multiply(&self.requires, &own.is_finite)?)? == store.leaf(1);
@@ -228,8 +229,9 @@ impl Judge<'_> {
             _ => return Ok(None),
         };
         let number = |side: &Tedd| side.value().filter(|_| side.support().is_empty()).cloned();
-        let (value, bound): (Option<Value>, _) =
-            (number(&left).filter(|_| pinned(&own.is_defined).is_ok_and(|truth| !truth.is_zero())), number(&right));
+        let value: Option<Value> =
+            number(&left).filter(|_| pinned(&own.is_defined).is_ok_and(|truth| !truth.is_zero()));
+        let bound = number(&right);
         Ok(Some(Refutation { part: 0, state, value: value.map(|value| (value, Sides::BOTH)), bound }))
     }
 }

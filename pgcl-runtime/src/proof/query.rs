@@ -43,7 +43,8 @@ fn collect(
     unsolved: Unsolved,
     answer: &Answer,
 ) -> Outcome<Option<Estimate>> {
-    let (Setting { store, program, .. }, job) = (setting, Job::new(setting, goal, Purpose::Query(wish), answer)?);
+    let Setting { store, program, .. } = setting;
+    let job = Job::new(setting, goal, Purpose::Query(wish), answer)?;
     explore_first(&job);
     if let Some(explored) = answer.0.lock().settled.pop() {
         return Ok(Some(explored));

@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{Builder, Scope, scope};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use pgcl_syntax::STACK_BYTES;
 

@@ -79,8 +79,8 @@ impl Run {
             let repeats =
                 |period: usize| rest.chunks(period).take_while(|chunk| Some(*chunk) == rest.get(..period)).count();
             let period = (2..=LONGEST_PERIOD).find(|&period| repeats(period) > 1).unwrap_or(1);
-            let (text, count) =
-                (rest[..period].iter().map(Step::to_string).collect::<Vec<_>>().join("; "), repeats(period));
+            let text = rest[..period].iter().map(Step::to_string).collect::<Vec<_>>().join("; ");
+            let count = repeats(period);
             lines.push(if count > 1 { format!("{count} times over: {text}") } else { text });
             rest = &rest[period * count..];
         }

@@ -3,7 +3,7 @@
 //! Waking a thread takes about as long as such a job, so a helper stays awake for as long as jobs keep coming.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 

@@ -6,7 +6,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use pgcl_syntax::STACK_BYTES;
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
@@ -74,7 +74,8 @@ impl Workers {
         if self.limit == 1 || items.len() < 3 {
             return items.iter().map(job).collect();
         }
-        let (start, mut results) = (Instant::now(), Vec::with_capacity(items.len()));
+        let start = Instant::now();
+        let mut results = Vec::with_capacity(items.len());
         for (done, item) in items.iter().enumerate() {
             let rest = &items[done..];
             if rest.len() > 1

@@ -36,7 +36,8 @@ impl Cvc5 {
         command.args(budget.time_left().map(|left| format!("--tlimit={}", left.as_millis().min(1 << 30) + 1000)));
         let mut process =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().map_err(failure)?;
-        let (input, output) = (process.stdin.take().expect("it is piped"), process.stdout.take().expect("it is piped"));
+        let input = process.stdin.take().expect("it is piped");
+        let output = process.stdout.take().expect("it is piped");
         let (sender, lines) = channel();
         let mut solver = Self { process, input, lines, declared: HashSet::new() };
         let forward =

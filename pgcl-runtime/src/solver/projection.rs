@@ -168,7 +168,8 @@ impl System<'_> {
 
 /// The combination of two rows in which a column cancels.
 fn without(column: usize, lower: &Row, upper: &Row) -> Option<Row> {
-    let (p, q) = (upper.weights[column].checked_neg()?, lower.weights[column]);
+    let p = upper.weights[column].checked_neg()?;
+    let q = lower.weights[column];
     let mix = |a: i64, b: i64| a.checked_mul(p)?.checked_add(b.checked_mul(q)?);
     let weights = lower.weights.iter().zip(&upper.weights).map(|(&a, &b)| mix(a, b)).collect::<Option<_>>()?;
     Some(Row { weights, constant: mix(lower.constant, upper.constant)?, is_strict: lower.is_strict || upper.is_strict })

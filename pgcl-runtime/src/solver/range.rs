@@ -21,7 +21,8 @@ impl Context {
     fn range_by_cases(&self, poly: &Poly) -> Option<Interval> {
         let (kink, weight) =
             poly.terms().iter().find(|(factor, _)| matches!(factor.kind(), Some(Kind::Positive(_))))?;
-        let (inner, rest) = (&kink.kind()?.operands()[0], poly.retaining(|factor| factor != kink));
+        let inner = &kink.kind()?.operands()[0];
+        let rest = poly.retaining(|factor| factor != kink);
         if poly.size() > MOST_PARTS_BY_CASES || !rest.overlaps(&inner.support()) {
             return None;
         }
@@ -93,7 +94,8 @@ impl Context {
                 exact.plus(&rounding)
             }
             Kind::Remainder([dividend, divisor]) => {
-                let (dividend, divisor) = (self.range(dividend), self.range(divisor));
+                let dividend = self.range(dividend);
+                let divisor = self.range(divisor);
                 let size = divisor.hull(&divisor.negated()).high.map(|high| Cut::below(high.at));
                 match (dividend.as_point(), divisor.as_point()) {
                     (Some(a), Some(b)) => Interval::point(a - &(b * &a.quotient(b))),
@@ -141,7 +143,8 @@ fn power(base: &Interval, exponent: u32) -> Interval {
 }
 
 fn raised(base: &Interval, exponent: &Interval) -> Interval {
-    let (unsigned, positive) = (Interval::of_sort(Sort::UReal), Interval::from(Cut::above(Rational::ZERO)));
+    let unsigned = Interval::of_sort(Sort::UReal);
+    let positive = Interval::from(Cut::above(Rational::ZERO));
     let Some(constant) = base.as_point().filter(|constant| constant.is_positive()) else {
         let is_a_share = Interval::of_sort(Sort::Bool).includes(base) && unsigned.includes(exponent);
         let sign = [positive, unsigned].into_iter().find(|sign| sign.includes(base)).unwrap_or(Interval::ALL);

@@ -81,7 +81,8 @@ impl Relaxer {
                 self.harmonics.push((count.clone(), value.clone()));
             }
             (Some(Kind::Power(_)), [base, exponent]) => {
-                let (rises, falls) = (is(base, AtLeast, 1), is(base, AtLeast, 0).and(&is(base, AtMost, 1)));
+                let rises = is(base, AtLeast, 1);
+                let falls = is(base, AtLeast, 0).and(&is(base, AtMost, 1));
                 // Bernoulli's inequality holds for every integer exponent.
                 let tangent = base.shifted(&(-1).into()).times(exponent).ok()?.shifted(&1.into());
                 rules.extend([
@@ -121,7 +122,8 @@ impl Relaxer {
         earlier.sort();
         for (other, name) in earlier {
             let Some((own, count)) = other.as_exponential().filter(|(own, _)| own.is_positive()) else { continue };
-            let (first, second) = (self.name(exponent)?, self.name(count)?);
+            let first = self.name(exponent)?;
+            let second = self.name(count)?;
             let (gap, rises) = (&first - &second, *base > 1.into());
             let compared = |ratio: Poly, sign: &Poly| {
                 let [ahead, behind] = if rises { [AtLeast, AtMost] } else { [AtMost, AtLeast] };

@@ -187,8 +187,8 @@ impl Encoder {
         }
         let mut value = self.spelled_out(factor);
         if factor.kind().is_some_and(|kind| kind.operands().iter().any(|operand| operand.size() > 8)) {
-            let (name, is_real) =
-                (format!("t{position}_{}{}", self.done.len(), factor.sort()), !factor.sort().is_integral());
+            let name = format!("t{position}_{}{}", self.done.len(), factor.sort());
+            let is_real = !factor.sort().is_integral();
             let name = Smt::Symbol(Symbol { name, is_real, takes_reals: false }, Vec::new());
             self.givens.push(op(Op::Equal, [name.clone(), std::mem::replace(&mut value, name)]));
         }

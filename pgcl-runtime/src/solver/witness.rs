@@ -46,7 +46,8 @@ pub(super) fn far_out(atoms: &[Atom]) -> Option<State> {
     if is_quantified(atoms) || !atoms.iter().any(|atom| atom.form.poly().is_transcendental()) {
         return None;
     }
-    let (context, unknowns) = (Context::of(atoms)?, unknowns(atoms));
+    let context = Context::of(atoms)?;
+    let unknowns = unknowns(atoms);
     let at = |reach: u32, moved: Option<&Factor>| {
         let value = |unknown: &Factor| {
             let range = Some(context.range_of_factor(unknown)).filter(|range| !range.is_empty())?;
@@ -62,7 +63,8 @@ pub(super) fn far_out(atoms: &[Atom]) -> Option<State> {
 
 /// The state with the values of a point and 0 for the rest, if the atoms hold in it.
 pub(super) fn from_point(atoms: &[Atom], point: Vec<(Factor, Rational)>) -> Option<State> {
-    let (unknowns, point) = (unknowns(atoms), State(point.into_iter().collect()));
+    let unknowns = unknowns(atoms);
+    let point = State(point.into_iter().collect());
     let values = unknowns.iter().map(|unknown| Some(point.0.get(unknown).cloned().unwrap_or_default()));
     confirm(atoms, &unknowns, values.collect()).filter(|_| !is_quantified(atoms))
 }
@@ -79,7 +81,8 @@ fn extend(
     retries: &mut usize,
 ) -> Option<State> {
     let Some(next) = unknowns.get(values.len()) else { return confirm(atoms, unknowns, values.clone()) };
-    let (range, form) = (context.range_of_factor(next), Form::of_factor(next.clone()));
+    let range = context.range_of_factor(next);
+    let form = Form::of_factor(next.clone());
     for value in candidates(&range) {
         if let Some(pinned) = context.with(&form, &Interval::point(value.clone())) {
             values.push(Some(value));

@@ -251,7 +251,8 @@ impl<'a> Compiler<'a> {
             Command::Leave(label) => return Some(self.exits.iter().rfind(|exit| exit.0 == *label)?.1),
             Command::While(inner) => {
                 let head = self.add(Op::Meet, next, Some(command));
-                let (guard, body) = (self.expr(&inner.guard)?, self.block(&inner.body, head)?);
+                let guard = self.expr(&inner.guard)?;
+                let body = self.block(&inner.body, head)?;
                 let test = self.add(Op::Branch(guard, next), body, None);
                 self.steps[head as usize].next = self.block(&inner.head, test)?;
                 return Some(head);
@@ -284,7 +285,8 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn draw(&self, Uniform { var, range: [low, high], .. }: &Uniform) -> Option<Op> {
-        let (slot, range) = (self.slots.of(&Factor::Var(*var))?, [self.expr(low)?, self.expr(high)?]);
+        let slot = self.slots.of(&Factor::Var(*var))?;
+        let range = [self.expr(low)?, self.expr(high)?];
         Some(Op::Uniform(Box::new(Draw { slot, range, ladder: None })))
     }
 }

@@ -110,7 +110,8 @@ impl Chain {
 impl Filter {
     fn new(slot: Slot, demands: &[Demand], guards: usize) -> Option<Self> {
         let ends = || demands.iter().flat_map(|demand| demand.ends).filter(|&end| end != i64::MIN && end != i64::MAX);
-        let (low, high) = (ends().min()? - 1, ends().max()? + 1);
+        let low = ends().min()? - 1;
+        let high = ends().max()? + 1;
         let width = Some(high.abs_diff(low)).filter(|&width| width < WIDEST_FILTER)? as usize + 1;
         let all = |word: usize| u64::MAX >> (64 * (word + 1)).saturating_sub(guards);
         let mut bits: Vec<u64> =

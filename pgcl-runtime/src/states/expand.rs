@@ -237,13 +237,15 @@ impl Expander<'_> {
         let Some(base) = self.layout.exact(state, slot).and_then(|base| base.to_integer::<i64>()) else {
             return unsuited();
         };
-        let (path, share) = (Path { step, weight: ONE, outcomes: 1 }, self.share(1, RUNGS));
+        let path = Path { step, weight: ONE, outcomes: 1 };
+        let share = self.share(1, RUNGS);
         (0..RUNGS)
             .try_for_each(|rung| self.fork(path, share, RUNGS as usize, state, Some((slot, base + rung * stride))))
     }
 
     fn uniform(&mut self, draw: &Draw, alike: Symmetries, path: Path, state: &[u64]) -> Run<()> {
-        let (low, high) = (draw.range[0].integer(self.layout, state)?, draw.range[1].integer(self.layout, state)?);
+        let low = draw.range[0].integer(self.layout, state)?;
+        let high = draw.range[1].integer(self.layout, state)?;
         let Some(length) = high.checked_sub(low).filter(|length| (1..=MOST_VALUES).contains(length)) else {
             return unsuited();
         };
@@ -252,7 +254,8 @@ impl Expander<'_> {
         // One cell stands for all that look the same.
         let classes = group.and_then(|group| group.signatures(self.layout, state));
         let mut classes = classes.as_deref().map(|signatures| signatures.chunk_by(u128::eq));
-        let (ladder, single) = (draw.ladder.filter(|_| length > DIRECT_VALUES), self.share(1, length));
+        let ladder = draw.ladder.filter(|_| length > DIRECT_VALUES);
+        let single = self.share(1, length);
         let mut value = low;
         while value < high {
             let is_block = |level: &u32| value % RUNGS.pow(*level) == 0 && RUNGS.pow(*level) <= high - value;

@@ -179,13 +179,15 @@ impl Exploration {
         work: impl FnOnce(&Space, &Process<'_>, &Order, &mut Meter<'_>) -> Outcome<T>,
     ) -> Outcome<Option<T>> {
         let Some(space) = self.space() else { return Ok(None) };
-        let (numbers, held, is_complete) =
-            (space.code.numbers.all(), space.bytes(), matches!(checkpoint.status, Status::Complete));
+        let numbers = space.code.numbers.all();
+        let held = space.bytes();
+        let is_complete = matches!(checkpoint.status, Status::Complete);
         store.note_states(checkpoint.explored);
         let rows = &space.rows[..space.rows.len().min(checkpoint.explored + 1)];
         let process = Process { rows, entries: &space.entries, numbers: &numbers, starts: space.starts };
         let report = |units, bytes| store.budget.check_room(held + bytes).and_then(|()| spend(units));
-        let (meter, known) = (&mut Meter::new(&report), self.progress.lock().order.clone().filter(|_| is_complete));
+        let meter = &mut Meter::new(&report);
+        let known = self.progress.lock().order.clone().filter(|_| is_complete);
         let order = known.map_or_else(|| Order::of(&process, meter).map(Arc::new), Ok)?;
         if is_complete {
             self.progress.lock().order = Some(order.clone());

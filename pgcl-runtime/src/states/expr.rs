@@ -194,7 +194,8 @@ impl Expr {
             }
             Self::Quotient(parts) => of(&parts[0])?.quotient(&of(&parts[1])?),
             Self::Remainder(parts) => {
-                let (dividend, divisor) = (of(&parts[0])?, of(&parts[1])?);
+                let dividend = of(&parts[0])?;
+                let divisor = of(&parts[1])?;
                 &dividend - &(&divisor * &dividend.quotient(&divisor))
             }
             Self::Positive(inner) => of(inner)?.max(Rational::ZERO),

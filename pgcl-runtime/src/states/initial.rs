@@ -21,7 +21,8 @@ pub(super) struct Inputs {
 impl Inputs {
     pub fn of(code: &Code, requires: &Poly, given: &State) -> Option<Self> {
         let requires = given.apply(requires).ok()?;
-        let (known, mentioned) = (Context::default().assuming(&requires, true)?, requires.support());
+        let known = Context::default().assuming(&requires, true)?;
+        let mentioned = requires.support();
         let range = |slot: Slot| {
             let factor = code.slots.factor(slot).clone();
             if let Some(value) = given.0.get(&factor) {

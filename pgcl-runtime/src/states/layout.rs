@@ -65,7 +65,9 @@ impl Layout {
     /// A layout in which a slot, and each other of its array, holds this value with room to spare.
     pub fn widened(&self, slots: &Slots, slot: Slot, value: &Rational) -> Self {
         let Field { mask, offset, .. } = self.fields[slot as usize];
-        let (low, high, room) = (offset + 1, offset + mask as i64, (mask as i64).saturating_mul(6));
+        let low = offset + 1;
+        let high = offset + mask as i64;
+        let room = (mask as i64).saturating_mul(6);
         let shape = match value.to_integer::<i64>() {
             Some(value) if value < low => Shape::Small(value.min(low.saturating_sub(room)), high),
             Some(value) => Shape::Small(low, value.max(high.saturating_add(room))),

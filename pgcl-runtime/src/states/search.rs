@@ -78,7 +78,8 @@ impl Search {
         let Some(starts) = inputs.starts(most_starts)?.filter(|starts| !starts.is_empty()) else { return Ok(None) };
         let shape = |slot| Shape::Small(0, if code.slots.var(slot).sort == Sort::Bool { 1 } else { 6 });
         let layout = Layout::new(code.steps.len(), (0..code.slots.len() as Slot).map(shape).collect(), Arc::default());
-        let (watch, masks) = (Watch::new(program, &code), masks(&code, &layout));
+        let watch = Watch::new(program, &code);
+        let masks = masks(&code, &layout);
         let (states, rows, entries) = (Vec::new(), vec![0], Vec::new());
         let space =
             Arc::new(Space { code, layout, states, starts: starts.len(), inputs: inputs.slots(), rows, entries });
@@ -133,7 +134,8 @@ impl Search {
         if matches!(status, Status::Complete) {
             self.table = Table::with_room_for(0);
         }
-        let (work, growth) = (((self.work - before) / STEPS_PER_UNIT) as u64, self.watch.look(&self.space));
+        let work = ((self.work - before) / STEPS_PER_UNIT) as u64;
+        let growth = self.watch.look(&self.space);
         Ok(Checkpoint { work, explored: self.space.explored(), growth, status })
     }
 
@@ -192,7 +194,8 @@ impl Search {
     fn widen(&mut self, slot: Slot, value: &Rational) {
         let space = Arc::make_mut(&mut self.space);
         let layout = space.layout.widened(&space.code.slots, slot, value);
-        let (mut wider, old) = (vec![0; layout.words], std::mem::take(&mut space.states));
+        let mut wider = vec![0; layout.words];
+        let old = std::mem::take(&mut space.states);
         self.table = Table::with_room_for(old.len() / space.layout.words);
         for state in old.chunks(space.layout.words) {
             wider.fill(0);

@@ -86,7 +86,8 @@ impl Space {
 
     /// [`Self::reader`] for a post.
     pub fn post_reader(&self, post: &Quantity) -> Option<impl Fn(u32) -> Option<Worth> + use<'_>> {
-        let (is_infinite, value) = (self.reader(&post.infinite)?, self.reader(&post.finite)?);
+        let is_infinite = self.reader(&post.infinite)?;
+        let value = self.reader(&post.finite)?;
         Some(
             move |number| {
                 if is_infinite(number)?.is_zero() { value(number).map(Worth::Finite) } else { Some(Worth::Infinite) }

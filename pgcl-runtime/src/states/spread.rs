@@ -55,7 +55,8 @@ impl Compiler<'_> {
 
     /// `None` unless the value is gone after some costs that are linear in it and one addition of it.
     fn fused(&self, uniform: &Uniform, mut next: Id, live: &Liveness) -> Option<Fused> {
-        let (drawn, [low, high]) = (Factor::Var(uniform.var), &uniform.range);
+        let drawn = Factor::Var(uniform.var);
+        let [low, high] = &uniform.range;
         let mean = (low + high).shifted(&(-1).into()).scaled(&Rational::from(2).inverse());
         let rest = |term: &Poly| {
             Some(term.retaining(|factor| *factor != drawn)).filter(|rest| !rest.support().contains(uniform.var))
@@ -72,7 +73,8 @@ impl Compiler<'_> {
                     costs.push((&rest(&amount.finite)? + &mean.scaled(&amount.finite.coefficient(&drawn))).into());
                 }
                 Command::Assign(Factor::Var(total), value) if draw.is_none() && value.sort().is_integral() => {
-                    let (rest, sign) = (rest(value)?, value.coefficient(&drawn));
+                    let rest = rest(value)?;
+                    let sign = value.coefficient(&drawn);
                     let range = match sign.to_integer::<i8>()? {
                         1 => [low, high].map(|end| &rest + end),
                         -1 => [high, low].map(|end| (&rest - end).shifted(&Rational::ONE)),

@@ -21,7 +21,8 @@ impl Store {
             let groups = parts.chunks(parts.len().div_ceil(MOST_OPERANDS)).map(|group| self.combine(group));
             return self.sum(&groups.collect::<Outcome<Vec<_>>>()?);
         }
-        let (mut weights, mut operands) = (SmallVec::<[Rational; 2]>::new(), SmallVec::<[&Tedd; 3]>::new());
+        let mut weights = SmallVec::<[Rational; 2]>::new();
+        let mut operands = SmallVec::<[&Tedd; 3]>::new();
         for (weight, operand) in parts.iter().filter(|(weight, operand)| !weight.is_zero() && !operand.is_zero()) {
             weights.push(weight.clone());
             operands.push(operand);

@@ -171,12 +171,13 @@ impl Counter<'_> {
 
     /// Writes `x` as `period · high + low`, and sums over the high digit first.
     fn by_digits(&mut self, tedd: &Tedd, x: Var, period: &Rational, count: &Rational) -> Outcome<Tedd> {
-        let (blocks, high) = (count.quotient(period), next_digit(x));
+        let blocks = count.quotient(period);
+        let high = next_digit(x);
         if &blocks * period != *count {
             return self.in_stretches(tedd, x, &[Rational::ZERO, &blocks * period, count.clone()]);
         }
-        let (outer, split) =
-            (self.outer.clone(), self.store.assign(x, &Poly::from(high).scaled(period) + &x.into(), tedd)?);
+        let outer = self.outer.clone();
+        let split = self.store.assign(x, &Poly::from(high).scaled(period) + &x.into(), tedd)?;
         self.outer.bound(&Factor::Var(x), &Interval::closed(Rational::ZERO, period - &Rational::ONE));
         let inner = self.total(&split, high, &blocks);
         self.outer = outer;
@@ -233,7 +234,8 @@ impl Counter<'_> {
     fn with_unit_tests(&self, tedd: &Tedd, x: Var, count: &Rational) -> Outcome<Tedd> {
         let stepped = |dividend: &Poly, divisor: &Rational| {
             let (slope, rest) = dividend.linear_in(x)?;
-            let (reach, whole) = (&(&slope.abs() * count) / divisor, Poly::from(divisor.clone()));
+            let reach = &(&slope.abs() * count) / divisor;
+            let whole = Poly::from(divisor.clone());
             let inside = &Poly::from(x).scaled(&slope) + &rest.remainder(&whole);
             let steps = (1..=reach.ceil().to_integer().filter(|&steps: &i64| steps <= FEW_TO_COUNT)?).map(|step| {
                 match slope.is_positive() {

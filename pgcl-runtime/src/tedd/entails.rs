@@ -169,7 +169,8 @@ impl<'a> Search<'a> {
     fn at_leaves(&mut self, left: &Tedd, right: &Tedd, context: &Context) -> Outcome<Found> {
         let witness = |search: &mut Self, context: &Context| search.witness(left, right, context);
         let Some((a, b)) = left.poly().zip(right.poly()) else { return witness(self, context) };
-        let (difference, mut result) = (self.simplified(a - b, context)?, Found::Nothing);
+        let difference = self.simplified(a - b, context)?;
+        let mut result = Found::Nothing;
         for wrong in Interval::of_sign(self.relation).complement() {
             let found = match Atom::new(&difference, &wrong) {
                 Ok(atom) => self.assuming(atom, context, witness)?,

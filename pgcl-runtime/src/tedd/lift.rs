@@ -39,7 +39,8 @@ impl Store {
                 self.multiply(&product, &self.bind_finite(&self.lift(base.clone().into())?, power)?)
             }),
             Some(Kind::Positive(inner)) => self.bind_finite(&self.lift(inner.clone())?, |value| {
-                let (zero, itself) = (self.leaf(0), self.leaf(value.clone()));
+                let zero = self.leaf(0);
+                let itself = self.leaf(value.clone());
                 self.by_sign(value, [&zero, &zero, &itself], &Context::default())
             }),
             Some(Kind::Test(atom)) => {

@@ -96,7 +96,8 @@ impl Store {
             });
             return self.select(&Form::of_factor(exponent.clone()), edges.collect::<Outcome<_>>()?);
         }
-        let (inverse, range) = (scale.inverse(), context.range_of(&form));
+        let inverse = scale.inverse();
+        let range = context.range_of(&form);
         let offset = -&(poly.constant() * &inverse);
         let mut highs: Vec<_> = cuts.iter().map(|cut| Some(form.normal_cut(cut.mapped(&inverse, &offset)))).collect();
         let last = highs.len();

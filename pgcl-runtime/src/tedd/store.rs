@@ -156,7 +156,8 @@ impl Store {
     /// Frees the garbage once there is more of it than of live diagrams, unless another thread is at it.
     pub fn collect(&self) -> Outcome<()> {
         let Some(mut live) = self.live.try_lock() else { return Ok(()) };
-        let (charged, room) = (self.charged.load(Relaxed), self.budget.memory_limit().saturating_sub(*live));
+        let charged = self.charged.load(Relaxed);
+        let room = self.budget.memory_limit().saturating_sub(*live);
         if charged - *live <= LEAST_GARBAGE.max(*live).min(room / 3) {
             return Ok(());
         }

@@ -61,7 +61,8 @@ impl Tidier<'_> {
     /// `None` if no state in the context is cared for.
     fn tidy(&mut self, care: &Tedd, tedd: &Tedd, context: &Context) -> Outcome<Option<Tedd>> {
         let pins = Arc::new(Substitution::equating(context.pins()));
-        let (care, tedd) = (self.store.substitute(&pins, care)?, self.store.substitute(&pins, tedd)?);
+        let care = self.store.substitute(&pins, care)?;
+        let tedd = self.store.substitute(&pins, tedd)?;
         if care.is_zero() {
             return Ok(None);
         }

@@ -10,7 +10,8 @@ impl Rational {
     /// many digits. A tie goes to the even one. This must not be 0.
     fn significant(&self, count: u32) -> (UBig, i64) {
         let ((above, below), ten) = (self.to_parts(), UBig::from(10_u8));
-        let (above, least) = (above.unsigned_abs(), ten.pow(count as usize - 1));
+        let above = above.unsigned_abs();
+        let least = ten.pow(count as usize - 1);
         // The estimate is never too low, and at most a few too high.
         let bits = above.bit_len() as i64 - below.bit_len() as i64 + 1;
         let mut exponent =
@@ -34,9 +35,10 @@ impl Rational {
         if self.is_zero() {
             return Self::ZERO;
         }
-        let ((digits, exponent), whole) =
-            (self.significant(count), |number: UBig| Self::from(dashu_int::IBig::from(number)));
-        let (digits, scale) = (whole(digits), whole(UBig::from(10_u8).pow(exponent.unsigned_abs() as usize)));
+        let (digits, exponent) = self.significant(count);
+        let whole = |number: UBig| Self::from(dashu_int::IBig::from(number));
+        let digits = whole(digits);
+        let scale = whole(UBig::from(10_u8).pow(exponent.unsigned_abs() as usize));
         let size = if exponent < 0 { &digits / &scale } else { &digits * &scale };
         if self.is_negative() { -&size } else { size }
     }
@@ -48,7 +50,8 @@ impl Rational {
             return "0".into();
         }
         let (digits, exponent) = self.significant(count);
-        let (digits, point) = (digits.to_string(), exponent + i64::from(count));
+        let digits = digits.to_string();
+        let point = exponent + i64::from(count);
         let with_point = |(whole, fraction): (&str, &str)| {
             format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').to_owned()
         };

@@ -123,7 +123,8 @@ impl Factor {
             Kind::Positive(_) | Kind::Ite(_) => true,
             _ => splits || sort == Sort::Bool,
         };
-        let (extent, hash) = ((size, depth + 1), hash_of(&kind));
+        let extent = (size, depth + 1);
+        let hash = hash_of(&kind);
         Self::Compound(Arc::new(Compound { kind, sort, splits, support, extent, hash }))
     }
 

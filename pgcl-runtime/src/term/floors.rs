@@ -46,7 +46,8 @@ impl Factor {
 impl Poly {
     /// The coefficient of `var`, which is not 0, and the rest, which does not mention it.
     pub fn linear_in(&self, var: Var) -> Option<(Rational, Self)> {
-        let (slope, rest) = (self.coefficient(&Factor::Var(var)), self.retaining(|factor| *factor != Factor::Var(var)));
+        let slope = self.coefficient(&Factor::Var(var));
+        let rest = self.retaining(|factor| *factor != Factor::Var(var));
         (!slope.is_zero() && !rest.support().contains(var)).then_some((slope, rest))
     }
 

@@ -21,10 +21,8 @@ impl From<Poly> for Fraction {
 impl Fraction {
     pub fn new(above: &Poly, below: &Poly) -> Outcome<Self> {
         let common = above.gcd(below)?;
-        let (above, below) = (
-            above.divided(&common)?.unwrap_or_else(|| above.clone()),
-            below.divided(&common)?.unwrap_or_else(|| below.clone()),
-        );
+        let above = above.divided(&common)?.unwrap_or_else(|| above.clone());
+        let below = below.divided(&common)?.unwrap_or_else(|| below.clone());
         let unit = below.unit().inverse();
         Ok(Self { above: above.scaled(&unit), below: below.scaled(&unit) })
     }
@@ -33,7 +31,8 @@ impl Fraction {
     pub fn of(term: &Poly, divisors: &mut Vec<Poly>) -> Outcome<Self> {
         let mut sums: BTreeMap<Poly, Vec<Poly>> = BTreeMap::from([(Poly::one(), vec![term.constant().clone().into()])]);
         for (factor, weight) in term.terms() {
-            let (mut above, mut below) = (Poly::from(weight.clone()), Poly::one());
+            let mut above = Poly::from(weight.clone());
+            let mut below = Poly::one();
             for (base, exponent) in factor.powers() {
                 let Some(Kind::Inverse(divisor)) = base.kind() else {
                     above = above.times(&Poly::of_powers(vec![(base, exponent)]))?;
@@ -143,7 +142,9 @@ impl Poly {
                 .map(|value| self.scaled(&value.inverse()))
                 .or(self.is_zero().then(Self::zero)));
         };
-        let (own, mut rest, mut quotient) = (divisor.coefficients_in(&variable), self.clone(), Self::zero());
+        let own = divisor.coefficients_in(&variable);
+        let mut rest = self.clone();
+        let mut quotient = Self::zero();
         while !rest.is_zero() {
             heed()?;
             let left = rest.coefficients_in(&variable);
@@ -173,11 +174,13 @@ impl Poly {
             let primitive = poly.divided(&content)?.unwrap_or_else(|| poly.clone());
             Outcome::Ok((content, primitive.scaled(&primitive.unit().inverse())))
         };
-        let ((first, mut a), (second, mut b)) = (split(self)?, split(other)?);
+        let (first, mut a) = split(self)?;
+        let (second, mut b) = split(other)?;
         // Euclid's algorithm, on multiples of the remainders that have no fractions.
         while !b.is_zero() {
             heed()?;
-            let (left, right) = (a.coefficients_in(&variable), b.coefficients_in(&variable));
+            let left = a.coefficients_in(&variable);
+            let right = b.coefficients_in(&variable);
             if right.len() == 1 {
                 return first.gcd(&second);
             }

@@ -92,7 +92,8 @@ impl Interval {
     }
 
     pub fn as_point(&self) -> Option<&Rational> {
-        let (low, high) = (self.low.as_ref()?, self.high.as_ref()?);
+        let low = self.low.as_ref()?;
+        let high = self.high.as_ref()?;
         (low.at == high.at && low < high).then_some(&low.at)
     }
 
@@ -161,7 +162,8 @@ impl Interval {
     /// An interval that holds every product of a number from each.
     pub fn times(&self, other: &Self) -> Self {
         let quadrant = |a: &Self, b: &Self| {
-            let (a, b) = (a.meet(&Self::of_sort(Sort::UReal)), b.meet(&Self::of_sort(Sort::UReal)));
+            let a = a.meet(&Self::of_sort(Sort::UReal));
+            let b = b.meet(&Self::of_sort(Sort::UReal));
             let (p, q) = a.low.as_ref().zip(b.low.as_ref()).filter(|_| !a.is_empty() && !b.is_empty())?;
             let excludes_zero = |low: &Cut| low.above || low.at.is_positive();
             let low = Cut { at: &p.at * &q.at, above: (p.above || q.above) && excludes_zero(p) && excludes_zero(q) };

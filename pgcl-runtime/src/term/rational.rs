@@ -224,7 +224,8 @@ impl Mul for &Rational {
             (Some((1, 1)), _) => other.clone(),
             (_, Some((1, 1))) => self.clone(),
             (Some((a, p)), Some((b, q))) => {
-                let (first, second) = (gcd(a.unsigned_abs(), q), gcd(b.unsigned_abs(), p));
+                let first = gcd(a.unsigned_abs(), q);
+                let second = gcd(b.unsigned_abs(), p);
                 let numerator = i128::from(a / first as i64) * i128::from(b / second as i64);
                 Rational::inline(numerator, u128::from(p / second) * u128::from(q / first)).unwrap_or_else(wide)
             }

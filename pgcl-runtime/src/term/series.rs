@@ -38,7 +38,8 @@ impl Poly {
         let [whole_slope, whole_offset] = [slope, offset].map(|part| part.quotient(divisor));
         let [slope, offset] = [slope - &(&whole_slope * divisor), offset - &(&whole_offset * divisor)];
         let whole = Self::from(x).scaled(&whole_slope).shifted(&whole_offset);
-        let (summand, end) = (self.at(y, &(&whole + &y.into()))?, Self::from(count.clone()));
+        let summand = self.at(y, &(&whole + &y.into()))?;
+        let end = Self::from(count.clone());
         let ground = summand.at(y, &Self::zero())?.sum_below(x, &end)?;
         let rows = (&(&slope * &(count - &Rational::ONE)) + &offset).quotient(divisor);
         if !rows.is_positive() {

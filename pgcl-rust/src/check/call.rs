@@ -115,7 +115,8 @@ impl Checker<'_> {
             })
             .collect();
         let (parameters, result) = instance.signature.split_result();
-        let (nodes, result) = (self.passed(arguments, parameters, &are_shared, at)?, result.clone());
+        let nodes = self.passed(arguments, parameters, &are_shared, at)?;
+        let result = result.clone();
         let kind = Kind::Call(self.note_call(instance), nodes);
         Ok((self.node(kind, at), result))
     }
@@ -126,7 +127,8 @@ impl Checker<'_> {
         if !self.table.unify(&ty, &signature) {
             return Err(unsupported(at.place, &format!("a call of a `{}`", self.text(&ty))));
         }
-        let (callee, (parameters, result)) = (self.changed(node), signature.split_result());
+        let callee = self.changed(node);
+        let (parameters, result) = signature.split_result();
         let kind = Kind::Apply(callee, self.passed(arguments, parameters, &[], at)?);
         Ok((self.node(kind, at), result.clone()))
     }
@@ -191,10 +193,9 @@ impl Checker<'_> {
     ) -> Read<Typed> {
         let is_borrowed = self.known(&receiver.1, at.place)?.is(&Head::Mut);
         let (node, ty) = self.peeled(receiver)?;
-        let (ty, wanted) = (
-            self.known(&ty, at.place)?,
-            Member { name, arguments: Some(arguments.len()), is_in_generic_code: self.is_generic(), place: at.place },
-        );
+        let ty = self.known(&ty, at.place)?;
+        let wanted =
+            Member { name, arguments: Some(arguments.len()), is_in_generic_code: self.is_generic(), place: at.place };
         // A method that takes `self` is first looked for on the reference itself.
         let reference = Ty::of(Head::Mut, [ty.clone()]);
         let outer =
@@ -237,8 +238,8 @@ impl Checker<'_> {
         let signature = Ty::of(Head::Fn, (0..=closure.inputs.len()).map(|_| self.table.fresh()).collect::<Vec<_>>());
         self.table.unify(hint, &signature);
         self.solve()?;
-        let ((parameters, result), patterns) =
-            (signature.split_result(), closure.inputs.iter().map(Some).collect::<Vec<_>>());
+        let (parameters, result) = signature.split_result();
+        let patterns = closure.inputs.iter().map(Some).collect::<Vec<_>>();
         if let syn::ReturnType::Type(_, written) = &closure.output {
             let written = self.written(written)?;
             self.table.unify(result, &written);

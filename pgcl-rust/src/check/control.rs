@@ -24,7 +24,8 @@ impl Checker<'_> {
             }
             Expr::If(choice) => {
                 let visible = self.variables.len();
-                let (test, then) = (self.expect(&choice.cond, &truth)?, self.block(&choice.then_branch, hint)?);
+                let test = self.expect(&choice.cond, &truth)?;
+                let then = self.block(&choice.then_branch, hint)?;
                 self.variables.truncate(visible);
                 let otherwise =
                     choice.else_branch.as_ref().map(|(_, otherwise)| self.expect(otherwise, hint)).transpose()?;
@@ -74,16 +75,19 @@ impl Checker<'_> {
 
     /// A block with no last expression has the type `()` or never ends, so any type will do for it.
     pub(super) fn block(&mut self, block: &syn::Block, ty: &Ty) -> Read<Node> {
-        let (at, visible, module) = (self.at(&block.brace_token.span.join()), self.variables.len(), self.scope.module);
+        let at = self.at(&block.brace_token.span.join());
+        let visible = self.variables.len();
+        let module = self.scope.module;
         let items = block.stmts.iter().filter(|statement| matches!(statement, Stmt::Item(_)));
         if items.clone().next().is_some() {
-            let (program, tokens) = (&mut *self.typer.world, items.flat_map(Stmt::to_token_stream));
+            let program = &mut *self.typer.world;
+            let tokens = items.flat_map(Stmt::to_token_stream);
             self.scope.module =
                 *program.blocks.entry(at.place).or_insert_with(|| program.items.load_block(module, tokens.collect()));
             self.variables.extend(program.items.names_in(self.scope.module).into_iter().map(|name| (name, None)));
         }
-        let (mut nodes, last) =
-            (Vec::new(), block.stmts.iter().rposition(|statement| !matches!(statement, Stmt::Item(_))));
+        let mut nodes = Vec::new();
+        let last = block.stmts.iter().rposition(|statement| !matches!(statement, Stmt::Item(_)));
         let mut has_a_value = false;
         for (position, statement) in block.stmts.iter().enumerate() {
             let is_last = Some(position) == last;
@@ -121,10 +125,13 @@ impl Checker<'_> {
     }
 
     fn matching(&mut self, choice: &syn::ExprMatch, ty: &Ty, at: At) -> Read<Node> {
-        let ((subject, own), reference, mut arms) = (self.infer(&choice.expr)?, self.temporary(), Vec::new());
+        let (subject, own) = self.infer(&choice.expr)?;
+        let reference = self.temporary();
+        let mut arms = Vec::new();
         let mut is_changed = false;
         for arm in &choice.arms {
-            let (visible, at) = (self.variables.len(), self.at(&arm.pat));
+            let visible = self.variables.len();
+            let at = self.at(&arm.pat);
             let pattern = self.pattern(&arm.pat, &own)?;
             is_changed |= pattern.borrows();
             let mut test = self.guarded(
@@ -167,11 +174,15 @@ impl Checker<'_> {
         body: &syn::Block,
         head: impl FnOnce(&mut Self) -> Read<Option<Node>>,
     ) -> Read<Node> {
-        let (label, pass, first, visible) = (self.label(), self.label(), self.locals.len(), self.variables.len());
+        let label = self.label();
+        let pass = self.label();
+        let first = self.locals.len();
+        let visible = self.variables.len();
         self.exits.push(Exit { name: name.map(|name| name.name.to_string()), label, ty: ty.clone(), pass: Some(pass) });
         let (test, unit) = (head(self)?, self.table.fresh());
         let body = Kind::Scope(pass, self.block(body, &unit)?);
-        let (body, passed) = (self.node(body, at), self.node(Kind::Passed, at));
+        let body = self.node(body, at);
+        let passed = self.node(Kind::Passed, at);
         let kind = match test {
             Some(test) => Kind::If(
                 test,
@@ -186,8 +197,10 @@ impl Checker<'_> {
     }
 
     fn for_loop(&mut self, inner: &syn::ExprForLoop, ty: &Ty, at: At) -> Read<Node> {
-        let (source, head) = (self.infer(&inner.expr)?, self.at(&inner.expr));
-        let ((iterator, own), local) = (self.intrinsic("iterator", &[], vec![source], head)?, self.temporary());
+        let source = self.infer(&inner.expr)?;
+        let head = self.at(&inner.expr);
+        let (iterator, own) = self.intrinsic("iterator", &[], vec![source], head)?;
+        let local = self.temporary();
         let start = self.node(Kind::Assign(self.node(Kind::Local(local), at), iterator), at);
         let passes = self.looping(inner.label.as_ref(), ty, at, &inner.body, |checker| {
             let iterator = (wrapped(checker.node(Kind::Local(local), head), Kind::Borrow), Ty::of(Head::Mut, [own]));
@@ -218,7 +231,9 @@ impl Checker<'_> {
 
     /// `operand?`.
     fn attempt(&mut self, operand: &Expr, at: At) -> Read<Typed> {
-        let ((operand, ty), exit, local) = (self.infer(operand)?, self.exits[0].clone(), self.temporary());
+        let (operand, ty) = self.infer(operand)?;
+        let exit = self.exits[0].clone();
+        let local = self.temporary();
         let ty = self.known(&ty, at.place)?;
         let (variant, name) = match ty.item() {
             item if item == Some(self.items().library("Option")) => (1, "early_none"),

@@ -59,7 +59,8 @@ impl Checker<'_> {
                 (kind, Ty::of(Head::Array, [element, Head::Count(array.elems.len().into()).into()]))
             }
             Expr::Repeat(repeat) => {
-                let (element, length) = (self.infer(&repeat.expr)?, self.typer.count(&repeat.len, &self.scope)?);
+                let element = self.infer(&repeat.expr)?;
+                let length = self.typer.count(&repeat.len, &self.scope)?;
                 return self.intrinsic("repeat", &[element.1.clone(), length], vec![element], at);
             }
             Expr::Unsafe(_) | Expr::RawAddr(_) => return Err(unsupported(at.place, "`unsafe` code")),
@@ -106,7 +107,8 @@ impl Checker<'_> {
                 _ => matches!(expr, Expr::Lit(_)),
             }
         }
-        let (value, to) = (self.infer(&cast.expr)?, self.written(&cast.ty)?);
+        let value = self.infer(&cast.expr)?;
+        let to = self.written(&cast.ty)?;
         if [&value.1, &to].into_iter().any(|ty| self.table.shallow(ty).is(&Head::Float)) {
             return Err(unsupported(at.place, FLOATS));
         }
@@ -138,14 +140,16 @@ impl Checker<'_> {
     fn index(&mut self, index: &syn::ExprIndex, at: At) -> Read<(Kind, Ty)> {
         let whole = self.infer(&index.expr)?;
         let (node, ty) = self.peeled(whole)?;
-        let (whole, ty) = (self.place_of(node), self.known(&ty, at.place)?);
+        let whole = self.place_of(node);
+        let ty = self.known(&ty, at.place)?;
         if !ty.is(&Head::Array) {
             return Err(unsupported(
                 at.place,
                 &format!("an index into `{}`, which is no array or slice,", self.text(&ty)),
             ));
         }
-        let (position, element) = (self.infer(&index.index)?, ty.parts()[0].clone());
+        let position = self.infer(&index.index)?;
+        let element = ty.parts()[0].clone();
         self.solve()?;
         if self.table.shallow(&position.1).item().is_none() {
             return Ok((Kind::Index(whole, self.coerce(position, &Ty::int("usize"))?), element));
@@ -241,8 +245,8 @@ impl Checker<'_> {
         if self.items().may_have_drop(item) {
             return Err(unsupported(fields.place, &format!("`{}`, which implements `Drop`,", self.items()[item].name)));
         }
-        let (count, at) =
-            (self.items().syntax(item)?.variants().len(), At { place: fields.place, uses: fields.uses.start });
+        let count = self.items().syntax(item)?.variants().len();
+        let at = At { place: fields.place, uses: fields.uses.start };
         Ok(if self.items().is_enum(item) { self.node(Kind::Variant(variant, count, fields), at) } else { fields })
     }
 

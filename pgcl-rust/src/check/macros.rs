@@ -14,7 +14,8 @@ use crate::{Read, refusal, unsupported};
 
 impl Checker<'_> {
     pub(super) fn macro_call(&mut self, call: &syn::Macro, at: At) -> Read<Typed> {
-        let (name, truth): (_, Ty) = (self.macro_name(call, at)?, Head::Bool.into());
+        let name = self.macro_name(call, at)?;
+        let truth: Ty = Head::Bool.into();
         let malformed =
             |error: syn::Error| refusal(at.place, format!("the arguments of `{name}!` cannot be read: {error}"));
         let arguments = || {
@@ -40,7 +41,8 @@ impl Checker<'_> {
                         } else {
                             (Relation::Unequal, "unequal")
                         };
-                        let (left, right) = (self.operand(left)?, self.operand(right)?);
+                        let left = self.operand(left)?;
+                        let right = self.operand(right)?;
                         (self.comparison(left, relation, right, at)?.0, rest)
                     }
                     _ => return Err(malformed(syn::Error::new_spanned(call, "some are missing"))),
@@ -50,8 +52,10 @@ impl Checker<'_> {
             }
             "matches" => {
                 let (subject, pattern, guard) = call.parse_body_with(matches_arguments).map_err(malformed)?;
-                let ((subject, ty), visible) = (self.infer(&subject)?, self.variables.len());
-                let (pattern, subject) = (self.pattern(&pattern, &ty)?, self.changed(subject));
+                let (subject, ty) = self.infer(&subject)?;
+                let visible = self.variables.len();
+                let pattern = self.pattern(&pattern, &ty)?;
+                let subject = self.changed(subject);
                 let test = self.guarded(subject, pattern, guard.as_ref(), at)?;
                 self.variables.truncate(visible);
                 return Ok((test, truth));
@@ -100,8 +104,9 @@ fn message(arguments: &[Expr]) -> Option<String> {
 }
 
 fn matches_arguments(input: ParseStream<'_>) -> syn::Result<(Expr, Pat, Option<Expr>)> {
-    let (subject, _, pattern) =
-        (input.parse()?, input.parse::<Token![,]>()?, Pat::parse_multi_with_leading_vert(input)?);
+    let subject = input.parse()?;
+    let _ = input.parse::<Token![,]>()?;
+    let pattern = Pat::parse_multi_with_leading_vert(input)?;
     let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse()).transpose()?;
     input.parse::<Option<Token![,]>>().map(|_| (subject, pattern, guard))
 }

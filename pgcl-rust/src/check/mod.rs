@@ -100,11 +100,12 @@ impl<'a> Checker<'a> {
     }
 
     pub fn instance(program: &'a mut Program, instance: &Instance) -> Read<Body> {
-        let (syntax, place) = (program.items.syntax(instance.item)?, program.items[instance.item].place);
+        let syntax = program.items.syntax(instance.item)?;
+        let place = program.items[instance.item].place;
         let mut typer = Typer::new(program);
         let (own, scope) = typer.instantiate(instance.item)?;
-        let (is_generic, mut constants) =
-            (typer.table.variables(&own.signature).is_none_or(|open| !open.is_empty()), Vec::new());
+        let is_generic = typer.table.variables(&own.signature).is_none_or(|open| !open.is_empty());
+        let mut constants = Vec::new();
         for item in typer.items()[instance.item].owner.into_iter().chain([instance.item]) {
             for parameter in typer.items().syntax(item)?.generics().into_iter().flat_map(syn::Generics::const_params) {
                 constants.push((spelling(&parameter.ident), typer.ty(&parameter.ty, &scope)?));
@@ -115,9 +116,10 @@ impl<'a> Checker<'a> {
                 return Err(typer.mismatch(own, given, place));
             }
         }
-        let (mut checker, (parameters, result)) =
-            (Self { is_generic, constants, ..Self::new(typer, scope) }, own.signature.split_result());
-        let (at, is_async) = (At { place, uses: 0 }, syntax.signature().is_some_and(|own| own.asyncness.is_some()));
+        let mut checker = Self { is_generic, constants, ..Self::new(typer, scope) };
+        let (parameters, result) = own.signature.split_result();
+        let at = At { place, uses: 0 };
+        let is_async = syntax.signature().is_some_and(|own| own.asyncness.is_some());
         let result = if is_async { &result.parts()[0] } else { result };
         let patterns: Vec<_> = syntax
             .signature()
@@ -139,7 +141,8 @@ impl<'a> Checker<'a> {
     /// An integer in a type or a discriminant. Literals get a type that holds either.
     pub fn constant(program: &'a mut Program, expr: &Expr, scope: &Scope) -> Read<Body> {
         let mut checker = Self::new(Typer::new(program), scope.clone());
-        let (at, ty) = (checker.at(expr), checker.table.integer());
+        let at = checker.at(expr);
+        let ty = checker.table.integer();
         let function = checker.function(&[], &[], &ty, at, |checker| checker.expect(expr, &ty))?;
         checker.table.unify(&ty, &Ty::int("i128"));
         checker.body(function, &ty, at.place)
@@ -155,8 +158,9 @@ impl<'a> Checker<'a> {
         body: impl FnOnce(&mut Self) -> Read<Node>,
     ) -> Read<Function> {
         let exit = Exit { name: None, label: self.label(), ty: result.clone(), pass: None };
-        let (label, outer, visible) =
-            (exit.label, std::mem::replace(&mut self.exits, vec![exit]), self.variables.len());
+        let label = exit.label;
+        let outer = std::mem::replace(&mut self.exits, vec![exit]);
+        let visible = self.variables.len();
         let (mut parameters, mut nodes) = (Vec::new(), Vec::new());
         for (pattern, ty) in patterns.iter().zip(types) {
             parameters.push(self.declare(if pattern.is_none() { "self" } else { "" }, ty));
@@ -305,7 +309,8 @@ impl<'a> Checker<'a> {
         if self.table.is_free(&found) || self.table.shallow(&found).is(&Head::Mut) {
             self.solve()?;
         }
-        let (mut from, to) = (levels(self, &found), levels(self, wanted));
+        let mut from = levels(self, &found);
+        let to = levels(self, wanted);
         while from.len() > to.len() && !self.table.is_free(&to[to.len() - 1]) {
             node = wrapped(node, Kind::Deref);
             from.remove(0);

@@ -56,14 +56,16 @@ impl Checker<'_> {
     pub(super) fn binary(&mut self, binary: &syn::ExprBinary, at: At) -> Read<Typed> {
         let truth: Ty = Head::Bool.into();
         if matches!(binary.op, BinOp::And(_) | BinOp::Or(_)) {
-            let (left, right) = (self.expect(&binary.left, &truth)?, self.expect(&binary.right, &truth)?);
+            let left = self.expect(&binary.left, &truth)?;
+            let right = self.expect(&binary.right, &truth)?;
             let kind = match binary.op {
                 BinOp::And(_) => Kind::If(left, right, self.node(Kind::Bool(false), at)),
                 _ => Kind::If(left, self.node(Kind::Bool(true), at), right),
             };
             return Ok((self.node(kind, at), truth));
         }
-        let (left, right) = (self.operand(&binary.left)?, self.operand(&binary.right)?);
+        let left = self.operand(&binary.left)?;
+        let right = self.operand(&binary.right)?;
         if let Some((relation, name)) = relation_of(&binary.op) {
             return self.comparison(left, (relation, name), right, at);
         }

@@ -26,8 +26,10 @@ pub(super) enum Meaning {
 
 impl Checker<'_> {
     pub(super) fn meaning(&mut self, qualifier: Option<&QSelf>, path: &syn::Path, at: At) -> Read<Meaning> {
-        let (last, length) = (path.segments.last().expect("a path has a segment"), path.segments.len());
-        let (first, name) = (spelling(&path.segments[0].ident), spelling(&last.ident));
+        let last = path.segments.last().expect("a path has a segment");
+        let length = path.segments.len();
+        let first = spelling(&path.segments[0].ident);
+        let name = spelling(&last.ident);
         if qualifier.is_none() && length == 1 && path.leading_colon.is_none() {
             if let Some((_, Some((local, ty)))) = self.variables.iter().rfind(|(own, _)| *own == name) {
                 return Ok(Meaning::Local(*local, ty.clone()));
@@ -100,7 +102,8 @@ impl Checker<'_> {
 
     /// An instance with the generic arguments that are written.
     pub(super) fn given(&mut self, item: ItemId, written: &PathArguments, at: At) -> Read<Instance> {
-        let (instance, arguments) = (self.instantiate(item)?.0, self.typer.arguments(written, &self.scope)?);
+        let instance = self.instantiate(item)?.0;
+        let arguments = self.typer.arguments(written, &self.scope)?;
         let count = self
             .items()
             .syntax(item)?
@@ -180,10 +183,8 @@ impl Checker<'_> {
     }
 
     fn generic_constant(&mut self, name: &str, at: At) -> Read<Typed> {
-        let (count, ty) = (
-            self.scope.get(name).map(|count| self.table.shallow(count)),
-            self.constants.iter().find(|(own, _)| own == name).map(|(_, ty)| ty.clone()),
-        );
+        let count = self.scope.get(name).map(|count| self.table.shallow(count));
+        let ty = self.constants.iter().find(|(own, _)| own == name).map(|(_, ty)| ty.clone());
         let (Some(Ty::Of(Head::Count(value), _)), Some(ty)) = (count, ty) else {
             return Err(unsupported(at.place, "this generic constant"));
         };

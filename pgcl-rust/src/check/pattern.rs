@@ -15,7 +15,8 @@ type Bound = Vec<(String, Local, Ty)>;
 impl Checker<'_> {
     /// Whether a value matches. The pattern's names come into scope.
     pub(super) fn test(&mut self, (value, ty): Typed, pattern: &Pat) -> Read<Node> {
-        let (at, pattern) = (self.at(pattern), self.pattern(pattern, &ty)?);
+        let at = self.at(pattern);
+        let pattern = self.pattern(pattern, &ty)?;
         let place = if pattern.borrows() { self.changed(value) } else { self.place_of(value) };
         Ok(self.node(Kind::Test(place, pattern), at))
     }
@@ -27,7 +28,8 @@ impl Checker<'_> {
 
     /// `borrows` says whether a `&mut` has been passed, so that names get references.
     fn part(&mut self, pattern: &Pat, ty: &Ty, borrows: bool, bound: &mut Bound) -> Read<Pattern> {
-        let (at, ty) = (self.at(pattern), self.table.shallow(ty));
+        let at = self.at(pattern);
+        let ty = self.table.shallow(ty);
         match pattern {
             Pat::Wild(_) => return Ok(Pattern::Any),
             Pat::Paren(inner) => return self.part(&inner.pat, &ty, borrows, bound),
@@ -118,7 +120,8 @@ impl Checker<'_> {
 
     /// A name in a pattern is a new variable, unless it is that of a constant or a variant.
     fn is_a_variable(&self, pattern: &syn::PatIdent) -> Read<bool> {
-        let (name, place) = (spelling(&pattern.ident), self.at(pattern).place);
+        let name = spelling(&pattern.ident);
+        let place = self.at(pattern).place;
         Ok(match self.items().resolve_words(self.scope.module, std::slice::from_ref(&name), Space::Value, place)?.0 {
             _ if self.constants.iter().any(|(own, _)| *own == name) => false,
             Def::Item(item) => self.items()[item].kind == items::Kind::Function,
@@ -139,8 +142,8 @@ impl Checker<'_> {
         } else {
             borrows && pattern.mutability.is_none()
         };
-        let (name, own) =
-            (spelling(&pattern.ident), if is_reference { Ty::of(Head::Mut, [ty.clone()]) } else { ty.clone() });
+        let name = spelling(&pattern.ident);
+        let own = if is_reference { Ty::of(Head::Mut, [ty.clone()]) } else { ty.clone() };
         let local = match bound.iter().find(|(earlier, ..)| *earlier == name) {
             Some((_, local, earlier)) if self.table.unify(earlier, &own) => *local,
             Some((.., earlier)) => return Err(self.mismatch(earlier, &own, self.at(pattern).place)),
@@ -163,7 +166,8 @@ impl Checker<'_> {
         borrows: bool,
         bound: &mut Bound,
     ) -> Read<Pattern> {
-        let (types, rest) = (self.fields(ty, variant)?, parts.iter().position(|part| matches!(part, Pat::Rest(_))));
+        let types = self.fields(ty, variant)?;
+        let rest = parts.iter().position(|part| matches!(part, Pat::Rest(_)));
         let fields = parts.iter().enumerate().filter(|&(index, _)| Some(index) != rest).map(|(index, part)| {
             let position = if rest.is_some_and(|rest| index > rest) {
                 (types.len() + index).wrapping_sub(parts.len())

@@ -53,7 +53,8 @@ pub(crate) fn decide(condition: &TokenStream, is_test: bool) -> Option<bool> {
 }
 
 fn decide_within(condition: &TokenStream, is_test: bool, depth: usize) -> Option<bool> {
-    let ((path, arguments), depth) = (parts(condition), depth.checked_sub(1)?);
+    let (path, arguments) = parts(condition);
+    let depth = depth.checked_sub(1)?;
     let mut truths = arguments.iter().map(|part| decide_within(part, is_test, depth));
     match path.concat().as_str() {
         "debug_assertions" | "true" => Some(true),

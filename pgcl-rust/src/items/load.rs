@@ -148,7 +148,8 @@ impl Loader<'_> {
             )
         })?;
         self.note_drops(&tokens);
-        let (module, (pieces, inner)) = (self.items.add_module(parent, file, 0..0, false), pieces(tokens));
+        let module = self.items.add_module(parent, file, 0..0, false);
+        let (pieces, inner) = pieces(tokens);
         self.items.files.entry(path.to_owned()).or_insert(module);
         if attributes::is_enabled(&inner, self.items.is_test) != Some(false) {
             self.module(module, pieces, &[folder, tidy(&path.join(".."))]);
@@ -253,10 +254,8 @@ impl Loader<'_> {
         let module = match (piece.body(), attributes::path(&piece.attributes)) {
             (Some(body), path) => {
                 let lines = body.span().start().line..body.span().end().line + 1;
-                let (module, folder) = (
-                    self.items.add_module(Some(parent), self.items.file(parent), lines, false),
-                    by_name.join(path.as_deref().unwrap_or(name)),
-                );
+                let module = self.items.add_module(Some(parent), self.items.file(parent), lines, false);
+                let folder = by_name.join(path.as_deref().unwrap_or(name));
                 self.module(module, pieces(body.stream()).0, &[folder.clone(), folder]);
                 Some(module)
             }

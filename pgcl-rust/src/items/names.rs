@@ -178,7 +178,8 @@ impl Items {
         space: Space,
         trail: &mut Trail,
     ) -> Found<Vec<Def>> {
-        let (own, sees_all) = (&self.modules[module.0], self.ancestors(viewer).any(|outer| outer == module));
+        let own = &self.modules[module.0];
+        let sees_all = self.ancestors(viewer).any(|outer| outer == module);
         let (mut defs, mut is_certain, mut is_hidden) = (Vec::new(), false, false);
         for entry in own.names.get(name).into_iter().flatten() {
             let def = self.meaning(module, entry, space, trail)?;

@@ -49,8 +49,10 @@ pub(super) fn is_mark(token: Option<&TokenTree>, mark: char) -> bool {
 
 /// The items, and the attributes of what holds them.
 pub(super) fn pieces(stream: TokenStream) -> (Vec<Piece>, Vec<TokenStream>) {
-    let (mut tokens, mut pieces, mut inner, mut piece) =
-        (stream.into_iter().peekable(), Vec::new(), Vec::new(), Piece::default());
+    let mut tokens = stream.into_iter().peekable();
+    let mut pieces = Vec::new();
+    let mut inner = Vec::new();
+    let mut piece = Piece::default();
     while let Some(token) = tokens.next() {
         if piece.tokens.is_empty() && is_mark(Some(&token), '#') {
             let list = if tokens.next_if(|next| is_mark(Some(next), '!')).is_some() {

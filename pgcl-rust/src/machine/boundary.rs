@@ -56,10 +56,8 @@ impl Machine<'_> {
             .into());
         }
         for ((term, ty), target) in leaves.iter().zip(targets) {
-            let (own, sort) = (
-                &model[target.0],
-                ty.word().map_or(if term.is_bool() { Sort::Bool } else { Sort::Nat }, |word| word.sort()),
-            );
+            let own = &model[target.0];
+            let sort = ty.word().map_or(if term.is_bool() { Sort::Bool } else { Sort::Nat }, |word| word.sort());
             if !sort.widens_to(if own.word.is_some() { Sort::Int } else { own.sort }) {
                 return Err(refusal(
                     self.site.place,
@@ -100,7 +98,8 @@ impl Machine<'_> {
                     .map(Value::Parts)
             }
             (Argument::Value(expr), _) => {
-                let (term, outer) = (self.taken(model, expr), std::mem::replace(&mut self.site.place, expr.place));
+                let term = self.taken(model, expr);
+                let outer = std::mem::replace(&mut self.site.place, expr.place);
                 let value = self.received(&term, expr.sort, ty);
                 self.site.place = outer;
                 value
@@ -185,8 +184,9 @@ impl Machine<'_> {
 
     /// Calls a procedure. It gets those arguments that cross, or none if it has no parameters.
     pub(super) fn procedure(&mut self, index: u32, arguments: &[Value], signature: &Ty) -> Run<Value> {
-        let (procedure, (parameters, result), mut leaves) =
-            (self.program.procedures[index as usize].clone(), signature.split_result(), Vec::new());
+        let procedure = self.program.procedures[index as usize].clone();
+        let (parameters, result) = signature.split_result();
+        let mut leaves = Vec::new();
         for (value, ty) in arguments.iter().zip(parameters).filter(|_| !procedure.parameters.is_empty()) {
             self.flatten(value, ty, &mut leaves)?;
         }

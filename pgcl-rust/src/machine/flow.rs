@@ -108,7 +108,8 @@ impl Machine<'_> {
         let mut shown: Vec<(String, Term)> = Vec::new();
         if let Some(body) = self.frames.get(self.site.frame).map(|frame| frame.body.clone()) {
             for &local in &body.uses[self.site.uses.clone()] {
-                let (name, place) = (&body.locals[local], self.local(self.site.frame, local));
+                let name = &body.locals[local];
+                let place = self.local(self.site.frame, local);
                 if let Ok(Value::Scalar(term, _)) = self.read(&place)
                     && shown.len() < RECENT
                     && shown.iter().all(|(own, _)| own != name)
@@ -127,7 +128,8 @@ impl Machine<'_> {
     /// Runs something in a block of its own. Its value is `None` if no run comes to its end.
     pub(super) fn apart(&mut self, work: impl FnOnce(&mut Self) -> Run<Value>) -> Run<(Vec<Op>, Option<Value>)> {
         let outer = std::mem::take(&mut self.ops);
-        let (result, ops) = (work(self), std::mem::replace(&mut self.ops, outer));
+        let result = work(self);
+        let ops = std::mem::replace(&mut self.ops, outer);
         match result {
             Ok(value) => Ok((ops, Some(value))),
             Err(Halt::Left) => Ok((ops, None)),
@@ -148,7 +150,8 @@ impl Machine<'_> {
             let (ops, value) = self.apart(|machine| side(machine, holds))?;
             Run::Ok((ops, value.map(|value| (std::mem::take(&mut self.flow), value))))
         };
-        let ((mut then, yes), (mut otherwise, no)) = (run(true)?, run(false)?);
+        let (mut then, yes) = run(true)?;
+        let (mut otherwise, no) = run(false)?;
         let (test, mut leaving, staying, (flow, value)) = match (yes, no) {
             (None, None) => {
                 self.ops.push(Op::If(test, then, otherwise, place));
@@ -228,10 +231,8 @@ impl Machine<'_> {
                         .map(|(term, arrival)| term.map(|term| arrival.flow.refined(term)))
                         .collect();
                     let set = || terms.iter().flatten();
-                    let (first, range) = (
-                        set().next().expect("one is set"),
-                        set().map(|term| term.range().clone()).reduce(|a, b| a.hull(&b)),
-                    );
+                    let first = set().next().expect("one is set");
+                    let range = set().map(|term| term.range().clone()).reduce(|a, b| a.hull(&b));
                     let (var, name) = self.fresh(range.unwrap_or_default(), first.is_bool());
                     for (term, arrival) in terms.iter().zip(&arrivals) {
                         self.edges[arrival.edge].moves.push((var, term.clone().unwrap_or_else(|| first.zero_like())));

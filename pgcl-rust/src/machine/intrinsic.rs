@@ -16,7 +16,8 @@ const LONGEST_ARRAY: usize = 4096;
 
 impl Machine<'_> {
     pub(super) fn intrinsic(&mut self, instance: &Instance, arguments: &[Value]) -> Run<Value> {
-        let (name, types) = (self.program.items[instance.item].name.clone(), &instance.generics);
+        let name = self.program.items[instance.item].name.clone();
+        let types = &instance.generics;
         let big = |term: Term| Value::Scalar(term, None);
         Ok(match (name.as_str(), arguments) {
             ("big", [value]) => big(self.scalar(&self.number_in(value, &types[0])?)?.to_number()),
@@ -39,7 +40,8 @@ impl Machine<'_> {
                 big(self.short(term))
             }
             ("uniform", [low, high]) => {
-                let (low, high) = (self.scalar(low)?, self.scalar(high)?);
+                let low = self.scalar(low)?;
+                let high = self.scalar(high)?;
                 let (var, value) = self.fresh(Range(low.range().0.clone(), high.range().1.clone()), false);
                 self.ops.extend(
                     value
@@ -68,7 +70,8 @@ impl Machine<'_> {
             ("default_of", []) => self.default(&types[0])?,
             ("convert", [value]) => self.convert(value, &types[0], &types[1])?,
             ("cast", [value]) => {
-                let (number, wrap) = (self.number_of(value, &types[0])?, self.program.items.library("wrap"));
+                let number = self.number_of(value, &types[0])?;
+                let wrap = self.program.items.library("wrap");
                 self.word(&types[1])?;
                 self.call(
                     &Instance {
@@ -167,7 +170,8 @@ impl Machine<'_> {
         match ty.head() {
             Some(Head::Bool) => Ok(self.flip(Term::number(1), Term::number(2))),
             Some(Head::Int(word)) => {
-                let ([low, high], (var, value)) = (word.range(), self.fresh((*word).into(), false));
+                let [low, high] = word.range();
+                let (var, value) = self.fresh((*word).into(), false);
                 self.ops.push(Op::Uniform(var, Term::number(low), Term::number(high + 1), self.site.place));
                 Ok(Value::Scalar(value, Some(*word)))
             }
@@ -182,7 +186,8 @@ impl Machine<'_> {
     /// The types of the fields of each variant.
     fn variants(&mut self, ty: &Ty, item: ItemId) -> Run<Vec<Vec<Ty>>> {
         self.steps += 16;
-        let (count, mut typer) = (self.program.items.syntax(item)?.variants().len(), Typer::new(self.program));
+        let count = self.program.items.syntax(item)?.variants().len();
+        let mut typer = Typer::new(self.program);
         let variants = (0..count).map(|variant| typer.fields(ty, variant)).collect::<Result<Vec<_>, _>>()?;
         typer.finish()?;
         Ok(variants.iter().map(|fields| fields.iter().map(|(_, ty)| typer.table.resolved(ty)).collect()).collect())
@@ -200,18 +205,21 @@ impl Machine<'_> {
         let types = match ty.head() {
             _ if [left, right].contains(&&Value::Unset) => Vec::new(),
             Some(Head::Int(_) | Head::Bool | Head::Big) => {
-                let (left, right) = (self.scalar(left)?, self.scalar(right)?);
+                let left = self.scalar(left)?;
+                let right = self.scalar(right)?;
                 return Ok([Relation::Less, Relation::Equal].map(|relation| left.compare(relation, &right)));
             }
             Some(Head::Mut) => {
-                let (left, right) = (self.read(&self.target(left)?)?, self.read(&self.target(right)?)?);
+                let left = self.read(&self.target(left)?)?;
+                let right = self.read(&self.target(right)?)?;
                 return self.ordered(&left, &right, &ty.parts()[0], name);
             }
             Some(Head::Tuple) => ty.parts().to_vec(),
             Some(Head::Array) => {
                 let [a, b] =
                     [left, right].map(|list| list.inside().map(|parts| parts.len()).ok_or_else(|| self.unusable(list)));
-                let (a, b) = (a?, b?);
+                let a = a?;
+                let b = b?;
                 let [less, equal] = self.in_turn(left, right, &vec![ty.parts()[0].clone(); a.min(b)], name)?;
                 return Ok([less.or(&equal.and(&Term::truth(a < b))), equal.and(&Term::truth(a == b))]);
             }
@@ -221,9 +229,11 @@ impl Machine<'_> {
                 {
                     return Err(self.lacks(ty, "has discriminants of its own"));
                 }
-                let (tag, other) = (self.scalar(&part(left, 0))?, self.scalar(&part(right, 0))?);
-                let (mut less, mut equal, same) =
-                    (Term::truth(false), Term::truth(true), tag.compare(Relation::Equal, &other));
+                let tag = self.scalar(&part(left, 0))?;
+                let other = self.scalar(&part(right, 0))?;
+                let mut less = Term::truth(false);
+                let mut equal = Term::truth(true);
+                let same = tag.compare(Relation::Equal, &other);
                 for (position, fields) in self.derived(ty, item, name)?.into_iter().enumerate() {
                     let own = self.ordered(
                         &part(left, position + 1),
@@ -244,7 +254,8 @@ impl Machine<'_> {
     }
 
     fn in_turn(&mut self, left: &Value, right: &Value, types: &[Ty], name: &str) -> Run<[Term; 2]> {
-        let (mut less, mut equal) = (Term::truth(false), Term::truth(true));
+        let mut less = Term::truth(false);
+        let mut equal = Term::truth(true);
         for (position, ty) in types.iter().enumerate() {
             let own = self.ordered(&part(left, position), &part(right, position), ty, name)?;
             (less, equal) = (self.short(less.or(&equal.and(&own[0]))), self.short(equal.and(&own[1])));
@@ -289,7 +300,8 @@ impl Machine<'_> {
                 return Err(self.lacks(ty, "implements `Drop`"));
             }
             Some(&Head::Data(item)) => {
-                let (mut variants, syntax) = (self.derived(ty, item, "Default")?, self.program.items.syntax(item)?);
+                let mut variants = self.derived(ty, item, "Default")?;
+                let syntax = self.program.items.syntax(item)?;
                 let position = syntax
                     .variants()
                     .iter()
@@ -339,8 +351,8 @@ impl Machine<'_> {
         let Some(item) = ty.item().filter(|&item| self.program.items.is_enum(item)) else {
             return Ok(self.scalar(&self.number_in(value, ty)?)?.to_number());
         };
-        let (syntax, scope) =
-            (self.program.items.syntax(item)?, Scope { module: self.program.items[item].module, generics: Vec::new() });
+        let syntax = self.program.items.syntax(item)?;
+        let scope = Scope { module: self.program.items[item].module, generics: Vec::new() };
         let mut numbers: Vec<Term> = Vec::new();
         for variant in syntax.variants() {
             numbers.push(match &variant.discriminant {

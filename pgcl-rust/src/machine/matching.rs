@@ -53,10 +53,8 @@ impl Machine<'_> {
                 self.each(fields.iter().map(|(position, inner)| (place.field(*position), inner)), bindings)?
             }
             Pattern::Variant(position, inner) => {
-                let (test, fields) = (
-                    self.leaf(&place.field(0))?.compare(Relation::Equal, &Term::number(*position)),
-                    place.field(position + 1),
-                );
+                let test = self.leaf(&place.field(0))?.compare(Relation::Equal, &Term::number(*position));
+                let fields = place.field(position + 1);
                 if test.as_truth() == Some(false) || matches!(self.read(&fields)?, Value::Unset) {
                     return Ok(Term::truth(false));
                 }
@@ -64,7 +62,8 @@ impl Machine<'_> {
             }
             Pattern::Equal(value) => self.leaf(place)?.compare(Relation::Equal, &self.term(value)?),
             Pattern::Between(low, high, is_inclusive) => {
-                let (value, upper) = (self.leaf(place)?, if *is_inclusive { Relation::AtMost } else { Relation::Less });
+                let value = self.leaf(place)?;
+                let upper = if *is_inclusive { Relation::AtMost } else { Relation::Less };
                 let mut ends = [(low, Relation::AtLeast), (high, upper)]
                     .into_iter()
                     .filter_map(|(end, relation)| Some((end.as_ref()?, relation)));

@@ -25,18 +25,22 @@ impl Machine<'_> {
         Ok(match &*node.kind {
             Kind::Local(local) => self.local(self.frames.len() - 1, *local),
             Kind::Temporary(local, value) => {
-                let (value, place) = (self.eval(value)?, self.local(self.frames.len() - 1, *local));
+                let value = self.eval(value)?;
+                let place = self.local(self.frames.len() - 1, *local);
                 self.write(&place, value).map(|()| place)?
             }
             Kind::Field(whole, position) => self.place(whole)?.field(*position),
             Kind::Index(whole, index) => {
-                let (whole, index) = (self.place(whole)?, self.term(index)?);
+                let whole = self.place(whole)?;
+                let index = self.term(index)?;
                 let length = self.length(&whole)?;
                 self.assert(&index.compare(Relation::Less, &Term::number(length)), "index out of bounds")?;
                 whole.part(&self.atom(index))
             }
             Kind::Window(whole, range, call) => {
-                let (whole, range, body) = (self.place(whole)?, self.eval(range)?, self.frame().body.clone());
+                let whole = self.place(whole)?;
+                let range = self.eval(range)?;
+                let body = self.frame().body.clone();
                 let length = Value::Scalar(Term::number(self.length(&whole)?), Some(Value::INDEX));
                 let ends = self.call(&body.calls[*call], vec![range, length])?;
                 let end = |position| {
@@ -111,8 +115,8 @@ impl Machine<'_> {
             return parts.get(low).map_or(Value::Unset, |part| self.found(part, rest));
         }
         let middle = low.midpoint(high);
-        let (below, above) =
-            (self.search(parts, index, [low, middle], rest), self.search(parts, index, [middle, high], rest));
+        let below = self.search(parts, index, [low, middle], rest);
+        let above = self.search(parts, index, [middle, high], rest);
         self.select(&index.compare(Relation::Less, &Term::number(middle)), &below, &above)
     }
 

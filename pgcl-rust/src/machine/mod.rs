@@ -200,11 +200,13 @@ impl<'a> Machine<'a> {
             }
             Kind::Borrow(place) => Value::Mut(self.place(place)?),
             Kind::Assign(place, value) => {
-                let (value, place) = (self.eval(value)?, self.place(place)?);
+                let value = self.eval(value)?;
+                let place = self.place(place)?;
                 self.write(&place, value).map(|()| Value::unit())?
             }
             Kind::Update(place, value, call) => {
-                let (value, place) = (self.eval(value)?, self.place(place)?);
+                let value = self.eval(value)?;
+                let place = self.place(place)?;
                 let old = self.read(&place)?;
                 let new = self.call(&body.calls[*call], vec![old, value])?;
                 self.write(&place, new).map(|()| Value::unit())?
@@ -216,11 +218,13 @@ impl<'a> Machine<'a> {
                 Value::Scalar(self.short(term), None)
             }
             Kind::Call(call, arguments) => {
-                let (instance, arguments) = (&body.calls[*call], self.all(arguments)?);
+                let instance = &body.calls[*call];
+                let arguments = self.all(arguments)?;
                 self.start(instance, arguments)?
             }
             Kind::Apply(callee, arguments) => {
-                let (callee, arguments) = (self.place(callee)?, self.all(arguments)?);
+                let callee = self.place(callee)?;
+                let arguments = self.all(arguments)?;
                 self.apply(&callee, arguments)?
             }
             Kind::StandIn(procedure, arguments, signature) => {
@@ -308,8 +312,8 @@ impl<'a> Machine<'a> {
             (instance, Code::StandIn(procedure)) => {
                 let syntax = self.program.items.syntax(instance.item)?;
                 let own = syntax.signature().expect("it is a function");
-                let (skipped, (parameters, result)) =
-                    (usize::from(own.receiver().is_some()), instance.signature.split_result());
+                let skipped = usize::from(own.receiver().is_some());
+                let (parameters, result) = instance.signature.split_result();
                 let result = if own.asyncness.is_some() { &result.parts()[0] } else { result };
                 self.stand_in(
                     procedure,

@@ -105,8 +105,9 @@ impl Machine<'_> {
     }
 
     fn needed(&self, all: &[&Op]) -> Vec<bool> {
-        let (mut sources, mut open, mut is_needed) =
-            (vec![Vec::new(); self.sorts.len()], Vec::new(), vec![false; self.sorts.len()]);
+        let mut sources = vec![Vec::new(); self.sorts.len()];
+        let mut open = Vec::new();
+        let mut is_needed = vec![false; self.sorts.len()];
         for op in all {
             op.terms().into_iter().for_each(|term| term.visit(&mut |var| open.push(var)));
             op.definitions(&self.edges).into_iter().for_each(|(var, term)| sources[var].extend(term));
@@ -267,7 +268,8 @@ impl Writer<'_> {
         for (position, (var, term)) in moves.iter().enumerate() {
             let mut is_read = false;
             moves[position + 1..].iter().for_each(|(_, later)| later.visit(&mut |own| is_read |= own == *var));
-            let (target, value) = (self.target(*var), self.expr(term));
+            let target = self.target(*var);
+            let value = self.expr(term);
             if is_read {
                 let name = temporary(self.model, self.model[target.0].sort, None);
                 first.push(StmtKind::Bind(Target(name, None), value));

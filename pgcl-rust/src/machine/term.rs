@@ -230,10 +230,8 @@ impl Term {
     pub fn binary(&self, op: BinaryOp, other: &Self) -> Self {
         let (a, b) = (self.range(), other.range());
         let divisor = b.0.as_ref().filter(|low| low.is_positive());
-        let (is_zero, is_one) = (
-            |term: &Self| term.constant().is_some_and(Zero::is_zero),
-            |term: &Self| term.constant().is_some_and(One::is_one),
-        );
+        let is_zero = |term: &Self| term.constant().is_some_and(Zero::is_zero);
+        let is_one = |term: &Self| term.constant().is_some_and(One::is_one);
         let both = |x: &Option<BigInt>, y: &Option<BigInt>, op: fn(&BigInt, &BigInt) -> BigInt| {
             x.as_ref().zip(y.as_ref()).map(|(x, y)| op(x, y))
         };
@@ -274,10 +272,8 @@ impl Term {
 
     fn compared(&self, relation: Relation, other: &Self) -> Self {
         let Range(low, high) = self.minus(other).range().clone();
-        let (least, most) = (
-            low.map_or(-1, |low| low.signum().try_into().unwrap_or(-1)),
-            high.map_or(1, |high| high.signum().try_into().unwrap_or(1)),
-        );
+        let least = low.map_or(-1, |low| low.signum().try_into().unwrap_or(-1));
+        let most = high.map_or(1, |high| high.signum().try_into().unwrap_or(1));
         let mut truths = (least..=most).map(|sign: i8| relation.holds(sign.cmp(&0)));
         let first = truths.next().unwrap_or(false);
         if truths.all(|truth| truth == first) {

@@ -34,7 +34,8 @@ impl<W: World> Typer<'_, W> {
 
     /// Makes an `impl` be for a type, and gives the scope inside it.
     fn apply(&mut self, block: ItemId, ty: &Ty, depth: usize) -> Option<Scope> {
-        let (scope, known) = (self.scope_of(block, None).ok()?, self.table.bounds.len());
+        let scope = self.scope_of(block, None).ok()?;
+        let known = self.table.bounds.len();
         let is_blanket = self.table.is_free(&scope.generics[0].1);
         if is_blanket && self.table.shallow(ty).is(&Head::Mut) && depth == 0
             || !self.table.unify(&scope.generics[0].1, ty)
@@ -69,7 +70,8 @@ impl<W: World> Typer<'_, W> {
     pub fn member(&mut self, ty: &Ty, wanted: Member<'_>) -> Read<Option<ItemId>> {
         let mut found = Vec::new();
         for member in self.items().members_named(wanted.name).to_vec() {
-            let (items, owner) = (self.items(), self.items()[member].owner.expect("a member has an owner"));
+            let items = self.items();
+            let owner = self.items()[member].owner.expect("a member has an owner");
             let is_declared = |def| matches!(def, Def::Item(own) if items.member(own, wanted.name).is_some());
             let applies = match items[owner].kind {
                 _ if items[member].kind == Kind::Alias => false,
@@ -193,7 +195,8 @@ impl<W: World> Typer<'_, W> {
             [member] => member,
             _ => return Err(self.ambiguity(&name, &instance.generics[0], place)),
         };
-        let ((own, _), syntax) = (self.instantiate(member)?, self.items().syntax(member)?);
+        let (own, _) = self.instantiate(member)?;
+        let syntax = self.items().syntax(member)?;
         let count =
             syntax.generics().map_or(0, |generics| generics.type_params().count() + generics.const_params().count());
         let pairs = own.generics.iter().rev().zip(instance.generics.iter().rev()).take(count);
@@ -286,7 +289,8 @@ impl<W: World> Typer<'_, W> {
         let [(member, block)] = blocks[..] else {
             return Err(unsupported(place, &format!("the type `{name}` of `{}`", self.text(&of))));
         };
-        let (scope, syntax) = (self.apply(block, &of, 0).expect("it applies"), self.items().syntax(member)?);
+        let scope = self.apply(block, &of, 0).expect("it applies");
+        let syntax = self.items().syntax(member)?;
         if let Syntax::Alias(_, Some(meaning)) = &*syntax { self.ty(meaning, &scope).map(Some) } else { Ok(None) }
     }
 

@@ -85,7 +85,8 @@ impl<W: World> Typer<'_, W> {
         length: usize,
         scope: &Scope,
     ) -> Read<Ty> {
-        let (segments, place) = (path.segments.iter().take(length).collect::<Vec<_>>(), self.place(scope, path));
+        let segments = path.segments.iter().take(length).collect::<Vec<_>>();
+        let place = self.place(scope, path);
         let first = segments.first().map(|segment| spelling(&segment.ident)).unwrap_or_default();
         let (ty, taken) = match (qualifier, scope.get(&first)) {
             (Some(qualifier), _) => (self.ty(&qualifier.ty, scope)?, qualifier.position),
@@ -126,7 +127,8 @@ impl<W: World> Typer<'_, W> {
         if item == self.items().library("Big") {
             return Ok(Head::Big.into());
         }
-        let (syntax, inner) = (self.items().syntax(item)?, self.scope_of(item, None)?);
+        let syntax = self.items().syntax(item)?;
+        let inner = self.scope_of(item, None)?;
         let given = self.arguments(&segment.arguments, scope)?;
         let parameters = syntax
             .generics()
@@ -155,7 +157,8 @@ impl<W: World> Typer<'_, W> {
     }
 
     fn foreign(&self, path: &[String]) -> Ty {
-        let (root, name) = (path.first().map_or("", String::as_str), path.last().map_or("", String::as_str));
+        let root = path.first().map_or("", String::as_str);
+        let name = path.last().map_or("", String::as_str);
         let is_primitive = path.len() == 1 || matches!(root, "std" | "core");
         match (name, Word::named(name)) {
             (_, Some(word)) if is_primitive => Head::Int(word).into(),
@@ -196,7 +199,8 @@ impl<W: World> Typer<'_, W> {
 
     /// The scope inside an item, with a new variable for each of its parameters.
     pub fn scope_of(&mut self, item: ItemId, outer: Option<Scope>) -> Read<Scope> {
-        let (syntax, module) = (self.items().syntax(item)?, self.items()[item].module);
+        let syntax = self.items().syntax(item)?;
+        let module = self.items()[item].module;
         let mut scope = Scope { module, generics: outer.map(|outer| outer.generics).unwrap_or_default() };
         if matches!(*syntax, Syntax::Trait(_) | Syntax::Impl(_)) {
             scope.generics.push(("Self".into(), self.table.fresh()));
@@ -239,10 +243,13 @@ impl<W: World> Typer<'_, W> {
 
     pub(super) fn bound(&mut self, ty: &Ty, bound: &TypeParamBound, scope: &Scope) -> Read<()> {
         let TypeParamBound::Trait(syn::TraitBound { path, .. }) = bound else { return Ok(()) };
-        let (last, place) = (path.segments.last().expect("a path has a segment"), self.place(scope, path));
-        let (def, name) = (self.items().resolve(scope.module, path, Space::Type)?, spelling(&last.ident));
+        let last = path.segments.last().expect("a path has a segment");
+        let place = self.place(scope, path);
+        let def = self.items().resolve(scope.module, path, Space::Type)?;
+        let name = spelling(&last.ident);
         let is = |own: &str| def == Def::Item(self.items().library(own));
-        let (is_future, is_same) = (is("Future"), is("Is"));
+        let is_future = is("Future");
+        let is_same = is("Is");
         let shape = match &last.arguments {
             PathArguments::Parenthesized(signature) => {
                 let result = self.result(&signature.output, scope)?;
@@ -260,8 +267,8 @@ impl<W: World> Typer<'_, W> {
         let PathArguments::AngleBracketed(list) = &last.arguments else { return Ok(()) };
         for argument in &list.args {
             if let GenericArgument::AssocType(binding) = argument {
-                let (own, written) =
-                    (self.projection(ty.clone(), &spelling(&binding.ident), place), self.ty(&binding.ty, scope)?);
+                let own = self.projection(ty.clone(), &spelling(&binding.ident), place);
+                let written = self.ty(&binding.ty, scope)?;
                 self.table.unify(&own, &written);
             }
         }
@@ -270,7 +277,8 @@ impl<W: World> Typer<'_, W> {
 
     /// A function or a constant for types that are still open, and the scope inside it.
     pub fn instantiate(&mut self, item: ItemId) -> Read<(Instance, Scope)> {
-        let (syntax, owner) = (self.items().syntax(item)?, self.items()[item].owner);
+        let syntax = self.items().syntax(item)?;
+        let owner = self.items()[item].owner;
         let outer = owner.map(|owner| self.scope_of(owner, None)).transpose()?;
         let scope = self.scope_of(item, outer)?;
         owner.into_iter().chain([item]).try_for_each(|own| self.bounds_of(own, &scope))?;
@@ -281,7 +289,8 @@ impl<W: World> Typer<'_, W> {
                     FnArg::Receiver(receiver) => &*receiver.ty,
                     FnArg::Typed(parameter) => &*parameter.ty,
                 });
-                let (parameters, result) = (self.all(written, &scope)?, self.result(&sig.output, &scope)?);
+                let parameters = self.all(written, &scope)?;
+                let result = self.result(&sig.output, &scope)?;
                 Ty::function(parameters, if sig.asyncness.is_some() { Ty::of(Head::Future, [result]) } else { result })
             }
             _ => return Err(unsupported(self.items()[item].place, "this use of an item")),
@@ -307,7 +316,8 @@ impl<W: World> Typer<'_, W> {
             return Ok(parts.enumerate().map(|(index, part)| (index.to_string(), part.clone())).collect());
         };
         self.items().check_attributes(item)?;
-        let (syntax, mut scope) = (self.items().syntax(item)?, self.scope_of(item, None)?);
+        let syntax = self.items().syntax(item)?;
+        let mut scope = self.scope_of(item, None)?;
         scope.generics.iter_mut().zip(ty.parts()).for_each(|(parameter, argument)| parameter.1 = argument.clone());
         scope.generics.push(("Self".into(), ty));
         let fields = syntax.variants().get(variant).into_iter().flat_map(|variant| &variant.fields);

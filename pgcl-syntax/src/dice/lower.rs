@@ -58,10 +58,11 @@ pub(super) fn lower(program: &Program, sources: &Sources, deepest: usize) -> Res
     while let Kind::Let(_, inner) = &body.kind {
         body = inner;
     }
-    let (place, functions) =
-        (body.place, program.functions.iter().map(|function| (function.name.as_str(), function)).collect());
+    let place = body.place;
+    let functions = program.functions.iter().map(|function| (function.name.as_str(), function)).collect();
     let model = Model { sources: sources.clone(), ..Model::default() };
-    let (path, fault) = (boolean(true, place), number(0, place));
+    let path = boolean(true, place);
+    let fault = number(0, place);
     let mut lowerer =
         Lowerer { functions, model, names: Bindings::default(), path, fault, calls: Vec::new(), deepest, terms: 0 };
     let result = alive(lowerer.term(&program.body).and_then(|value| lowerer.named(value)))?;
@@ -131,7 +132,8 @@ impl<'a> Lowerer<'a> {
             }
             Kind::Shift(operand, by) => self.term(operand).and_then(|operand| self.shift(operand, *by, place)),
             Kind::NthBit(parts) => {
-                let (index, operand) = (self.term(&parts[0])?, self.term(&parts[1])?);
+                let index = self.term(&parts[0])?;
+                let operand = self.term(&parts[1])?;
                 self.nth_bit(index, operand, parts[0].place)
             }
             Kind::Pair(parts) => Ok(Value::Pair(Box::new([self.term(&parts[0])?, self.term(&parts[1])?]))),
@@ -214,7 +216,8 @@ impl<'a> Lowerer<'a> {
             }
             None => {}
         }
-        let (condition, outer) = (self.variable(condition)?, self.path.clone());
+        let condition = self.variable(condition)?;
+        let outer = self.path.clone();
         self.path = self.variable(and(outer.clone(), condition.clone()))?;
         let then = alive(self.term(then))?;
         self.path = self.variable(and(outer.clone(), not(condition.clone())))?;

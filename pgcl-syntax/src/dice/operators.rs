@@ -91,7 +91,8 @@ impl Lowerer<'_> {
 
     /// An index past the last bit gives `false`, unless it is a constant and so surely a mistake.
     pub(super) fn nth_bit(&mut self, index: Value, operand: Value, place: Place) -> Lowered<Value> {
-        let ((index, _), (value, width)) = (self.named(index)?.into_scalar(), self.named(operand)?.into_scalar());
+        let (index, _) = self.named(index)?.into_scalar();
+        let (value, width) = self.named(operand)?.into_scalar();
         if constant(&index).is_some_and(|index| *index >= width.into()) {
             return Err(Diagnostic::new(place, format!("`int({width})` has no bit with this index"))
                 .help("bits count from 0")

@@ -98,7 +98,8 @@ impl Parser<'_> {
                     "this alternates operators past the limit on nesting",
                 ));
             } else if (self.tokens.at("<<") || self.tokens.at(">>")) && loosest <= SUM {
-                let (left, sign) = (left(self, kind), if self.tokens.at("<<") { 1 } else { -1 });
+                let left = left(self, kind);
+                let sign = if self.tokens.at("<<") { 1 } else { -1 };
                 self.tokens.advance();
                 kind = Kind::Shift(left, sign * self.count(u32::MAX.into(), "a shift")? as i64);
             } else if let Some((_, level)) = infix(self.tokens.spelling(0)).filter(|&(_, level)| level >= loosest) {
@@ -131,7 +132,9 @@ impl Parser<'_> {
         if let Some(sampler) = self.sampler()? {
             return Ok(Kind::Sample(sampler));
         }
-        let (word, place, token) = (self.tokens.spelling(0), self.tokens.place(), self.tokens.peek(0).kind);
+        let word = self.tokens.spelling(0);
+        let place = self.tokens.place();
+        let token = self.tokens.peek(0).kind;
         let any = |parser: &mut Self| parser.term(LOOSEST);
         let prefix = |parser: &mut Self, op, level| {
             Ok(Kind::Prefix(op, Box::new(parser.after(word, |parser| parser.term(level))?)))
@@ -157,8 +160,8 @@ impl Parser<'_> {
             }),
             "nth_bit" => self.call_of(|parser| Ok(Kind::NthBit(Box::new([any(parser)?, parser.after(",", any)?])))),
             "iterate" => self.call_of(|parser| {
-                let (function, start) =
-                    (parser.tokens.word("the name of a function")?.0.to_owned(), parser.after(",", any)?);
+                let function = parser.tokens.word("the name of a function")?.0.to_owned();
+                let start = parser.after(",", any)?;
                 Ok(Kind::Iterate(
                     function,
                     Box::new(start),
@@ -229,7 +232,8 @@ impl Parser<'_> {
     }
 
     fn natural(&mut self) -> Parsed<(BigInt, Place)> {
-        let (place, value) = (self.tokens.place(), self.tokens.number()?);
+        let place = self.tokens.place();
+        let value = self.tokens.number()?;
         if value.is_integer() {
             Ok((value.to_integer(), place))
         } else {

@@ -89,7 +89,9 @@ fn binomial(width: u32, trials: u32, success: &BigRational, place: Place) -> Par
             format!("these probabilities pass the limit of {CONSTANT_BITS} bits for a constant"),
         ));
     }
-    let (hit, miss, whole) = (success.numer(), success.denom() - success.numer(), success.denom().pow(trials));
+    let hit = success.numer();
+    let miss = success.denom() - success.numer();
+    let whole = success.denom().pow(trials);
     let mut ways = BigInt::one();
     let weights = (0..=trials).map(|hits| {
         // Whoever uses the fractions reduces them, and faster.

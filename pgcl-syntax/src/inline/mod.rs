@@ -61,7 +61,8 @@ pub fn inline(model: &mut Model, translate: Translate<'_>) -> Result<(), Refusal
         return Ok(());
     }
     with_deep_stack(|| {
-        let (body, known) = (std::mem::take(&mut model.body), Known::of_constants(model)?);
+        let body = std::mem::take(&mut model.body);
+        let known = Known::of_constants(model)?;
         let (frames, copies) = (vec![Frame::default()], HashMap::new());
         let mut inliner = Inliner { model, translate, frames, copies, known, left: Vec::new(), depth: 0, size: 0 };
         let body = inliner.block(&body)?.0;
@@ -138,7 +139,8 @@ impl Inliner<'_> {
             StmtKind::Observe(condition) => StmtKind::Observe(self.expr(condition)?),
             StmtKind::Assert(assertion) => StmtKind::Assert(assertion.clone()),
             StmtKind::Choice(probability, left, right) => {
-                let (probability, mut ends) = (probability.as_ref().map(|p| self.expr(p)).transpose()?, None);
+                let probability = probability.as_ref().map(|p| self.expr(p)).transpose()?;
+                let mut ends = None;
                 let kind = StmtKind::Choice(probability, self.side(left, &mut ends)?, self.side(right, &mut ends)?);
                 goes_on = self.resume(ends);
                 kind

@@ -37,7 +37,8 @@ impl Parser<'_> {
     /// What follows a target.
     pub(super) fn assigning(&mut self, target: Target, start: Place) -> Parsed<StmtKind> {
         let sort = self.sort_taken_by(target.0);
-        let (operator, place) = (self.tokens.spelling(0), self.tokens.advance());
+        let operator = self.tokens.spelling(0);
+        let place = self.tokens.advance();
         if operator == "=" {
             self.foreign(place, "`:=`")?;
         }
@@ -60,7 +61,8 @@ impl Parser<'_> {
     pub(super) fn target(&mut self) -> Parsed<Target> {
         let (word, place) = self.tokens.word("a variable")?;
         if self.tokens.at("[") {
-            let (array, index) = (self.array(word, place)?, self.bracketed()?);
+            let array = self.array(word, place)?;
+            let index = self.bracketed()?;
             if matches!(self.scope.get(array).role, Role::Table(_)) {
                 return Err(Diagnostic::new(place, format!("cannot assign to the constant `{word}`")));
             }
@@ -90,7 +92,8 @@ impl Parser<'_> {
     }
 
     fn sampler(&mut self, target: Sort) -> Parsed<Sampler> {
-        let (word, start) = (self.tokens.spelling(0), self.tokens.place());
+        let word = self.tokens.spelling(0);
+        let start = self.tokens.place();
         let mismatch = |gives: &str| {
             Diagnostic::new(start, format!("expected `{target}`, but `{word}` gives {gives}"))
                 .help("`flip(p)` samples a `bool`, `uniform(low, high)` an integer, and `[(p, e), …]` any sort")
@@ -115,7 +118,8 @@ impl Parser<'_> {
     }
 
     fn uniform(&mut self, target: Sort) -> Parsed<Sampler> {
-        let (mut inclusive, place) = (self.tokens.at("unif"), self.tokens.advance());
+        let mut inclusive = self.tokens.at("unif");
+        let place = self.tokens.advance();
         if inclusive {
             self.foreign(place, "`uniform`")?;
         }

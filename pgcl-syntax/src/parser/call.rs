@@ -104,7 +104,8 @@ impl Parser<'_> {
             return Ok(Argument::Opaque);
         }
         if let Some(name) = named.filter(|&name| is_alone && matches!(self.scope.get(name).role, Role::Table(_))) {
-            let (sort, place) = (self.scope.get(name).sort, self.tokens.advance());
+            let sort = self.scope.get(name).sort;
+            let place = self.tokens.advance();
             return Ok(Argument::Value(Expr { kind: ExprKind::Name(name), sort, place }));
         }
         if !self.at_tuple() {

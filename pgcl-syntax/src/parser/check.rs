@@ -183,7 +183,8 @@ impl<'a> Parser<'a> {
 
     fn comparison(&mut self, left: &Phrase<'a>, relation: Relation, right: &Phrase<'a>) -> Parsed<(ExprKind, Sort)> {
         let mode = Mode { signed: self.has_signed_part(left) || self.has_signed_part(right), extended: false };
-        let (mut left, right) = (self.check(left, mode)?, self.check(right, mode)?);
+        let mut left = self.check(left, mode)?;
+        let right = self.check(right, mode)?;
         if !matches!(relation, Relation::Equal | Relation::Unequal) {
             left = numeric(left)?;
         }

@@ -115,7 +115,8 @@ impl Parser<'_> {
             let was_boolean = (value.sort == Sort::Bool).then_some(Sort::Bool);
             value = self.detour(*text, |parser| parser.constant_value(word, declared.or(was_boolean)))?;
         }
-        let (sort, known) = (declared.unwrap_or(value.sort), self.evaluate(&value));
+        let sort = declared.unwrap_or(value.sort);
+        let known = self.evaluate(&value);
         let role = match may_vary && self.scope.varying_part(&value).is_some() {
             true => Role::Alias(value),
             false => Role::Constant(self.constant(value, "the value of a `const`")?),

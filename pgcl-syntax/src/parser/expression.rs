@@ -98,7 +98,8 @@ impl<'a> Parser<'a> {
     }
 
     fn operator(&mut self, level: Level, repeated: bool) -> Parsed<()> {
-        let (symbol, place) = (self.tokens.spelling(0), self.tokens.advance());
+        let symbol = self.tokens.spelling(0);
+        let place = self.tokens.advance();
         match level {
             Level::Comparison if repeated => {
                 Err(Diagnostic::new(place, "comparisons do not chain").help("write `a < b && b < c`"))

@@ -29,7 +29,8 @@ pub(super) const CALCULI: [(&str, Calculus); 12] = [
 impl<'a> Parser<'a> {
     pub(super) fn claim(&mut self) -> Parsed<Claim> {
         let label = self.label();
-        let (start, is_probability) = (self.tokens.place(), self.tokens.at("pr"));
+        let start = self.tokens.place();
+        let is_probability = self.tokens.at("pr");
         if self.at_formula() {
             return self.formula_claim(label, start);
         }
@@ -89,7 +90,9 @@ impl<'a> Parser<'a> {
     }
 
     fn formula_claim(&mut self, label: Option<(&str, Place)>, start: Place) -> Parsed<Claim> {
-        let (left, relation, bound) = (self.phrase_from(Level::Sum)?, self.relation()?, self.phrase_from(Level::Sum)?);
+        let left = self.phrase_from(Level::Sum)?;
+        let relation = self.relation()?;
+        let bound = self.phrase_from(Level::Sum)?;
         self.takes_measures = true;
         let left = self.check_signed(&left)?;
         let bound = if matches!(bound.kind, PhraseKind::Infinity) {
@@ -168,7 +171,8 @@ impl<'a> Parser<'a> {
     }
 
     fn measure(&mut self) -> Parsed<Measure> {
-        let (word, calculus) = (self.tokens.spelling(0), self.calculus()?);
+        let word = self.tokens.spelling(0);
+        let calculus = self.calculus()?;
         let post = self.parenthesised(|parser| parser.post(word))?;
         Ok(Measure { calculus, post })
     }

@@ -17,7 +17,8 @@ impl<'a> Parser<'a> {
             let place = probability.place;
             // Where the guard does not come to it, the probability need not be well defined.
             if let Some(conditions) = conditions_of(&guard, name).filter(|_| self.evaluate(&probability).is_none()) {
-                let (sort, zero) = (probability.sort, Expr::number(BigRational::default(), Sort::Nat, place));
+                let sort = probability.sort;
+                let zero = Expr::number(BigRational::default(), Sort::Nat, place);
                 probability = Expr {
                     kind: ExprKind::Ite(Box::new([Expr::all(conditions, place), probability, zero])),
                     sort,
@@ -31,8 +32,8 @@ impl<'a> Parser<'a> {
 
     pub(super) fn flip_in_guard(&mut self, probability: &Phrase<'a>, place: Place) -> Parsed<(ExprKind, Sort)> {
         let flips = self.flips.take();
-        let (probability, name) =
-            (self.check_probability(probability)?, self.scope.add("", place, Sort::Bool, Role::Local)?);
+        let probability = self.check_probability(probability)?;
+        let name = self.scope.add("", place, Sort::Bool, Role::Local)?;
         self.flips = flips;
         self.flips.get_or_insert_default().push((name, probability));
         Ok((ExprKind::Name(name), Sort::Bool))

@@ -40,7 +40,8 @@ impl Parser<'_> {
     fn declares_variables(&self) -> bool {
         (0..).take_while(|&ahead| self.tokens.peek(ahead).kind != Kind::End).any(|ahead| {
             let declared = ahead + if self.tokens.spelling(ahead + 1) == "[" { 3 } else { 1 };
-            let (sort, name) = (self.tokens.spelling(ahead), self.tokens.peek(declared));
+            let sort = self.tokens.spelling(ahead);
+            let name = self.tokens.peek(declared);
             let is_sized = Word::named(sort).is_some()
                 && self.tokens.is_at_a_start(ahead)
                 && self.tokens.spelling(declared) != "in";

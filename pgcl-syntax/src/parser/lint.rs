@@ -43,7 +43,8 @@ impl<'a> Parser<'a> {
             let is_scaled = |op: BinaryOp| matches!(op, BinaryOp::Multiply | BinaryOp::Divide | BinaryOp::Add);
             return parts.filter(|_| is_scaled(rest[0].0)).for_each(|(phrase, part)| self.lint_distance(phrase, part));
         };
-        let (taken, value) = (&operands[minus].1, self.evaluate(left));
+        let taken = &operands[minus].1;
+        let value = self.evaluate(left);
         let is_complement = value.as_ref().is_some_and(One::is_one) && !taken.sort.is_integral();
         let is_constant = self.scope.varying_part(checked).is_none()
             && value.zip(self.evaluate(taken)).is_none_or(|(from, taken)| minus > 0 || !(from - taken).is_negative());

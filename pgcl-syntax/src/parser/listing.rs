@@ -27,7 +27,8 @@ impl Parser<'_> {
         })?;
 
         self.detour(header, |parser| {
-            let (start, word) = (parser.tokens.place(), parser.tokens.spelling(0));
+            let start = parser.tokens.place();
+            let word = parser.tokens.spelling(0);
             let calculus = parser.calculus()?;
             let (post, liberal_post) = parser.detour(footer, |parser| match parser.at_tuple() {
                 true => parser.pair().map(|[post, liberal_post]| (post, Some(liberal_post))),

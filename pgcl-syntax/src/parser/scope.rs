@@ -137,7 +137,8 @@ pub(super) fn suggest<'c>(
     candidates: impl IntoIterator<Item = &'c str>,
     advice: &str,
 ) -> Diagnostic {
-    let (lower, tolerance) = (word.to_lowercase(), word.chars().count().min(12) / 3);
+    let lower = word.to_lowercase();
+    let tolerance = word.chars().count().min(12) / 3;
     let closest = (candidates.into_iter())
         .filter(|candidate| candidate.len() < 100 && word.len() < 100)
         .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))

@@ -156,7 +156,9 @@ impl Parser<'_> {
             }
         };
         // An arm whose guard draws starts an `if` of its own, so that the draws come only when it is reached.
-        let (place, mut rest, mut run) = (self.tokens.since(start), otherwise, Vec::new());
+        let place = self.tokens.since(start);
+        let mut rest = otherwise;
+        let mut run = Vec::new();
         while let Some((mut draws, guard, then)) = arms.pop() {
             run.push((guard, then));
             if !draws.is_empty() {
@@ -197,8 +199,8 @@ impl Parser<'_> {
         let (counter, range) = self.bind(&binder, true)?;
         let body = self.loop_body(start)?;
         self.scope.unbind();
-        let (kind, place) =
-            (StmtKind::For(counter, range.expect("a bounded binder has a range"), body), self.tokens.since(start));
+        let kind = StmtKind::For(counter, range.expect("a bounded binder has a range"), body);
+        let place = self.tokens.since(start);
         block.extend(scoped(Label::BREAK, vec![Stmt { kind, place }], place));
         Ok(())
     }

@@ -147,11 +147,13 @@ impl<'a> Copier<'a> {
     /// A head with facts that are true of what the diagrams see. Besides the known values, whatever is
     /// followed and no longer needed is stale: it was forgotten without being written out.
     fn head(&mut self, original: Id, site: &Site, known: &Known) -> Outcome<Arc<Action>> {
-        let (control, key) = (self.control, (original, known.blurred(self.control, self.related[&original])));
+        let control = self.control;
+        let key = (original, known.blurred(self.control, self.related[&original]));
         if let Some(head) = self.heads.get(&key) {
             return Ok(head.clone());
         }
-        let (mut stale, forgotten) = (Support::default(), self.followed & !control.live[original as usize]);
+        let mut stale = Support::default();
+        let forgotten = self.followed & !control.live[original as usize];
         control.vars.iter().filter(|var| control.bit(var.id) & forgotten != 0).for_each(|&var| stale.insert(var));
         known.entries().for_each(|(slot, _)| Known::factor(slot, control).add_support_to(&mut stale));
         let facts = Arc::new(site.facts.restated(stale, |fact| known.term(fact, control))?);

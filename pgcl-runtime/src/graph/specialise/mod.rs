@@ -63,7 +63,8 @@ pub(crate) fn specialise(
         let control = Control::of(&source, start.pins().filter_map(|(factor, _)| factor.root()));
         let followed = !symbolic.iter().fold(0, |mask, &id| mask | control.bit(id));
         let most_steps = most_steps + 2 * source.steps.len();
-        let (copier, (steps, numbers, open)) = (Copier::new(&source, &control, followed), Default::default());
+        let copier = Copier::new(&source, &control, followed);
+        let (steps, numbers, open) = Default::default();
         match (Copies { copier, most_steps, steps, numbers, open }).run(&start, budget, spend)? {
             Attempt::Done(steps) => {
                 let graph = Graph { steps, entry: 0, choice: source.choice, is_plain: false };

@@ -135,7 +135,8 @@ fn list(
 }
 
 fn possible_values(store: &Store, table: &Tedd, ghost: Var) -> Result<BTreeSet<Rational>, Trouble> {
-    let (form, mut ranges) = (Form::of_factor(Factor::Var(ghost)), Vec::new());
+    let form = Form::of_factor(Factor::Var(ghost));
+    let mut ranges = Vec::new();
     let mut visit = |context: &Context, leaf: &Tedd, _: &Tedd| {
         ranges.extend((!leaf.is_zero()).then(|| context.range_of(&form)));
         Outcome::Ok(())

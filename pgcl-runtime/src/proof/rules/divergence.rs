@@ -98,7 +98,8 @@ impl System<'_> {
         value: impl Fn(usize, &Tedd) -> Outcome<Tedd>,
         update: impl Fn(usize, &Tedd, &Tedd) -> Outcome<Tedd>,
     ) -> Outcome<bool> {
-        let (readers, mut sweep) = (self.readers(), self.sweep(self.each(|head| value(head, &sets[head]))?, terms));
+        let readers = self.readers();
+        let mut sweep = self.sweep(self.each(|head| value(head, &sets[head]))?, terms);
         let mut queue: VecDeque<usize> = self.heads().collect();
         let (mut is_queued, mut changes) = (vec![true; sets.len()], vec![0; sets.len()]);
         while let Some(head) = queue.pop_front() {

@@ -80,7 +80,9 @@ impl Pass<'_> {
         invariant: &Tedd,
         deepest: Option<u64>,
     ) -> Attempt<(u64, Within)> {
-        let (store, site, head) = (self.store, self.site(component), component.heads[0]);
+        let store = self.store;
+        let site = self.site(component);
+        let head = component.heads[0];
         let is_users = self.approach.is_by(Author::User);
         let mut focus = Focus { facts: site.facts.facts().clone(), assumed: store.lift(site.facts.formula())? };
         // A user's invariant has been shown not to be negative, with all that the program makes known.
@@ -99,7 +101,8 @@ impl Pass<'_> {
                 focus.narrow(store, site, &iterate, &above)?;
                 self.steady = Steady(focus.facts.filtered(|factor| !factor.overlaps(&site.written)));
             }
-            let (before, mut image) = (store.trim(&iterate, &focus)?, invariant.clone());
+            let before = store.trim(&iterate, &focus)?;
+            let mut image = invariant.clone();
             self.values[head as usize] = Some(before.clone());
             let sides = self.round(component, |_, _, value| {
                 store.trim(&value, &focus).map(|value| image = value).map_err(Obstacle::from)
@@ -144,7 +147,8 @@ impl Pass<'_> {
     /// A value that no pass can raise the invariant above, so that it holds where it has that value.
     /// Without costs, a pass only averages the invariant and what follows the loop.
     fn ceiling(&self, component: &Component, invariant: &Tedd) -> Tedd {
-        let (store, steps) = (self.store, || component.members.iter().map(|&id| &self.graph[id]));
+        let store = self.store;
+        let steps = || component.members.iter().map(|&id| &self.graph[id]);
         if steps().any(|step| matches!(*step.action, Action::Cost(_))) {
             return store.infinity();
         }
@@ -160,7 +164,8 @@ impl Pass<'_> {
 impl System<'_> {
     /// Whether the values are not negative and no step raises them, which makes them upper bounds.
     pub(super) fn is_inductive(&self, values: &[Tedd]) -> Outcome<bool> {
-        let (mut sweep, zero) = (self.sweep(values.to_vec(), self.actual_terms()), self.store.leaf(0));
+        let mut sweep = self.sweep(values.to_vec(), self.actual_terms());
+        let zero = self.store.leaf(0);
         self.all(|head| {
             Ok(self.at_most(head, &zero, &values[head])? && self.at_most(head, &sweep.image(head)?, &values[head])?)
         })

@@ -47,9 +47,11 @@ impl Pass<'_> {
 
     /// [`Self::iterate`], noting if the iterate has overtaken the loop's invariant.
     pub(super) fn iterate_beside_hints(&mut self, component: &Component, rounds: u64, mode: Mode) -> Attempt<Sides> {
-        let (sides, site) = (self.iterate(component, rounds, mode)?, self.site(component));
+        let sides = self.iterate(component, rounds, mode)?;
+        let site = self.site(component);
         if let Rule::Hinted { upper: Some((invariant, _)), .. } = &site.rule {
-            let (assumed, invariant) = (self.store.lift(site.facts.formula())?, self.store.lift_quantity(invariant)?);
+            let assumed = self.store.lift(site.facts.formula())?;
+            let invariant = self.store.lift_quantity(invariant)?;
             let iterate = self.value(component.heads[0]);
             if let Entailment::Fails(violation) =
                 self.store.entails(&assumed, iterate, Relation::AtMost, &invariant, Effort::Quick)?
@@ -62,7 +64,8 @@ impl Pass<'_> {
 
     fn rounds(&mut self, component: &Component, rounds: u64, mode: Mode) -> Attempt<Iterated> {
         let (store, site) = (self.store, self.site(component));
-        let (assumed, zero) = (store.lift(site.facts.formula())?, store.leaf(0));
+        let assumed = store.lift(site.facts.formula())?;
+        let zero = store.leaf(0);
         for &head in &component.heads {
             self.values[head as usize] =
                 Some(self.iterates.get(&head).filter(|_| mode == Mode::Resume).unwrap_or(&zero).clone());
@@ -71,7 +74,8 @@ impl Pass<'_> {
         // overestimated, and a stable one is an upper bound if its own round has not underestimated.
         let mut lower = true;
         for round in 1..=rounds {
-            let (mut is_stable, keeps) = (true, !(mode == Mode::PeekAtLast && round == rounds));
+            let mut is_stable = true;
+            let keeps = !(mode == Mode::PeekAtLast && round == rounds);
             let sides = self.round(component, |pass: &mut Self, head: Id, value: Tedd| {
                 if !store.entails(&assumed, &value, Relation::AtMost, pass.value(head), Effort::Quick)?.holds() {
                     is_stable = false;

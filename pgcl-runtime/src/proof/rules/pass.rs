@@ -104,7 +104,8 @@ impl<'a> Pass<'a> {
             }
             self.store.collect()?;
         }
-        let (value, findings) = (self.value(self.graph.entry).clone(), std::mem::take(&mut self.findings));
+        let value = self.value(self.graph.entry).clone();
+        let findings = std::mem::take(&mut self.findings);
         Ok(Estimate { value, sides: self.sides, is_settled: self.is_settled, findings })
     }
 
@@ -172,7 +173,8 @@ impl<'a> Pass<'a> {
 
     /// Checks what a searcher proposes by the same rules as a user's annotations.
     fn solve(&mut self, component: &Component, searcher: Searcher) -> Attempt<Sides> {
-        let (system, mut accepted) = (self.system(component)?, None::<Solution>);
+        let system = self.system(component)?;
+        let mut accepted = None::<Solution>;
         searcher(&system, &mut |mut solution| {
             if !system.is_inductive(&solution.values)? {
                 return Ok(false);

@@ -51,7 +51,8 @@ impl Pass<'_> {
 impl System<'_> {
     /// Succeeds only if `bounds` lie below the least solution.
     pub(super) fn check_subinvariant(&self, bounds: &[Tedd], witnesses: &[Tedd]) -> Outcome<Attempt<()>> {
-        let (store, mut sweep) = (self.store, self.sweep(bounds.to_vec(), self.actual_terms()));
+        let store = self.store;
+        let mut sweep = self.sweep(bounds.to_vec(), self.actual_terms());
         for head in self.heads() {
             let place = self.site(head).place;
             match store.entails(
@@ -101,9 +102,12 @@ impl System<'_> {
     }
 
     fn vanishes(&self, bounds: &[Tedd], witnesses: &[Tedd], terms: Terms) -> Outcome<bool> {
-        let (store, open, zero) = (self.store, self.open_states(bounds)?, self.store.leaf(0));
+        let store = self.store;
+        let open = self.open_states(bounds)?;
+        let zero = self.store.leaf(0);
         let on_open = |values: &[Tedd]| self.each(|head| store.ite(&open[head], &values[head], &zero));
-        let (bounds, witnesses) = (on_open(bounds)?, on_open(witnesses)?);
+        let bounds = on_open(bounds)?;
+        let witnesses = on_open(witnesses)?;
         let is_proper = |head: usize| {
             Ok(self.at_most(head, &zero, &witnesses[head])?
                 && self.relates(head, &witnesses[head], Relation::Less, &store.infinity())?)
@@ -111,10 +115,8 @@ impl System<'_> {
         if !self.all(is_proper)? {
             return Ok(false);
         }
-        let (schedulers, mut sweep) = (
-            Terms { policy: terms.policy.clone(), ..Terms::linear(Extremum::Maximum) },
-            self.sweep(witnesses.clone(), terms),
-        );
+        let schedulers = Terms { policy: terms.policy.clone(), ..Terms::linear(Extremum::Maximum) };
+        let mut sweep = self.sweep(witnesses.clone(), terms);
         let next = on_open(&self.each(|head| sweep.image(head))?)?;
         let falls_by = |amounts: &[Tedd]| {
             self.all(|head| self.at_most(head, &store.add(&amounts[head], &next[head])?, &witnesses[head]))

@@ -255,7 +255,8 @@ impl Sweep<'_> {
     }
 
     fn choose(&self, id: Id, left: &Tedd, right: &Tedd) -> Outcome<Tedd> {
-        let (store, half) = (self.system.store, Rational::from(2).inverse());
+        let store = self.system.store;
+        let half = Rational::from(2).inverse();
         let undecided = || match self.terms.tie {
             Some(extremum) => transform(store, &self.system.graph[id].action, extremum, &[left, right], &Everywhere),
             None => store.combine(&[(half.clone(), left), (half.clone(), right)]),
@@ -274,7 +275,8 @@ impl Sweep<'_> {
         let system @ System { store, graph, .. } = self.system;
         let is_better = best.of(Relation::Less, Relation::Greater);
         let decide = |id: Id| {
-            let (left, right) = (self.value(graph[id].next[0])?, self.value(graph[id].next[1])?);
+            let left = self.value(graph[id].next[0])?;
+            let right = self.value(graph[id].next[1])?;
             let otherwise = old.get(&id).cloned().unwrap_or_else(|| store.leaf(Rational::from(2).inverse()));
             let otherwise = store.ite(&store.compare(&right, is_better, &left)?, &store.leaf(0), &otherwise)?;
             let policy = store.ite(&store.compare(&left, is_better, &right)?, &store.leaf(1), &otherwise)?;

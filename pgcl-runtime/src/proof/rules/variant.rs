@@ -29,7 +29,8 @@ impl System<'_> {
 
     /// The states of `open` in which `W` has not fallen by so much.
     fn lagging(&self, witnesses: &[Tedd], open: &[Tedd], fall: &Rational) -> Outcome<Vec<Tedd>> {
-        let (store, goal) = (self.store, self.store.leaf(Poly::from(Var::BEFORE).shifted(&-fall)));
+        let store = self.store;
+        let goal = self.store.leaf(Poly::from(Var::BEFORE).shifted(&-fall));
         self.each(|head| store.multiply(&open[head], &store.compare(&witnesses[head], Relation::Greater, &goal)?))
     }
 
@@ -62,8 +63,8 @@ impl System<'_> {
     }
 
     pub(super) fn ends_surely(&self, witnesses: &[Tedd], open: &[Tedd]) -> Outcome<bool> {
-        let (store, mut sweep) =
-            (self.store, self.sweep(self.lagging(witnesses, open, &Rational::ONE)?, Terms::linear(Extremum::Maximum)));
+        let store = self.store;
+        let mut sweep = self.sweep(self.lagging(witnesses, open, &Rational::ONE)?, Terms::linear(Extremum::Maximum));
         self.all(|head| {
             let risk = self.after_a_step(witnesses, &sweep.image(head)?, head)?;
             self.at_most(head, &store.ite(&open[head], &risk, &store.leaf(0))?, &store.leaf(0))
@@ -78,7 +79,9 @@ impl System<'_> {
         open: &[Tedd],
         terms: Terms,
     ) -> Outcome<bool> {
-        let (store, zero, mut sweep) = (self.store, self.store.leaf(0), self.sweep(witnesses.to_vec(), terms.clone()));
+        let store = self.store;
+        let zero = self.store.leaf(0);
+        let mut sweep = self.sweep(witnesses.to_vec(), terms.clone());
         let is_kept = |head: usize| {
             Ok((self.is_confined(head, &bounds[head], &open[head])?
                 || self.at_most(head, &bounds[head], &store.leaf(some_constant()))?)
@@ -134,8 +137,8 @@ impl System<'_> {
         for guard in guards.chain(&tests) {
             guard.visit(|factor| {
                 let Some(Kind::Test(atom)) = factor.kind() else { return };
-                let (form, is_plain) =
-                    (atom.form.poly(), !atom.form.poly().splits() && atom.form.support().overlaps(&written));
+                let form = atom.form.poly();
+                let is_plain = !atom.form.poly().splits() && atom.form.support().overlaps(&written);
                 let slack = Rational::from(i64::from(atom.form.is_integral()));
                 let above = atom
                     .interval

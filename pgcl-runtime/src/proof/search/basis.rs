@@ -127,7 +127,9 @@ fn goes_on_far_from(system: &System<'_>, distance: &Poly) -> Outcome<bool> {
 
 /// The numbers `r` for which a step keeps the coefficient of `monomial * r ^ distance`, other than 0 and 1.
 fn growths(system: &System<'_>, distance: &Poly, monomial: &Poly) -> Outcome<Vec<Poly>> {
-    let (store, going, written) = (system.store, going(system)?, system.written());
+    let store = system.store;
+    let going = going(system)?;
+    let written = system.written();
     let probe = store.leaf(Poly::from(BASE).raised(distance).times(monomial)?);
     let mut sweep = system.sweep(
         system.each(|head| store.multiply(&going[head], &probe))?,
@@ -167,14 +169,14 @@ fn growths(system: &System<'_>, distance: &Poly, monomial: &Poly) -> Outcome<Vec
 
 /// The roots, other than 0 and 1, of a sum of powers with these coefficients: the last one, and the rational ones.
 fn roots(steps: &BTreeMap<i64, Poly>) -> Outcome<Vec<Poly>> {
-    let (base, lowest) =
-        (Poly::from(BASE), steps.iter().find(|(_, weight)| !weight.is_zero()).map_or(0, |(step, _)| *step));
+    let base = Poly::from(BASE);
+    let lowest = steps.iter().find(|(_, weight)| !weight.is_zero()).map_or(0, |(step, _)| *step);
     let parts = steps
         .iter()
         .filter(|(step, _)| **step >= lowest)
         .map(|(step, weight)| base.power((step - lowest) as u64)?.times(weight));
-    let (mut rest, mut roots) =
-        (Fraction::of(&Poly::sum(&parts.collect::<Outcome<Vec<_>>>()?), &mut Vec::new())?.above, Vec::new());
+    let mut rest = Fraction::of(&Poly::sum(&parts.collect::<Outcome<Vec<_>>>()?), &mut Vec::new())?.above;
+    let mut roots = Vec::new();
     let small = (1..=12).flat_map(|above| (1..=12).map(move |below| &Rational::from(above) / &below.into()));
     for root in small {
         while let Some(smaller) = rest.divided(&base.shifted(&-&root))?.filter(|_| !rest.is_zero()) {

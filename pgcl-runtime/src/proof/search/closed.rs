@@ -25,7 +25,9 @@ pub(crate) fn bound_in_closed_form(system: &System<'_>, propose: Propose<'_>) ->
 
 /// Proposes large multiples of each distance from a loop's end, for a claim that a value is finite.
 pub(crate) fn bound_by_ranking(system: &System<'_>, propose: Propose<'_>) -> Outcome<()> {
-    let (store, large, written) = (system.store, Rational::power_of_two(16), system.written());
+    let store = system.store;
+    let large = Rational::power_of_two(16);
+    let written = system.written();
     let going = system.open_states(&system.each(|_| Ok(store.leaf(1)))?)?;
     let mut sweep = system.sweep(system.each(|_| Ok(store.leaf(0)))?, system.actual_terms());
     let leaving = system.each(|head| sweep.image(head))?;
@@ -99,7 +101,8 @@ fn fixed_points(system: &System<'_>, accept: Accept<'_>) -> Outcome<bool> {
 
 /// A distance at the outermost heads, and at the others its mean when a run is next at one of those.
 fn variant(system: &System<'_>, distance: &Poly) -> Outcome<Option<Vec<Tedd>>> {
-    let (store, outermost) = (system.store, system.heads().map(|head| system.site(head).depth).min());
+    let store = system.store;
+    let outermost = system.heads().map(|head| system.site(head).depth).min();
     let fixed = system.each(|_| store.lift(distance.positive_part()))?;
     let open = system.each(|head| Ok(store.leaf(Poly::truth(Some(system.site(head).depth) != outermost))))?;
     if open.iter().all(Tedd::is_zero) || distance.is_one() {
@@ -114,7 +117,8 @@ fn variant(system: &System<'_>, distance: &Poly) -> Outcome<Option<Vec<Tedd>>> {
 
 /// Refines the regions until the equations under a policy have a solution.
 pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option<Vec<Tedd>>> {
-    let (system, mut templates) = (problem.system, Templates::new(problem)?);
+    let system = problem.system;
+    let mut templates = Templates::new(problem)?;
     let most_regions = MOST_CLOSED_REGIONS.min(MOST_UNKNOWNS / problem.basis.as_ref().map_or(1, Vec::len) as u64);
     for level in 0..=MOST_CLOSED_REFINEMENTS {
         let images = problem.images(&mut problem.following(policy, &templates.values))?;

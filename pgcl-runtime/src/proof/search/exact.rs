@@ -29,7 +29,8 @@ pub(crate) fn solve_exactly(system: &System<'_>, propose: &mut dyn FnMut(Solutio
     if attempt(&Problem::of(system), Policy::default())? {
         return Ok(());
     }
-    let (store, infinite) = (system.store, system.infinite_states()?);
+    let store = system.store;
+    let infinite = system.infinite_states()?;
     let fixed = system.each(|head| store.multiply(&infinite[head], &store.infinity()))?;
     let positive = positive_states(system, infinite)?;
     let open = system.each(|head| store.multiply(&positive[head], &store.complement(&infinite[head])?))?;
@@ -66,7 +67,8 @@ pub(super) fn optimise(
             return Ok(Some((values, policy)));
         }
         let mut sweep = system.sweep(values.clone(), Terms { tie: Some(best), ..problem.terms.clone() });
-        let (images, improved) = (problem.images(&mut sweep)?, sweep.greedy_policy(best, &policy)?);
+        let images = problem.images(&mut sweep)?;
+        let improved = sweep.greedy_policy(best, &policy)?;
         if system.all(|head| system.relates(head, &images[head], Relation::Equal, &values[head]))? {
             return Ok(Some((values, improved)));
         }
@@ -117,7 +119,8 @@ fn equate(system: &System<'_>, templates: &[Tedd], images: &[Tedd]) -> Outcome<O
                     is_possible &= template == image;
                     return Ok(());
                 };
-                let (known, own) = (context.equations()?, by_unknown(left).into_keys().flatten().collect::<Vec<_>>());
+                let known = context.equations()?;
+                let own = by_unknown(left).into_keys().flatten().collect::<Vec<_>>();
                 let mut parts = by_unknown(&(left - right));
                 parts.values_mut().try_for_each(|part| known.reduce(part).map(|reduced| *part = reduced))?;
                 equations.extend(by_monomial(&parts).into_values().map(|term| Equation { term, own: own.clone() }));
@@ -140,7 +143,8 @@ enum Witness {
 /// Witnesses for the rule in `subinvariant.rs`: the expected time in the open states if the values
 /// rise boundedly, and otherwise the expected sum of the values there.
 fn witnesses(system: &System<'_>, values: &[Tedd], policy: &Policy, kind: Witness) -> Outcome<Option<Vec<Tedd>>> {
-    let (store, open) = (system.store, open_states(system, values)?);
+    let store = system.store;
+    let open = open_states(system, values)?;
     let bounds = system.each(|head| store.ite(&open[head], &values[head], &store.leaf(0)))?;
     let reward = if system.rises_boundedly(&bounds, &open)? { &open } else { &bounds };
     let mut problem = Problem::while_in(system, &open, reward);

@@ -45,7 +45,8 @@ pub(super) fn solve(mut equations: Vec<Equation>, spend: impl Fn(u64) -> Outcome
         // `zero` is 0 and has the pivot with the coefficient -1.
         let zero = term.scaled(&-&term.coefficient(&pivot).inverse());
         for user in users.remove(&pivot).unwrap_or_default() {
-            let (equation, weight) = (&equations[user], equations[user].term.coefficient(&pivot));
+            let equation = &equations[user];
+            let weight = equations[user].term.coefficient(&pivot);
             if weight.is_zero() {
                 continue;
             }

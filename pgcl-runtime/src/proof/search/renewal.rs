@@ -18,7 +18,8 @@ pub(crate) fn solve_by_renewal(system: &System<'_>, propose: &mut dyn FnMut(Solu
         })?;
         let step = |value| system.sweep(vec![value], system.actual_terms()).image(0);
         let last = step(store.multiply(&store.complement(&going)?, &step(store.leaf(0))?)?)?;
-        let (value, time) = (store.multiply(&last, &passes)?, store.multiply(&going, &passes)?);
+        let value = store.multiply(&last, &passes)?;
+        let time = store.multiply(&going, &passes)?;
         if propose(Solution { values: vec![value], witnesses: Some(vec![time]) })? {
             return Ok(());
         }

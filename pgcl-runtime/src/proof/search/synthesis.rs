@@ -72,8 +72,10 @@ pub(crate) fn synthesise(
 /// Values that no step raises if `is_upper`, and otherwise that no step lowers. A `target` says how
 /// the value at the graph's entry must then compare with a bound, and in which states.
 fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, &Tedd)>) -> Outcome<Option<Vec<Tedd>>> {
-    let (system, zero) = (problem.system, problem.system.store.leaf(0));
-    let (policies, solver) = (policies(problem, is_upper)?, system.store.solver.apart());
+    let system = problem.system;
+    let zero = problem.system.store.leaf(0);
+    let policies = policies(problem, is_upper)?;
+    let solver = system.store.solver.apart();
     let mut templates = Templates::new(problem)?;
     let follow_steps = |templates: &mut Templates<'_>| {
         let before = templates.regions();
@@ -83,10 +85,11 @@ fn find(problem: &Problem<'_>, is_upper: bool, target: Option<(&Tedd, Relation, 
     follow_steps(&mut templates)?;
     for level in 0..if problem.basis.is_some() { 1 } else { MOST_SYNTHESIS_REFINEMENTS } {
         for policy in &policies {
-            let (mut sweep, mut demands) =
-                (problem.following(policy, &templates.values), Demands::new(problem.basis.is_some()));
+            let mut sweep = problem.following(policy, &templates.values);
+            let mut demands = Demands::new(problem.basis.is_some());
             for (head, image) in problem.images(&mut sweep)?.iter().enumerate() {
-                let (assumed, template) = (system.assumed(head), &templates.values[head]);
+                let assumed = system.assumed(head);
+                let template = &templates.values[head];
                 if is_upper {
                     demands.add(system, assumed, template, Relation::AtLeast, &zero)?;
                     demands.add(system, assumed, template, Relation::AtLeast, image)?;

@@ -186,7 +186,8 @@ impl<'a> Templates<'a> {
     }
 
     fn fresh_regions(&mut self, form: &Form, cuts: impl Iterator<Item = Cut>) -> Outcome<Tedd> {
-        let (store, ends) = (self.system.store, cuts.map(Some).chain([None]));
+        let store = self.system.store;
+        let ends = cuts.map(Some).chain([None]);
         store.select(form, ends.map(|upto| Edge { upto, child: store.leaf(self.fresh_unknown()) }).collect())
     }
 
@@ -221,7 +222,8 @@ impl<'a> Templates<'a> {
     }
 
     fn cut(&mut self, head: usize, variable: &Factor, cuts: &FxHashMap<Poly, Vec<Rational>>) -> Outcome<Tedd> {
-        let (store, form) = (self.system.store, Form::of_factor(variable.clone()));
+        let store = self.system.store;
+        let form = Form::of_factor(variable.clone());
         let cut = store.bind_finite(&self.values[head].clone(), |leaf| {
             let Some(cuts) = cuts.get(leaf) else { return Ok(store.leaf(leaf.clone())) };
             self.fresh_regions(&form, cuts.iter().cloned().map(Cut::above))

@@ -26,10 +26,8 @@ impl ByCases {
         if !job.program.has_loops() || !commands().any(|command| matches!(command, Command::Uniform(draw) if draw.longest.is_some_and(|length| length > WIDE_DRAW))) {
             return None;
         }
-        let (mut divisors, bound) = (
-            Support::default(),
-            if let Purpose::Claim(target) = &job.purpose { Some(&target.bound.finite) } else { None },
-        );
+        let mut divisors = Support::default();
+        let bound = if let Purpose::Claim(target) = &job.purpose { Some(&target.bound.finite) } else { None };
         for term in commands().flat_map(Command::terms).chain(bound) {
             term.visit(|factor| {
                 if let Some(Kind::Inverse(divisor) | Kind::Quotient([_, divisor]) | Kind::Remainder([_, divisor])) =
@@ -39,8 +37,8 @@ impl ByCases {
                 }
             });
         }
-        let (known, written) =
-            (Context::default().assuming(&job.program.requires, true)?, Command::written(&job.program.body));
+        let known = Context::default().assuming(&job.program.requires, true)?;
+        let written = Command::written(&job.program.body);
         known.bounds().iter().find_map(|(factor, range)| match factor {
             Factor::Var(var) if var.sort.is_integral() && divisors.contains(*var) && !written.contains(*var) => range
                 .width()

@@ -83,7 +83,8 @@ impl Search<'_> {
     /// A series may diverge or a denominator vanish at an edge, so each is solved with its value put in.
     fn by_edges(&self, requires: &Poly, pins: &State, edges: &[(Factor, Rational)]) -> Attempt<Option<Estimate>> {
         let Some(((parameter, edge), rest)) = edges.split_first() else { return self.whole(requires, pins) };
-        let (store, is_at_edge) = (self.task.store, Poly::from(parameter.clone()).equals(&edge.clone().into()));
+        let store = self.task.store;
+        let is_at_edge = Poly::from(parameter.clone()).equals(&edge.clone().into());
         let mut pinned = pins.clone();
         pinned.0.insert(parameter.clone(), edge.clone());
         let mut sides = Vec::new();
@@ -114,8 +115,8 @@ impl Search<'_> {
     }
 
     fn whole(&self, requires: &Poly, pins: &State) -> Attempt<Option<Estimate>> {
-        let (store, mut program) =
-            (self.task.store, Program { requires: requires.clone(), ..self.task.program.clone() });
+        let store = self.task.store;
+        let mut program = Program { requires: requires.clone(), ..self.task.program.clone() };
         Command::rewrite(&mut program.body, &|term| pins.apply(term))?;
         annotate(&mut program, &store.budget)?;
         let equations = relate(&mut program);
@@ -150,7 +151,8 @@ impl Search<'_> {
 
 /// Each real variable that nothing writes, with each value at which it makes a probability in a loop 0.
 fn edges(program: &Program) -> Vec<(Factor, Rational)> {
-    let (written, mut edges) = (Command::written(&program.body), Vec::new());
+    let written = Command::written(&program.body);
+    let mut edges = Vec::new();
     let choices = program
         .loops()
         .flat_map(|inner| Command::all(&inner.body))

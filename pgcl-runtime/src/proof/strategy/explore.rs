@@ -98,7 +98,8 @@ fn head_start_for_curves(program: &Program) -> u64 {
 
 /// Whether the listing of states ends within its head start for products and divisions. It then goes first for this goal.
 pub(in crate::proof) fn is_soon_listed(setting: Setting<'_>, goal: &Goal) -> Outcome<bool> {
-    let (head_start, mut work) = (head_start_for_curves(setting.program), 0);
+    let head_start = head_start_for_curves(setting.program);
+    let mut work = 0;
     let exploration = (head_start > 0).then(|| setting.exploration(goal, &Wish::default())).transpose()?;
     let Some(exploration) = exploration.flatten() else { return Ok(false) };
     let last = exploration.until(setting.store, setting.program, |checkpoint| {
@@ -173,8 +174,8 @@ impl Solver<'_> {
 
     /// Says whether that is all that there is to say.
     fn report(&self, precision: Precision) -> Outcome<bool> {
-        let (Job { store, program, goal, .. }, is_complete) =
-            (self.job, matches!(self.checkpoint.status, Status::Complete));
+        let Job { store, program, goal, .. } = self.job;
+        let is_complete = matches!(self.checkpoint.status, Status::Complete);
         let spend = |units: u64| self.turn.spend(units * self.toll);
         let Some(bounds) = self.exploration.solve(store, program, goal, self.checkpoint, precision, &spend)? else {
             return Ok(true);

@@ -19,7 +19,8 @@ impl Strategy for Iterate {
 }
 
 pub(super) fn iterate(task: &Task<'_>, graph: &Graph, schedule: &[Item], turn: &Turn) -> Attempt<()> {
-    let (mut pass, mut done) = (Pass::new(task.store, graph, turn), 0_u64);
+    let mut pass = Pass::new(task.store, graph, turn);
+    let mut done = 0_u64;
     let is_nested = schedule.iter().any(|item| matches!(item, Item::Cycle(outer) if has_cycle(&outer.items)));
     loop {
         // Inner loops start afresh in each round, so they need the whole depth.

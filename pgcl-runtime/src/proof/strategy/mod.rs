@@ -216,7 +216,9 @@ impl<'a> Task<'a> {
                 steering: Support::default(),
             },
         };
-        let (schedule, plain, is_invariant_refuted) = (graph.schedule(), OnceLock::new(), AtomicBool::new(false));
+        let schedule = graph.schedule();
+        let plain = OnceLock::new();
+        let is_invariant_refuted = AtomicBool::new(false);
         Ok(Self { job, graph, schedule, given_up, steering, plain, is_invariant_refuted })
     }
 
