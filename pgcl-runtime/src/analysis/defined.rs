@@ -8,7 +8,7 @@ use pgcl_syntax::{Place, Sort};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::program::{Command, Loop, Obligation, Program};
-use crate::resources::{Budget, Outcome};
+use crate::resources::{Budget, Gather, Outcome};
 use crate::solver::{Answer, Effort, Solver, atoms_of};
 use crate::term::{Factor, Poly, Rational, State, Support, Var};
 
@@ -164,7 +164,7 @@ impl Run<'_> {
     }
 
     fn while_loop(&mut self, inner: &Loop, path: &Poly) -> Outcome<Poly> {
-        let targets: std::collections::BTreeSet<_> = Command::all(&inner.body).filter_map(Command::target).collect();
+        let targets: std::collections::BTreeSet<_> = Command::all(&inner.body).filter_map(Command::target).gather();
         for target in targets {
             let ghost = self.ghost(target.sort());
             match target.root().filter(|_| !target.is_plain()) {

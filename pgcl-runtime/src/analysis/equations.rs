@@ -9,6 +9,7 @@ use pgcl_syntax::ast::Label;
 use rustc_hash::FxHashMap;
 
 use crate::program::{Command, Program};
+use crate::resources::sort_by_key;
 use crate::term::{Factor, Kind, Poly, Rational};
 use crate::tuning::diagrams::{MOST_RELATED_VARIABLES, MOST_RELATING_STEPS};
 
@@ -39,7 +40,7 @@ impl Span {
             rows.iter_mut().for_each(|row| less(row, &row[at].clone(), &vector));
             rows.push(vector);
         }
-        rows.sort_by_key(pivot);
+        sort_by_key(&mut rows, pivot);
         Self(rows)
     }
 

@@ -3,7 +3,7 @@
 //! This is interval analysis. It settles most obligations without a solver, tells which variables
 //! take few values in a loop, and gives each loop the facts under which its rules are checked.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use pgcl_syntax::Place;
 use pgcl_syntax::ast::Label;
@@ -184,8 +184,8 @@ fn with_bounds(mut facts: Context, more: &Context) -> Facts {
 }
 
 /// The values with which a loop compares each variable that it writes.
-fn thresholds(inner: &Loop, stable: &Context, written: &Support) -> BTreeMap<Factor, BTreeSet<Rational>> {
-    let mut thresholds: BTreeMap<Factor, BTreeSet<Rational>> = BTreeMap::new();
+fn thresholds(inner: &Loop, stable: &Context, written: &Support) -> FxHashMap<Factor, BTreeSet<Rational>> {
+    let mut thresholds: FxHashMap<Factor, BTreeSet<Rational>> = FxHashMap::default();
     for term in Command::all(&inner.body).flat_map(Command::terms).chain([&inner.guard]) {
         term.visit(|test| {
             let Some(Kind::Test(atom)) = test.kind() else { return };
@@ -204,7 +204,7 @@ fn thresholds(inner: &Loop, stable: &Context, written: &Support) -> BTreeMap<Fac
 }
 
 /// Bounds that hold of both, where an end that has moved jumps to the next threshold or to infinity.
-fn widened(old: &Context, new: &Context, thresholds: &BTreeMap<Factor, BTreeSet<Rational>>) -> Context {
+fn widened(old: &Context, new: &Context, thresholds: &FxHashMap<Factor, BTreeSet<Rational>>) -> Context {
     let mut widened = Context::default();
     for (factor, range) in old.hull(new).bounds() {
         let before = old.range_of_factor(factor);

@@ -13,7 +13,7 @@ use super::{Expectation, Model};
 use crate::program::Program;
 use crate::proof::{Precision, Sides};
 use crate::report::{Error, Number, Outline, Reason, Verdict};
-use crate::resources::{Deep, Outcome};
+use crate::resources::{Deep, Gather, Outcome};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Store, Tedd, Value};
 use crate::term::{Factor, Poly, Rational, State, Substitution, Var};
@@ -282,7 +282,7 @@ pub(super) fn state(model: &Model, text: &str) -> State {
         let bindings = parse_bindings(&mut scope, "<state>", text).ok()?;
         let (values, _) = substitution(&mut Run::new(&scope, &model.options).ok()?, &bindings, true).ok()?;
         Some(State(
-            values.assignments().iter().map(|(factor, value)| (factor.clone(), value.constant().clone())).collect(),
+            values.assignments().iter().map(|(factor, value)| (factor.clone(), value.constant().clone())).gather(),
         ))
     })
     .unwrap_or_default()

@@ -8,6 +8,7 @@ use crate::interpreter::{Amount, Machine, Memory, Range, Runs, Start, starts};
 use crate::lowering::var_of;
 use crate::program::Formula;
 use crate::proof::{Conclusion, Doubt, Enclosures, Hindrance, Inference, Obstacle, Side, Sides};
+use crate::resources::Gather;
 use crate::tedd::{Tedd, Value};
 use crate::term::{Poly, Rational, State};
 use crate::tuning::strategies::{FACTOR_FOR_AN_ONLY_START, OUTCOMES_OF_AN_AUDIT, STARTS_OF_AN_AUDIT, WORK_OF_AN_AUDIT};
@@ -128,7 +129,7 @@ pub(super) fn start_of(model: &ast::Model, state: &State) -> Option<Start> {
         let arguments = index.or_else(|| factor.kind().map(|kind| kind.operands().to_vec())).unwrap_or_default();
         Some(((Name(root.id), arguments.iter().map(|argument| amount(argument.constant())).collect()), amount(value)))
     });
-    let start = entries.collect();
+    let start = entries.gather();
     let machine = Machine::new(model, &start);
     machine.allow(WORK_OF_AN_AUDIT);
     let is_allowed = model.requires.iter().all(|formula| machine.holds(formula, &Memory::new()) == Some(true));
@@ -250,7 +251,7 @@ impl<'a> Opinion<'a> {
             let read = if arguments.is_empty() { var.into() } else { Poly::call(var, arguments) };
             Some((read.as_factor()?.clone(), rational(value)?))
         });
-        State(entries.collect())
+        State(entries.gather())
     }
 }
 

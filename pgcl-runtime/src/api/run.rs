@@ -87,12 +87,25 @@ impl<'a> Run<'a> {
         &mut self,
         lower_goals: impl FnOnce(&mut Lowerer<'_>) -> Result<T, Failure>,
     ) -> Result<(T, Program), Unprepared> {
+        let (mut lower_goals, mut goals) = (Some(lower_goals), None);
+        let program = self.program(&mut |lowerer| {
+            goals = lower_goals.take().map(|lower| lower(lowerer)).transpose()?;
+            Ok(())
+        })?;
+        Ok((goals.expect("they have been lowered"), program))
+    }
+
+    /// It is not generic, so that it is compiled once.
+    fn program(
+        &mut self,
+        lower_goals: &mut dyn FnMut(&mut Lowerer<'_>) -> Result<(), Failure>,
+    ) -> Result<Program, Unprepared> {
         let start = Instant::now();
         let budget = self.budget(self.time_left);
         let _heeding = Heeding::new(Some(budget.clone()));
         let lowered = Lowerer::new(self.model, &budget)
-            .and_then(|mut lowerer| Ok((lower_goals(&mut lowerer)?, lowerer.finish()?)));
-        let (goals, mut program) = lowered.map_err(|failure| match failure {
+            .and_then(|mut lowerer| lower_goals(&mut lowerer).and_then(|()| lowerer.finish()));
+        let mut program = lowered.map_err(|failure| match failure {
             Failure::Invalid(diagnostic) => self.refuse(&diagnostic),
             Failure::Stopped(stop) => stop.into(),
         })?;
@@ -117,7 +130,7 @@ impl<'a> Run<'a> {
         }
         self.stats.solver_calls += solver.calls();
         self.time_left = self.time_left.saturating_sub(start.elapsed());
-        Ok((goals, program))
+        Ok(program)
     }
 
     /// The first obligation that cannot be shown. The solver knows only the ranges of what a loop assigns, so

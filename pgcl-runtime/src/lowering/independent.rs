@@ -1,8 +1,7 @@
 //! Whether the passes of a `for` may run in any order.
 
-use std::collections::BTreeMap;
-
 use pgcl_syntax::ast::{BinaryOp, Expr, ExprKind, Model, Name, Stmt, StmtKind, Target};
+use rustc_hash::FxHashMap;
 
 use super::uses::{self, Names};
 
@@ -28,7 +27,7 @@ pub(super) fn has_independent_passes(model: &Model, counter: Name, body: &[Stmt]
         )
     };
     let is_own = |index: &Expr| matches!(index.kind, ExprKind::Name(name) if name == counter);
-    let (mut writes, mut read, mut shared) = (BTreeMap::<Name, Vec<_>>::new(), Names::new(), Names::new());
+    let (mut writes, mut read, mut shared) = (FxHashMap::<Name, Vec<_>>::default(), Names::new(), Names::new());
     for statement in &statements {
         let (target, mut operands) = (statement.target(), statement.operands());
         let write = commuting(statement);

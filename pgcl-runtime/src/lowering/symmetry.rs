@@ -14,6 +14,7 @@ use super::independent::has_independent_passes;
 use super::uses::{self, Names};
 use super::var_of;
 use crate::program::{Symmetries, Symmetry};
+use crate::resources::Gather;
 
 const MOST_CELLS: u32 = 1 << 12;
 
@@ -131,7 +132,7 @@ fn links(model: &Model) -> Vec<[Name; 2]> {
 }
 
 fn connected(seed: Name, links: &[[Name; 2]]) -> Names {
-    let mut members = Names::from([seed]);
+    let mut members = [seed].into_iter().gather::<Names>();
     while let Some(link) = links.iter().find(|[a, b]| members.contains(a) != members.contains(b)) {
         members.extend(link);
     }

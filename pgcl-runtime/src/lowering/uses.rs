@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use pgcl_syntax::ast::{Expr, ExprKind, Model, Name, Role, Stmt, StmtKind, Subject, Target};
 
+use crate::resources::Gather;
+
 pub(super) type Names = BTreeSet<Name>;
 
 /// Calls `visit` on an expression and each part of it, also through aliases.
@@ -54,7 +56,7 @@ pub(super) fn live_before(model: &Model, block: &[Stmt], mut live: Names) -> Nam
                 live.extend(inner.flat_map(|body| live_before(model, body, Names::new())))
             }
             (StmtKind::If(..) | StmtKind::Choice(..) | StmtKind::Scope(..), _) => {
-                live = inner.flat_map(|side| live_before(model, side, live.clone())).collect()
+                live = inner.flat_map(|side| live_before(model, side, live.clone())).gather()
             }
             (StmtKind::Leave(_), _) => live.extend((0..model.declarations.len() as u32).map(Name)),
             (_, Some(Target(name, None))) => drop(live.remove(name)),

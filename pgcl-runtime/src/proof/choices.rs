@@ -11,6 +11,7 @@ use super::turn::Turn;
 use super::{Hindrance, Obstacle, Setting, Side, Sides};
 use crate::graph::{Action, Graph, Id, Rule};
 use crate::program::{Goal, Program};
+use crate::resources::sort_by_key;
 use crate::solver::Effort;
 use crate::states::{Explorations, Needs, Status};
 use crate::tedd::{Store, Tedd};
@@ -39,7 +40,7 @@ fn by_diagrams(store: &Store, program: &Program, goal: &Goal) -> Attempt<Vec<Ted
     let graph = Graph::new(program, goal)?.with_rules(|_, _| Rule::Auto);
     let place = |id: Id| if let Action::Choose(place) = *graph[id].action { Some(place) } else { None };
     let mut choices: Vec<_> = (0..graph.steps.len() as Id).rev().filter(|&id| place(id).is_some()).collect();
-    choices.sort_by_key(|&id| place(id).map(|place| place.start));
+    sort_by_key(&mut choices, |&id| place(id).map(|place| place.start));
     let sides: Vec<_> = choices.iter().flat_map(|&id| graph[id].next.clone()).collect();
     let (best, sides) = solved(store, &graph, &sides)?;
     let requires = store.lift(program.requires.clone())?;

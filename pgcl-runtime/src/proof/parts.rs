@@ -10,7 +10,7 @@ use super::turn::Turn;
 use super::{Refutation, Side};
 use crate::markov::Precision;
 use crate::program::{Command, Comparison, Goal, Program};
-use crate::resources::Outcome;
+use crate::resources::{Outcome, sort_by_key};
 use crate::states::{Checkpoint, Exploration, Explorations, Growth, Needs, Status};
 use crate::tedd::{Store, Tedd};
 use crate::term::{Interval, Poly, Rational, State, Var};
@@ -41,7 +41,7 @@ pub(crate) fn parts(store: &Store, program: &Program, claim: &Comparison, refuta
     let lister = Lister { store, start: padded(program, goal, &refutation.state), turn: Turn::alone(WORK_FOR_PARTS) };
     let mut parts = lister.parts(program, claim).unwrap_or_default();
     parts.retain(|part| part.amount.is_positive());
-    parts.sort_by(|a, b| b.amount.cmp(&a.amount));
+    sort_by_key(&mut parts, |part| -&part.amount);
     let total = parts.iter().fold(Rational::ZERO, |total, part| &total + &part.amount);
     if parts.len() > 1 && &total + &total >= *value.constant() { parts } else { Vec::new() }
 }

@@ -7,6 +7,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::{Stats, Value};
+use crate::resources::Gather;
 use crate::term::Rational;
 
 /// The probability of each value, given that no observation fails.
@@ -48,7 +49,7 @@ impl Distribution {
             *total = &*total + &probability;
         }
         let shown_as = |show: &dyn Fn(&Rational) -> BigRational| {
-            let probabilities = merged.iter().map(|(value, probability)| (value.clone(), show(probability))).collect();
+            let probabilities = merged.iter().map(|(value, probability)| (value.clone(), show(probability))).gather();
             Self { probabilities, divergence: show(divergence), rounded: None, odds: 1_000_000_000, stats }
         };
         let exact = shown_as(&|probability| probability.into());

@@ -11,7 +11,7 @@ use crate::program::Comparison;
 use crate::proof::{
     Conclusion, Doubt, Finding, Hindrance, Method, Obstacle, Part, Precision, Refutation, Sides, Source,
 };
-use crate::resources::Stop;
+use crate::resources::{Stop, sort_by_key};
 use crate::tedd;
 use crate::term::{Kind, Poly, Quantity, State, Var};
 
@@ -149,7 +149,7 @@ impl Explainer<'_> {
         let mut entries: Vec<_> =
             state.0.iter().filter_map(|(factor, value)| Some((factor.root()?, factor, value))).collect();
         entries.retain(|(root, ..)| is_declared(root.id));
-        entries.sort_by_key(|(root, ..)| root.id);
+        sort_by_key(&mut entries, |(root, ..)| root.id);
         let entry =
             |(root, factor, value): (Var, _, _)| (self.notation().factor(factor), Value::of_sort(value, root.sort));
         Counterexample { state: entries.into_iter().map(entry).collect(), run: None }

@@ -6,6 +6,7 @@
 use pgcl_syntax::Sort;
 use pgcl_syntax::ast::{Declaration, Role};
 
+use crate::resources::sort_by_key;
 use crate::tedd::Value;
 use crate::term::{Cut, Factor, Form, Interval, Kind, Poly, Quantity, Rational, Var};
 
@@ -45,7 +46,7 @@ impl Notation<'_> {
         let constant = (!poly.constant().is_zero()).then(|| (poly.constant().is_negative(), size(poly.constant())));
         let mut parts: Vec<_> =
             poly.terms().iter().map(|(f, c)| (c.is_negative(), self.product(size(c), f))).chain(constant).collect();
-        parts.sort_by_key(|&(is_negative, _)| is_negative);
+        sort_by_key(&mut parts, |&(is_negative, _)| is_negative);
         let mut text = String::new();
         for (is_negative, part) in parts {
             text += [["", "-"], [" + ", " - "]][usize::from(!text.is_empty())][usize::from(is_negative)];

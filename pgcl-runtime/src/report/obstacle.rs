@@ -6,7 +6,7 @@ use pgcl_syntax::ast::{Sampler, Stmt, StmtKind};
 use super::Explainer;
 use super::explain::{Note, beside, number};
 use crate::proof::{Doubt, Hindrance, Obstacle};
-use crate::resources::Stop;
+use crate::resources::{Stop, sort_by_key};
 use crate::states::Census;
 use crate::tedd::{self, Violation};
 
@@ -26,7 +26,7 @@ impl Explainer<'_> {
             Hindrance::NotConverged => 6,
         };
         let mut obstacles: Vec<&Obstacle> = doubt.obstacles.iter().collect();
-        obstacles.sort_by_key(|obstacle| rank(obstacle));
+        sort_by_key(&mut obstacles, |obstacle| rank(obstacle));
         if obstacles.iter().any(|obstacle| matches!(rank(obstacle), 0..=2 | 5)) {
             obstacles.retain(|obstacle| !matches!(obstacle.hindrance, Hindrance::NotConverged));
         }

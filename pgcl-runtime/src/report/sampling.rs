@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::{Distribution, Value};
+use crate::resources::{Gather, sort_by_key};
 use crate::term::Rational;
 
 /// The most rows that a failure shows.
@@ -53,7 +54,7 @@ impl Distribution {
         if let Some((_, exact)) = &self.rounded {
             return exact.clone().with_false_alarm_once_in(self.odds).compare(samples, sampler);
         }
-        let mut counts: BTreeMap<&Value, i64> = self.probabilities.keys().map(|value| (value, 0)).collect();
+        let mut counts: BTreeMap<&Value, i64> = self.probabilities.keys().map(|value| (value, 0)).gather();
         for number in 1..=samples {
             let value = self.as_outcome(sampler());
             *counts
@@ -82,7 +83,7 @@ impl Distribution {
     fn failure(&self, samples: u32, mut rows: Vec<(&Value, Rational, i64, bool)>) -> String {
         let hidden = rows.len().saturating_sub(MOST_ROWS);
         if hidden > 0 {
-            rows.sort_by_key(|row| !row.3);
+            sort_by_key(&mut rows, |row| !row.3);
             rows.truncate(MOST_ROWS);
         }
         let width = rows.iter().map(|row| row.0.to_string().chars().count()).fold("value".len(), usize::max);

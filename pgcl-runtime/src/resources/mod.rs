@@ -3,9 +3,11 @@
 mod budget;
 mod conveyor;
 mod deep;
+mod lean;
 mod workers;
 
 pub(crate) use budget::{Budget, Heeding, Outcome, Stop, heed};
 pub(crate) use conveyor::{Conveyor, Tray};
 pub(crate) use deep::Deep;
+pub(crate) use lean::{Gather, sort_by_key};
 pub(crate) use workers::{Seat, Workers, cores};

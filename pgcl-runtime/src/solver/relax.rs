@@ -6,6 +6,7 @@ use pgcl_syntax::Sort;
 use pgcl_syntax::ast::Relation::{self, AtLeast, AtMost, Equal, Greater};
 use rustc_hash::FxHashMap;
 
+use crate::resources::sort_by_key;
 use crate::term::{Atom, Factor, Interval, Kind, Poly, Var};
 
 /// `None` if it has no product, or a part that this would lose too much of. It is empty if it is plainly false.
@@ -119,7 +120,7 @@ impl Relaxer {
             .filter(|(own, _)| *own != factor)
             .map(|(own, name)| (own.clone(), name.clone()))
             .collect();
-        earlier.sort();
+        sort_by_key(&mut earlier, Clone::clone);
         for (other, name) in earlier {
             let Some((own, count)) = other.as_exponential().filter(|(own, _)| own.is_positive()) else { continue };
             let first = self.name(exponent)?;

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Context;
+use crate::resources::{Gather, sort_by_key};
 use crate::term::{Atom, Factor, Form, Interval, Kind, Poly, Rational, State};
 use crate::tuning::diagrams::{FURTHEST_BITS, RETRIES};
 
@@ -27,7 +28,7 @@ pub(super) fn unknowns(atoms: &[Atom]) -> Vec<Factor> {
     for factor in atoms.iter().flat_map(|atom| atom.form.poly().factors()) {
         collect(factor, &mut seen, &mut Vec::new(), &mut found);
     }
-    found.sort_by_key(|factor| if factor.is_plain() { (false, Some(factor.clone())) } else { (true, None) });
+    sort_by_key(&mut found, |factor| if factor.is_plain() { (false, Some(factor.clone())) } else { (true, None) });
     found
 }
 
@@ -64,7 +65,7 @@ pub(super) fn far_out(atoms: &[Atom]) -> Option<State> {
 /// The state with the values of a point and 0 for the rest, if the atoms hold in it.
 pub(super) fn from_point(atoms: &[Atom], point: Vec<(Factor, Rational)>) -> Option<State> {
     let unknowns = unknowns(atoms);
-    let point = State(point.into_iter().collect());
+    let point = State(point.into_iter().gather());
     let values = unknowns.iter().map(|unknown| Some(point.0.get(unknown).cloned().unwrap_or_default()));
     confirm(atoms, &unknowns, values.collect()).filter(|_| !is_quantified(atoms))
 }

@@ -12,6 +12,7 @@ use super::liveness::Liveness;
 use super::numbers::Numbers;
 use super::slots::{Extents, Slot, Slots};
 use crate::program::{Command, Goal, Obligation, Program, Symmetries, Uniform};
+use crate::resources::sort_by_key;
 use crate::term::{Factor, Kind, Poly, Quantity, State, Support, Var};
 
 /// An index into [`Code::steps`].
@@ -208,7 +209,8 @@ impl<'a> Compiler<'a> {
             Some(Command::Choose(place, _)) => Some((place.start, std::cmp::Reverse(id as Id))),
             _ => None,
         };
-        let sorted: std::collections::BTreeSet<_> = self.sources.iter().enumerate().filter_map(place).collect();
+        let mut sorted: Vec<_> = self.sources.iter().enumerate().filter_map(place).collect();
+        sort_by_key(&mut sorted, Clone::clone);
         sorted.into_iter().map(|(_, id)| id.0).collect()
     }
 

@@ -9,6 +9,7 @@ use super::expr::Expr;
 use super::halt::Run;
 use super::layout::Layout;
 use super::slots::Slot;
+use crate::resources::sort_by_key;
 use crate::tuning::states::{LONGEST_CHAIN, SHORTEST_CHAIN, WIDEST_FILTER};
 
 /// Branches, each of which leads to the next where its guard fails.
@@ -75,7 +76,7 @@ impl Chain {
             }
         }
         let mut demands: Vec<_> = demands.into_iter().collect();
-        demands.sort_by_key(|(_, demands)| std::cmp::Reverse(demands.len()));
+        sort_by_key(&mut demands, |(_, demands)| std::cmp::Reverse(demands.len()));
         let filters = demands.iter().filter_map(|(slot, demands)| Filter::new(*slot, demands, guards.len())).collect();
         Self { guards, otherwise, filters }
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use crate::resources::sort_by_key;
 use crate::term::{Factor, Kind, Poly, Var};
 use crate::tuning::states::MOST_CELLS;
 
@@ -39,7 +40,7 @@ impl Slots {
     pub fn new(extents: Extents) -> Option<Self> {
         let (mut ranges, mut factors) = (BTreeMap::new(), Vec::new());
         let mut variables: Vec<_> = extents.0.iter().collect();
-        variables.sort_by_key(|(_, extent)| extent.is_some());
+        sort_by_key(&mut variables, |(_, extent)| extent.is_some());
         for (&var, extent) in variables {
             let start = factors.len() as Slot;
             match *extent {

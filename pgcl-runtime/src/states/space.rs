@@ -10,7 +10,7 @@ use super::expr::Expr;
 use super::layout::Layout;
 use super::slots::Slot;
 use crate::markov::{Entry, Worth};
-use crate::resources::{Outcome, Stop};
+use crate::resources::{Gather, Outcome, Stop, sort_by_key};
 use crate::tedd::{Store, Tedd};
 use crate::term::{Form, Poly, Quantity, Rational, State, Var};
 
@@ -72,7 +72,7 @@ impl Space {
     /// The values in a packed state.
     pub fn unpack(&self, state: &[u64]) -> State {
         let entry = |slot| Some((self.code.slots.factor(slot).clone(), self.layout.exact(state, slot)?));
-        State((0..self.code.slots.len() as Slot).filter_map(entry).collect())
+        State((0..self.code.slots.len() as Slot).filter_map(entry).gather())
     }
 
     /// What gives the value of a term in a state, if both can be evaluated.
@@ -126,16 +126,15 @@ impl Space {
     }
 
     pub fn census(&self) -> Census {
-        let mut widest: BTreeMap<Var, FxHashSet<u64>> = BTreeMap::new();
+        let mut widest = Vec::new();
         // An odd stride does not keep step with the commonest periods.
         let stride = (self.len() * self.code.slots.len().div_ceil(8) / SAMPLE) | 1;
         for (var, slots) in self.code.slots.variables() {
             let states = self.states.chunks(self.layout.words).step_by(stride);
             let values = states.flat_map(|state| slots.clone().map(|slot| self.layout.bits(state, slot)));
-            widest.insert(var, values.filter(|&bits| bits != 0).collect());
+            widest.push((var, values.filter(|&bits| bits != 0).collect::<FxHashSet<_>>().len()));
         }
-        let mut widest: Vec<_> = widest.into_iter().map(|(var, values)| (var, values.len())).collect();
-        widest.sort_by_key(|&(_, values)| std::cmp::Reverse(values));
+        sort_by_key(&mut widest, |&(_, values)| std::cmp::Reverse(values));
         Census { states: self.len(), widest }
     }
 }

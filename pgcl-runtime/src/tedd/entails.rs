@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::minimum::plain_order;
 use super::{Store, Tedd, Value, deeper, pieces, top_form};
-use crate::resources::Outcome;
+use crate::resources::{Outcome, sort_by_key};
 use crate::solver::{Answer, Context, Effort};
 use crate::term::{Atom, Fraction, Interval, Poly, State, Support};
 use crate::tuning::diagrams::LARGEST_FRACTION;
@@ -131,7 +131,7 @@ impl<'a> Search<'a> {
         let mut pieces = pieces(form, &operands, &context.range_of(form));
         pieces.retain(|piece| !self.is_plainly_fine([0, 1, 2].map(|index| piece.children[index])));
         // Values near 0 come first, so that the first violation is a small one.
-        pieces.sort_by_cached_key(|piece| piece.interval.simplest().abs());
+        sort_by_key(&mut pieces, |piece| piece.interval.simplest().abs());
         let mut result = Found::Nothing;
         for piece in pieces {
             let atom = Atom { form: form.clone(), interval: piece.interval };

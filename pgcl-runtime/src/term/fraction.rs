@@ -29,7 +29,8 @@ impl Fraction {
 
     /// A term on one denominator. That is its value wherever none of `divisors`, to which it adds, is 0.
     pub fn of(term: &Poly, divisors: &mut Vec<Poly>) -> Outcome<Self> {
-        let mut sums: BTreeMap<Poly, Vec<Poly>> = BTreeMap::from([(Poly::one(), vec![term.constant().clone().into()])]);
+        let mut sums: BTreeMap<Poly, Vec<Poly>> = BTreeMap::new();
+        sums.insert(Poly::one(), vec![term.constant().clone().into()]);
         for (factor, weight) in term.terms() {
             let mut above = Poly::from(weight.clone());
             let mut below = Poly::one();

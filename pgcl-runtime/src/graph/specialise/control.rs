@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::graph::{Action, Graph};
+use crate::resources::Gather;
 use crate::term::{Kind, Poly, Support, Var};
 use crate::tuning::diagrams::WIDEST_FOLLOWED_DRAW;
 
@@ -20,7 +21,7 @@ impl Control {
     /// `given` holds what has a known value at the start.
     pub fn of(graph: &Graph, given: impl Iterator<Item = Var>) -> Self {
         let (steering, essential) = steering(graph);
-        let mut candidates: BTreeSet<Var> = given.collect();
+        let mut candidates: BTreeSet<Var> = given.gather();
         for step in &graph.steps {
             candidates.extend(targets(&step.action));
         }
@@ -125,5 +126,6 @@ fn steering(graph: &Graph) -> (BTreeSet<u32>, BTreeSet<u32>) {
             flows.range((target, 0)..=(target, u32::MAX)).map(|flow| flow.1).filter(|&source| source != target);
         open.extend(sources.filter(|&source| essential.insert(source)));
     }
-    (&guards | &essential, essential)
+    guards.extend(&essential);
+    (guards, essential)
 }

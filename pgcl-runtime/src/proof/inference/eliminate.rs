@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::network::{Network, Ranges};
 use super::order::elimination_order;
-use crate::resources::Outcome;
+use crate::resources::{Gather, Outcome, sort_by_key};
 use crate::tedd::{Edge, Store, Tedd};
 use crate::term::{Cut, Factor, Form, Interval, Poly, Substitution, Var};
 use crate::tuning::searches::{MOST_SPELLED_ROWS, SMALL_TABLE};
@@ -70,7 +70,7 @@ impl Network {
         let order = elimination_order(&scopes, &sizes, &store.budget)?;
         let renamed: FxHashMap<u32, Var> =
             order.iter().zip(self.ranges.keys()).map(|(old, new)| (*old, Var::new(new.id, vars[old].sort))).collect();
-        let ranges = renamed.iter().map(|(old, &new)| (new, self.ranges[&vars[old]].clone())).collect();
+        let ranges = renamed.iter().map(|(old, &new)| (new, self.ranges[&vars[old]].clone())).gather();
         let tables = store.workers.map(&self.tables, |table| {
             let renaming = table.support().ids().filter_map(|id| Some((vars.get(&id)?, renamed[&id])));
             let renaming = Substitution::new(renaming.map(|(&old, new)| (Factor::Var(old), Poly::from(new))));
@@ -82,7 +82,7 @@ impl Network {
 
 /// The product of all the tables but the largest, and the largest.
 fn halves(store: &Store, mut tables: Vec<Tedd>) -> Outcome<[Tedd; 2]> {
-    tables.sort_by_key(Tedd::paths);
+    sort_by_key(&mut tables, Tedd::paths);
     let largest = tables.pop().unwrap_or_else(|| store.leaf(1));
     Ok([tables.iter().try_fold(store.leaf(1), |product, table| store.multiply(&product, table))?, largest])
 }

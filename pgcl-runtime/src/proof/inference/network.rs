@@ -14,7 +14,7 @@ use crate::program::{Command, Goal, Program};
 use crate::proof::Hindrance;
 use crate::proof::rules::{Approach, Pass};
 use crate::proof::turn::Turn;
-use crate::resources::Outcome;
+use crate::resources::{Gather, Outcome};
 use crate::solver::Context;
 use crate::tedd::{Premise, Store, Tedd};
 use crate::term::{Factor, Interval, Kind, Poly, Rational, Substitution, Var};
@@ -49,7 +49,7 @@ impl Network {
             tables.push(store.lift(term.equals(&(*ghost).into()))?);
         }
         let ours: BTreeSet<u32> =
-            ranges.keys().chain(outputs.iter().map(|(_, ghost)| ghost)).map(|var| var.id).collect();
+            ranges.keys().chain(outputs.iter().map(|(_, ghost)| ghost)).map(|var| var.id).gather();
         let is_closed = tables.iter().flat_map(|table| table.support().ids()).all(|id| ours.contains(&id));
         Ok(is_closed.then_some(Self { tables, ranges }))
     }

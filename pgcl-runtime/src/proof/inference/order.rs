@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use crate::resources::{Budget, Outcome};
+use crate::resources::{Budget, Gather, Outcome};
 use crate::term::hash_of;
 use crate::tuning::searches::{CROWD, ENTRIES_PER_VARIABLE, MOST_ORDERS};
 
@@ -65,7 +65,7 @@ impl<'a> Interactions<'a> {
     fn greedy(mut self, heuristic: Heuristic, rival: Option<u64>, budget: &Budget) -> Outcome<Option<Order>> {
         let ours = self.neighbours.keys().filter(|id| self.sizes.contains_key(id));
         let mut scores: FxHashMap<u32, _> = ours.map(|&id| (id, self.score(id, heuristic))).collect();
-        let mut queue: BTreeSet<_> = scores.iter().map(|(&id, &score)| (score, id)).collect();
+        let mut queue: BTreeSet<_> = scores.iter().map(|(&id, &score)| (score, id)).gather();
         let mut order = Order::default();
         while let Some((_, id)) = queue.pop_first() {
             budget.check()?;

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::{Action, Graph, Id, Site, transform};
 use crate::proof::turn::Turn;
-use crate::resources::Outcome;
+use crate::resources::{Gather, Outcome};
 use crate::solver::Effort;
 use crate::tedd::{Everywhere, Extremum, Store, Tedd, deeper};
 use crate::term::{Factor, Poly, Rational, Support};
@@ -85,7 +85,8 @@ impl<'a> System<'a> {
 
     /// What leaving it is worth, in the order of the steps.
     pub fn exits(&self) -> impl Iterator<Item = &Tedd> {
-        self.exits.iter().collect::<std::collections::BTreeMap<_, _>>().into_values()
+        let steps: BTreeSet<Id> = self.exits.keys().copied().gather();
+        steps.into_iter().map(|step| &self.exits[&step])
     }
 
     /// What its loops may write.

@@ -6,7 +6,7 @@ use pgcl_syntax::Sort;
 
 use crate::graph::Action;
 use crate::proof::rules::{System, Terms};
-use crate::resources::Outcome;
+use crate::resources::{Gather, Outcome};
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Factor, Form, Fraction, Kind, Poly, Rational, Var};
 use crate::tuning::searches::{HIGHEST_DEGREE, MOST_CURVES, MOST_FUNCTIONS};
@@ -38,7 +38,7 @@ impl Bases {
         let inverses = powers.filter_map(|(base, exponent)| {
             Poly::from(base.inverse()).raised(&exponent.clone().into()).as_factor().cloned()
         });
-        let variables: BTreeSet<_> = products.iter().flatten().map(|(base, _)| base.clone()).chain(inverses).collect();
+        let variables: BTreeSet<_> = products.iter().flatten().map(|(base, _)| base.clone()).chain(inverses).gather();
         let variables: Vec<_> = variables.into_iter().collect();
         let degree = |powers: &Vec<(Factor, u32)>| powers.iter().map(|(_, exponent)| *exponent as usize).sum();
         let (mut curves, mut forms) = (Vec::new(), Vec::new());
@@ -143,7 +143,7 @@ fn growths(system: &System<'_>, distance: &Poly, monomial: &Poly) -> Outcome<Vec
             else {
                 return Ok(());
             };
-            let mut steps: BTreeMap<i64, Poly> = BTreeMap::from([(0, (-1).into())]);
+            let mut steps: BTreeMap<i64, Poly> = [(0, (-1).into())].into_iter().gather();
             for (factor, weight) in image.terms() {
                 let (mut exponent, mut state, mut fixed) = (-distance, Vec::new(), Vec::new());
                 for (part, times) in factor.powers() {

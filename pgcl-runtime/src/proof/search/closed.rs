@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use pgcl_syntax::ast::Relation;
+use rustc_hash::FxHashMap;
 
 use super::basis::Bases;
 use super::exact::{self, optimise};
@@ -11,7 +12,7 @@ use super::parametric::{self, Row};
 use super::problem::{Problem, open_states};
 use super::template::{Templates, by_unknown, is_unknown};
 use crate::proof::rules::{Policy, Solution, System, Terms};
-use crate::resources::Outcome;
+use crate::resources::{Gather, Outcome};
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Fraction, Poly, Rational};
 use crate::tuning::searches::{MOST_CLOSED_REFINEMENTS, MOST_CLOSED_REGIONS, MOST_UNKNOWNS};
@@ -203,7 +204,7 @@ fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Ou
         .iter()
         .flat_map(|row| row.coefficients.keys().flatten())
         .map(|own| (templates.rank(own), own.clone()))
-        .collect();
+        .gather();
     let unknowns: Vec<_> = unknowns.into_iter().map(|(_, unknown)| unknown).collect();
     let spend = |units| store.budget.check().and_then(|()| system.turn.spend(units));
     let Some(solution) = is_possible.then(|| parametric::solve(rows, &unknowns, &spend)).transpose()?.flatten() else {
@@ -212,7 +213,7 @@ fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Ou
     let solution = solution
         .into_iter()
         .map(|(unknown, value)| Ok((unknown, value.to_term()?)))
-        .collect::<Outcome<BTreeMap<_, _>>>()?;
+        .collect::<Outcome<FxHashMap<_, _>>>()?;
     let instantiated = |leaf: &Poly| {
         leaf.rewrite(&|factor| is_unknown(factor).then(|| solution.get(factor).cloned().unwrap_or_default()))
     };

@@ -5,7 +5,7 @@ use pgcl_syntax::ast::Relation;
 
 use super::template::{by_monomial, by_unknown, instantiated};
 use crate::proof::rules::System;
-use crate::resources::Outcome;
+use crate::resources::{Gather, Outcome};
 use crate::solver::{Answer, Context, Effort, Solver};
 use crate::tedd::Tedd;
 use crate::term::{Atom, Form, Interval, Poly, State, Var};
@@ -88,7 +88,7 @@ fn certificate(
     let mut rows = by_monomial(&by_unknown(term));
     let mut sides = context.atoms();
     let factors: std::collections::BTreeSet<_> =
-        sides.iter().flat_map(|atom| atom.form.poly().factors()).chain(rows.keys().flatten()).cloned().collect();
+        sides.iter().flat_map(|atom| atom.form.poly().factors()).chain(rows.keys().flatten()).cloned().gather();
     let signed: Vec<Poly> = factors
         .iter()
         .filter(|factor| is_curved && factor.is_plain() && factor.sort().is_signed())

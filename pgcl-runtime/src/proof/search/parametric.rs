@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use crate::resources::Outcome;
 use crate::term::{Factor, Fraction, Poly};
 
@@ -19,7 +21,7 @@ pub(super) fn solve(
     mut rows: Vec<Row>,
     unknowns: &[Factor],
     spend: &dyn Fn(u64) -> Outcome<()>,
-) -> Outcome<Option<BTreeMap<Factor, Fraction>>> {
+) -> Outcome<Option<FxHashMap<Factor, Fraction>>> {
     let mut definitions = Vec::new();
     for (takes_any, takes_special) in [(false, false), (true, false), (false, true), (true, true)] {
         for unknown in unknowns {
@@ -56,7 +58,7 @@ pub(super) fn solve(
             definitions.push((unknown.clone(), pivot));
         }
     }
-    let mut solution: BTreeMap<Factor, Fraction> = BTreeMap::new();
+    let mut solution: FxHashMap<Factor, Fraction> = FxHashMap::default();
     for (unknown, definition) in definitions.into_iter().rev() {
         let one = Fraction::from(Poly::one());
         let mut known = definition.iter().filter_map(|(other, weight)| {

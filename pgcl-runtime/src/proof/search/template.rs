@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::problem::Problem;
 use crate::graph::Action;
 use crate::proof::rules::System;
-use crate::resources::Outcome;
+use crate::resources::{Gather, Outcome};
 use crate::tedd::{Edge, Tedd};
 use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Support, Var};
 use crate::tuning::searches::WIDEST_LEAF;
@@ -19,7 +19,8 @@ pub(super) fn is_unknown(factor: &Factor) -> bool {
 
 /// A leaf as a polynomial over the state for each unknown, and under `None` the part without one.
 pub(super) fn by_unknown(leaf: &Poly) -> BTreeMap<Option<Factor>, Poly> {
-    let mut parts = BTreeMap::from([(None, Poly::from(leaf.constant().clone()))]);
+    let mut parts = BTreeMap::new();
+    parts.insert(None, Poly::from(leaf.constant().clone()));
     for (factor, coefficient) in leaf.terms() {
         let (unknown, rest): (Vec<_>, Vec<_>) = factor.powers().into_iter().partition(|(base, _)| is_unknown(base));
         let part = parts.entry(unknown.into_iter().next().map(|(unknown, _)| unknown)).or_default();
@@ -30,7 +31,8 @@ pub(super) fn by_unknown(leaf: &Poly) -> BTreeMap<Option<Factor>, Poly> {
 
 /// The same sum as a linear term over the unknowns for each monomial of the state, `None` being 1.
 pub(super) fn by_monomial(parts: &BTreeMap<Option<Factor>, Poly>) -> BTreeMap<Option<Factor>, Poly> {
-    let mut rows: BTreeMap<Option<Factor>, Vec<Poly>> = BTreeMap::from([(None, Vec::new())]);
+    let mut rows: BTreeMap<Option<Factor>, Vec<Poly>> = BTreeMap::new();
+    rows.insert(None, Vec::new());
     for (unknown, part) in parts {
         let unknown = unknown.clone().map_or_else(Poly::one, Poly::from);
         let terms = part.terms().iter().map(|(monomial, coefficient)| (Some(monomial.clone()), coefficient));
@@ -38,7 +40,7 @@ pub(super) fn by_monomial(parts: &BTreeMap<Option<Factor>, Poly>) -> BTreeMap<Op
             rows.entry(monomial).or_default().push(unknown.scaled(coefficient));
         }
     }
-    rows.into_iter().map(|(monomial, terms)| (monomial, Poly::sum(&terms))).collect()
+    rows.into_iter().map(|(monomial, terms)| (monomial, Poly::sum(&terms))).gather()
 }
 
 /// How [`Templates::split`] cuts the range of a variable.
@@ -163,12 +165,12 @@ impl<'a> Templates<'a> {
             .flatten()
             .map(|(base, _)| base)
             .filter(|base| base.is_plain() && base.sort() == Sort::Nat)
-            .collect();
+            .gather();
         for form in variables.into_iter().map(Form::of_factor) {
             if 2 * self.regions() > most_regions {
                 break;
             }
-            self.cut_everywhere(&form, &[Cut::above(Rational::ZERO)].into())?;
+            self.cut_everywhere(&form, &[Cut::above(Rational::ZERO)].into_iter().gather())?;
         }
         Ok(())
     }

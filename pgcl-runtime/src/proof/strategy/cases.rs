@@ -9,6 +9,7 @@ use crate::proof::rules::{Approach, Author, Pass};
 use crate::proof::search::solve_by_renewal;
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Side, Sides};
+use crate::resources::Gather;
 use crate::solver::Context;
 use crate::tedd::Store;
 use crate::term::{Factor, Form, Kind, Poly, Rational, State, Support, Var};
@@ -85,7 +86,7 @@ impl ByCases {
     fn solve(self, store: &Store, program: &Program, goal: &Goal, value: &Rational, turn: &Turn) -> Attempt<Estimate> {
         let requires = Poly::from(self.parameter).equals(&value.clone().into()).and(&program.requires);
         let mut case = Program { requires, ..program.clone() };
-        let pin = State([(Factor::Var(self.parameter), value.clone())].into());
+        let pin = State([(Factor::Var(self.parameter), value.clone())].into_iter().gather());
         // The second round puts in what the facts have made of the first.
         for _ in 0..2 {
             Command::rewrite(&mut case.body, &|term| pin.apply(term))?;

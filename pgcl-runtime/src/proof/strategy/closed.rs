@@ -12,7 +12,7 @@ use crate::proof::rules::{Approach, Author, Pass, Searcher};
 use crate::proof::search::{bound_by_ranking, bound_in_closed_form, solve_in_closed_form};
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Hindrance, Obstacle, Side, Sides};
-use crate::resources::Stop;
+use crate::resources::{Gather, Stop, sort_by_key};
 use crate::solver::Context;
 use crate::tedd::Tedd;
 use crate::term::{Factor, Poly, Quantity, Rational, State};
@@ -110,7 +110,7 @@ impl Search<'_> {
             value: store.ite(&store.lift(is_at_edge.clone())?, &there.value, &elsewhere.value)?,
             sides: there.sides.and(elsewhere.sides),
             is_settled: there.is_settled && elsewhere.is_settled,
-            findings: findings.collect(),
+            findings: findings.gather(),
         }))
     }
 
@@ -165,7 +165,7 @@ fn edges(program: &Program) -> Vec<(Factor, Rational)> {
             edges.push((parameter.clone(), -&(weight.constant() / slope)));
         }
     }
-    edges.sort();
+    sort_by_key(&mut edges, Clone::clone);
     edges.dedup();
     edges.truncate(MOST_EDGES);
     edges

@@ -8,7 +8,7 @@ use crate::program::{Command, Goal, Program};
 use crate::proof::estimate::Attempt;
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Method, Side, Sides};
-use crate::resources::Outcome;
+use crate::resources::{Gather, Outcome};
 use crate::states::{Checkpoint, Exploration, Growth, Status};
 use crate::tedd::Tedd;
 use crate::term::{Factor, Kind};
@@ -206,7 +206,7 @@ impl Solver<'_> {
 
     fn estimate(&self, value: Tedd, sides: Sides) -> Estimate {
         let finding = |place| Finding { place, method: Method::Explored, invariant: None, subinvariant: None };
-        let findings = self.job.program.loops().map(|inner| (inner.place.start, finding(inner.place))).collect();
+        let findings = self.job.program.loops().map(|inner| (inner.place.start, finding(inner.place))).gather();
         Estimate { value, sides, is_settled: sides == Sides::BOTH, findings }
     }
 }
