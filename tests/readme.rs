@@ -7,7 +7,7 @@ fn retry(mut call: impl FnMut() -> bool) -> bool {
 }
 
 #[test]
-#[should_panic(expected = "run: one of probability 4/625, up to calls = 4, ok = true")]
+#[should_panic(expected = "refuted: few_calls")]
 fn spares_the_server() {
     pgcl::pgcl! {
         use self::retry;
@@ -28,4 +28,12 @@ fn the_readme_shows_this_sample() {
     let own = own.collect::<Vec<_>>().join("\n");
     let shown = include_str!("../README.md").split("```").nth(1).unwrap().strip_prefix("rust,ignore\n").unwrap();
     assert!(own.starts_with(shown), "{shown}");
+}
+
+#[test]
+fn the_readme_shows_lines_of_the_real_report() {
+    let panic = std::panic::catch_unwind(spares_the_server).unwrap_err();
+    let report = panic.downcast_ref::<String>().unwrap();
+    let shown = include_str!("../README.md").split("```").nth(3).unwrap().strip_prefix("text\n").unwrap();
+    shown.lines().for_each(|line| assert!(report.lines().any(|own| own == line), "{line}\n{report}"));
 }

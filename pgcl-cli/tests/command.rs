@@ -8,7 +8,8 @@ use insta::assert_snapshot;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-const FILES: [(&str, &str); 8] = [
+const FILES: [(&str, &str); 9] = [
+    ("drift.pgcl", "ureal p; nat n; int x; requires p <= 1/100; { x := -n } [p] { x := 0 } query mean(x);"),
     ("choice.pgcl", "nat x; { skip } [] { x := 3 } query strategy(awp(x));"),
     (
         "true.pgcl",
@@ -118,6 +119,13 @@ fn each_format_keeps_the_users_text_as_text() {
         page.contains("<title>&lt;b&gt;&amp;.pgcl</title>") && page.contains("<circle") && page.contains("<ellipse")
     );
     assert!(!page.contains("<script") && !page.contains("http"));
+}
+
+#[test]
+fn a_plot_shows_negative_values_over_the_allowed_range() {
+    let page = text(&["query", "drift.pgcl", "--format", "html"]);
+    assert!(page.contains("With n = 5.") && page.contains("<title>p = 1/100: -1/20</title>"), "{page}");
+    assert!(page.contains(">-0.05</text>") && page.contains("1 node<"), "{page}");
 }
 
 #[test]

@@ -143,9 +143,9 @@ impl World for Program {
         &self.items
     }
 
-    fn count(&mut self, expr: &syn::Expr, scope: &Scope) -> Read<BigInt> {
+    fn count(&mut self, expr: &syn::Expr, ty: &Ty, scope: &Scope) -> Read<BigInt> {
         self.nested(self.items.file(scope.module).place(expr), |program| {
-            let body = Rc::new(Checker::constant(program, expr, scope)?);
+            let body = Rc::new(Checker::constant(program, expr, ty, scope)?);
             Machine::new(program, body.function.node.place).constant(&body)
         })
     }

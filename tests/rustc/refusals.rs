@@ -35,6 +35,11 @@ fn what_is_not_understood_is_refused_at_its_line() {
         ),
         ("#[cfg(unix)] const N: u8 = 1; #[cfg(not(unix))] const N: u8 = 2; fn f() -> u8 {\n N }", "two ways"),
         ("fn f() -> u8 {\n #[cfg(feature = \"fast\")] return 2; 1 }", "`cfg`"),
+        ("#[cfg_attr(unix, repr(u8))] enum A { B = !0 } fn f() -> u64 {\n A::B as u64 }", "`repr` under a `cfg`"),
+        (
+            "fn f() -> u8 { g([0, 0], 1) } fn g<T: std::ops::AddAssign + Copy>(mut a: [T; 2], b: T) -> T { let mut i = 0;\n a[i] += { i = 1; b }; a[0] }",
+            "changes the other",
+        ),
         ("fn f() -> u8 { g() }\n#[cached] fn g() -> u8 { 1 }", "`#[cached]`"),
         ("use other::*; fn f() -> u8 { match 1 {\n LIMIT => 1, _ => 2 } }", "may be a constant"),
         (

@@ -346,3 +346,44 @@ pub fn bytes(rng: &mut impl Rng) -> i64 {
     let (little, big) = (i32::from_le_bytes(parts), u32::from_be_bytes(parts));
     little as i64 + big as i64 * (WORD + std::mem::size_of::<i16>()) as i64 + little.to_be_bytes()[2] as i64
 }
+
+#[repr(u8)]
+enum Mask {
+    Half = !0 / 2,
+    Lost = 200 << 1,
+    Full = !0,
+}
+
+#[repr(i8)]
+enum Sign {
+    Least = 1 << 7,
+    Next,
+}
+
+fn constant<const N: u8>() -> i64 {
+    N.into()
+}
+
+pub fn constants(rng: &mut impl Rng) -> i64 {
+    match rng.random_range(0..6) {
+        0 => Mask::Half as i64,
+        1 => Mask::Lost as i64,
+        2 => Mask::Full as i64,
+        3 => Sign::Next as i64,
+        4 => constant::<{ !0 / 4 }>(),
+        _ => [0u8; !0 >> 61].len() as i64,
+    }
+}
+
+pub fn order_of_updates(rng: &mut impl Rng) -> i64 {
+    let (mut waits, mut counts, mut slot) = ([Duration::ZERO; 3], [0; 3], rng.random_range(0..2));
+    waits[slot] += {
+        slot += 1;
+        Duration::from_secs(7)
+    };
+    counts[slot] += {
+        slot -= 1;
+        5
+    };
+    waits[0].as_secs() as i64 + 10 * waits[1].as_secs() as i64 + 100 * counts[0] + 1000 * counts[1]
+}

@@ -85,16 +85,6 @@ fn assertions_fail_on_anything_but_their_verdict() {
 }
 
 #[test]
-fn the_tutorial_shows_the_real_report() {
-    let page = include_str!("../../docs/tutorial.md");
-    let block = |kind: &str| page.split_once(&format!("```{kind}\n")).unwrap().1.split_once("\n```").unwrap().0;
-    // The lines outside the macro are left empty, so that those inside keep their numbers.
-    let lines = block("rust,should_panic").lines().map(|line| if line.starts_with(&" ".repeat(8)) { line } else { "" });
-    let report = model(&lines.collect::<Vec<_>>().join("\n").replace("#attempts", "3")).verify().unwrap();
-    assert_eq!(report.to_string().replace("<model>", "tests/client.rs"), block("text"));
-}
-
-#[test]
 fn a_printed_index_can_be_pasted() {
     let program = "int z; nat[] a; nat x; x := a[abs(z)];";
     let answer = crate::model(&format!("{program} query q: wp(x);")).query("q").unwrap();

@@ -60,11 +60,12 @@ fn shown(model: &ast::Model, start: &Start, found: Found) -> Option<Run> {
     let entry = |(name, index): &(Name, Vec<Amount>), value: &Amount| {
         let declaration = model.declarations.get(name.0 as usize)?;
         let index: String = index.iter().map(|index| format!("[{index}]")).collect();
-        let is_named = !declaration.name.is_empty() && matches!(declaration.role, Role::Variable | Role::Array);
-        Some((
-            is_named.then(|| format!("{}{index}", declaration.name)),
-            Value::of_sort(&rational(value)?, declaration.sort),
-        ))
+        let name = (!declaration.name.is_empty()).then(|| format!("{}{index}", declaration.name));
+        Some((name, Value::of_sort(&rational(value)?, declaration.sort)))
+    };
+    // A procedure's own variables are gone by the end.
+    let lasts = |name: &Name| {
+        model.declarations.get(name.0 as usize).is_some_and(|own| matches!(own.role, Role::Variable | Role::Array))
     };
     let mut steps: Vec<Step> = Vec::new();
     for (place, outcome) in found.steps {
@@ -83,7 +84,8 @@ fn shown(model: &ast::Model, start: &Start, found: Found) -> Option<Run> {
         }
     }
     let named = |memory: &Memory| {
-        let entries = memory.iter().filter_map(|(location, value)| entry(location, value));
+        let entries =
+            memory.iter().filter(|((name, _), _)| lasts(name)).filter_map(|(location, value)| entry(location, value));
         entries.filter_map(|(name, value)| Some((name?, value))).collect()
     };
     let probability = (&rational(&found.probability)?).into();

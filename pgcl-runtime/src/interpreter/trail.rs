@@ -1,7 +1,7 @@
 //! The most likely run that ends in a certain way.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap};
+use std::collections::BinaryHeap;
 
 use pgcl_syntax::Place;
 use pgcl_syntax::ast::{Expr, ExprKind, Model, Role, Sampler, Stmt, StmtKind, Target};
@@ -65,11 +65,15 @@ fn landmarks(model: &Model) -> Vec<Amount> {
     let statements = Stmt::all(&model.body).flat_map(Stmt::operands);
     let posts = model.claims.iter().filter_map(|claim| Some(&claim.measure()?.post));
     let mut open: Vec<&Expr> = statements.chain(posts).collect();
-    let mut found = BTreeSet::new();
+    let mut found = Vec::new();
     while let Some(expr) = open.pop().filter(|_| found.len() < MOST_LANDMARKS) {
         match &expr.kind {
             ExprKind::Number(value) if value.is_integer() => {
-                found.extend([-1, 0, 1].map(|step| Amount::from(value).plus(&step.into())));
+                for near in [-1, 0, 1].map(|step| Amount::from(value).plus(&step.into())) {
+                    if let Err(position) = found.binary_search(&near) {
+                        found.insert(position, near);
+                    }
+                }
             }
             ExprKind::Name(name) => {
                 if let Role::Constant(value) = &model[*name].role {
@@ -79,7 +83,7 @@ fn landmarks(model: &Model) -> Vec<Amount> {
             _ => open.extend(expr.operands()),
         }
     }
-    found.into_iter().collect()
+    found
 }
 
 /// Takes the likeliest run a stretch further, for as much work as the machine allows.

@@ -4,11 +4,10 @@
 //! Bernstein's inequality, with a union bound, catches one value that is too rare or too common.
 //! The Dvoretzky-Kiefer-Wolfowitz inequality (with Massart's constant) catches a small tilt across many.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::{Distribution, Value};
-use crate::resources::{Gather, sort_by_key};
+use crate::resources::sort_by_key;
 use crate::term::Rational;
 
 /// The most rows that a failure shows.
@@ -54,12 +53,12 @@ impl Distribution {
         if let Some((_, exact)) = &self.rounded {
             return exact.clone().with_false_alarm_once_in(self.odds).compare(samples, sampler);
         }
-        let mut counts: BTreeMap<&Value, i64> = self.probabilities.keys().map(|value| (value, 0)).gather();
+        let outcomes: Vec<&Value> = self.probabilities.keys().collect();
+        let mut counts = vec![0_i64; outcomes.len()];
         for number in 1..=samples {
             let value = self.as_outcome(sampler());
-            *counts
-                .get_mut(&value)
-                .ok_or_else(|| format!("sample {number} is {value}, which the model never gives"))? += 1;
+            let position = outcomes.binary_search(&&value);
+            counts[position.map_err(|_| format!("sample {number} is {value}, which the model never gives"))?] += 1;
         }
         let draws = Rational::from(i64::from(samples));
         let ending = &Rational::ONE - &(&self.divergence).into();
@@ -67,7 +66,7 @@ impl Distribution {
         let tilt_limit = &(&draws * &log_bound(4 * u128::from(self.odds))) / &2.into();
 
         let (mut rows, mut tilt, mut is_tilted) = (Vec::new(), Rational::ZERO, false);
-        for ((value, probability), &count) in self.iter().zip(counts.values()) {
+        for ((value, probability), &count) in self.iter().zip(&counts) {
             let probability = &Rational::from(probability) / &ending;
             let expected = &draws * &probability;
             let excess = &Rational::from(count) - &expected;

@@ -1,7 +1,7 @@
 //! Sorting and collecting for code that is not hot.
 //!
-//! The standard library compiles a sort of its own for each call of `sort_by_key`, and for each `collect` into a B-tree.
-//! Those would be a tenth of a user's first build.
+//! The standard library compiles a sort of its own for each call of `sort_by_key` and each `collect` into a B-tree,
+//! and a whole tree for each type of entry. Those would be a seventh of a user's first build.
 
 use std::cmp::Ordering;
 
@@ -15,6 +15,26 @@ pub(crate) trait Gather: Iterator + Sized {
 }
 
 impl<I: Iterator> Gather for I {}
+
+/// The items in ascending order, each once.
+pub(crate) fn distinct<T: Ord + Clone>(mut items: Vec<T>) -> Vec<T> {
+    sort_by_key(&mut items, T::clone);
+    items.dedup();
+    items
+}
+
+/// The values of each key in their order, by ascending keys.
+pub(crate) fn grouped<K: Ord + Clone, V>(mut pairs: Vec<(K, V)>) -> Vec<(K, Vec<V>)> {
+    sort_by_key(&mut pairs, |(key, _)| key.clone());
+    let mut groups: Vec<(K, Vec<V>)> = Vec::new();
+    for (key, value) in pairs {
+        match groups.last_mut() {
+            Some((last, values)) if *last == key => values.push(value),
+            _ => groups.push((key, vec![value])),
+        }
+    }
+    groups
+}
 
 /// A stable sort.
 pub(crate) fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
@@ -46,4 +66,10 @@ fn it_sorts_as_the_standard_library_does() {
         theirs.sort_by_key(|item| item.0);
         assert_eq!(ours, theirs);
     }
+}
+
+#[test]
+fn it_groups_as_a_tree_does() {
+    assert_eq!(distinct(vec![3, 1, 3, 2, 1]), [1, 2, 3]);
+    assert_eq!(grouped(vec![(2, 'b'), (1, 'c'), (2, 'a')]), [(1, vec!['c']), (2, vec!['b', 'a'])]);
 }

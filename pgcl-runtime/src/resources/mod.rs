@@ -9,5 +9,5 @@ mod workers;
 pub(crate) use budget::{Budget, Heeding, Outcome, Stop, heed};
 pub(crate) use conveyor::{Conveyor, Tray};
 pub(crate) use deep::Deep;
-pub(crate) use lean::{Gather, sort_by_key};
+pub(crate) use lean::{Gather, distinct, grouped, sort_by_key};
 pub(crate) use workers::{Seat, Workers, cores};

@@ -1,7 +1,6 @@
 //! Long chains of guards. A table for each slot says which guards its value rules out, so that only the
 //! few that are left are evaluated.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::code::{Id, Op, Step};
@@ -9,7 +8,7 @@ use super::expr::Expr;
 use super::halt::Run;
 use super::layout::Layout;
 use super::slots::Slot;
-use crate::resources::sort_by_key;
+use crate::resources::{grouped, sort_by_key};
 use crate::tuning::states::{LONGEST_CHAIN, SHORTEST_CHAIN, WIDEST_FILTER};
 
 /// Branches, each of which leads to the next where its guard fails.
@@ -59,23 +58,21 @@ impl Chain {
     }
 
     fn new(guards: Vec<(Expr, Id)>, otherwise: Id) -> Self {
-        let mut demands: BTreeMap<Slot, Vec<Demand>> = BTreeMap::new();
+        let mut demands = Vec::new();
         for (guard, (expr, _)) in guards.iter().enumerate() {
             let parts = if let Expr::All(parts) = expr { &parts[..] } else { std::slice::from_ref(expr) };
             for part in parts {
                 let (part, is_inside) = if let Expr::Not(inner) = part { (&**inner, false) } else { (part, true) };
                 match *part {
                     Expr::Within(slot, low, high) => {
-                        demands.entry(slot).or_default().push(Demand { guard, ends: [low, high], is_inside })
+                        demands.push((slot, Demand { guard, ends: [low, high], is_inside }))
                     }
-                    Expr::Slot(slot) => {
-                        demands.entry(slot).or_default().push(Demand { guard, ends: [1, 1], is_inside })
-                    }
+                    Expr::Slot(slot) => demands.push((slot, Demand { guard, ends: [1, 1], is_inside })),
                     _ => {}
                 }
             }
         }
-        let mut demands: Vec<_> = demands.into_iter().collect();
+        let mut demands = grouped(demands);
         sort_by_key(&mut demands, |(_, demands)| std::cmp::Reverse(demands.len()));
         let filters = demands.iter().filter_map(|(slot, demands)| Filter::new(*slot, demands, guards.len())).collect();
         Self { guards, otherwise, filters }

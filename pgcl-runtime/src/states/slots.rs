@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use crate::resources::sort_by_key;
 use crate::term::{Factor, Kind, Poly, Var};
 use crate::tuning::states::MOST_CELLS;
@@ -31,14 +33,14 @@ impl Extents {
 
 pub(super) struct Slots {
     pub extents: Extents,
-    ranges: BTreeMap<Var, Range<Slot>>,
+    ranges: FxHashMap<Var, Range<Slot>>,
     factors: Vec<Factor>,
 }
 
 impl Slots {
     /// `None` if an array is too long. The slots come in the order in which diagrams test them.
     pub fn new(extents: Extents) -> Option<Self> {
-        let (mut ranges, mut factors) = (BTreeMap::new(), Vec::new());
+        let (mut ranges, mut factors) = (FxHashMap::default(), Vec::new());
         let mut variables: Vec<_> = extents.0.iter().collect();
         sort_by_key(&mut variables, |(_, extent)| extent.is_some());
         for (&var, extent) in variables {

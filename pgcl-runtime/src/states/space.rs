@@ -1,6 +1,5 @@
 //! The states that have been found, with the rows of those that have been expanded.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -10,7 +9,7 @@ use super::expr::Expr;
 use super::layout::Layout;
 use super::slots::Slot;
 use crate::markov::{Entry, Worth};
-use crate::resources::{Gather, Outcome, Stop, sort_by_key};
+use crate::resources::{Gather, Outcome, Stop, grouped, sort_by_key};
 use crate::tedd::{Store, Tedd};
 use crate::term::{Form, Poly, Quantity, Rational, State, Var};
 
@@ -110,14 +109,14 @@ impl Space {
         let states: Vec<_> = (0..self.len()).filter(|&number| self.layout.step(self.state(number)) == step).collect();
         let is_set = |&slot: &Slot| states.iter().all(|&number| self.layout.bits(self.state(number), slot) != 0);
         let slots: Vec<_> = self.code.live.at(step).filter(is_set).collect();
-        let mut rows = BTreeMap::new();
-        for number in states {
-            let values: Vec<_> = slots.iter().filter_map(|&slot| self.layout.exact(self.state(number), slot)).collect();
-            if *rows.entry(values).or_insert(test(number)) != test(number) {
+        let values = |number| slots.iter().filter_map(|&slot| self.layout.exact(self.state(number), slot)).collect();
+        let mut rows = Vec::new();
+        for (values, truths) in grouped(states.iter().map(|&number| (values(number), test(number))).collect()) {
+            if truths.contains(&!truths[0]) {
                 return Err(Stop::Unsuited);
             }
+            rows.push((values, store.leaf(Poly::truth(truths[0]))));
         }
-        let rows: Vec<_> = rows.into_iter().map(|(values, truth)| (values, store.leaf(Poly::truth(truth)))).collect();
         store.table(&self.forms(&slots), &rows, None)
     }
 

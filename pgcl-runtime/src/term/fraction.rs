@@ -1,9 +1,7 @@
 //! Quotients of polynomials, in lowest terms. Each factor that is no product or inverse counts as a variable.
 
-use std::collections::BTreeMap;
-
 use super::{Factor, Form, Kind, Poly, Rational};
-use crate::resources::{Outcome, heed};
+use crate::resources::{Outcome, grouped, heed};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Fraction {
@@ -29,8 +27,7 @@ impl Fraction {
 
     /// A term on one denominator. That is its value wherever none of `divisors`, to which it adds, is 0.
     pub fn of(term: &Poly, divisors: &mut Vec<Poly>) -> Outcome<Self> {
-        let mut sums: BTreeMap<Poly, Vec<Poly>> = BTreeMap::new();
-        sums.insert(Poly::one(), vec![term.constant().clone().into()]);
+        let mut sums = vec![(Poly::one(), term.constant().clone().into())];
         for (factor, weight) in term.terms() {
             let mut above = Poly::from(weight.clone());
             let mut below = Poly::one();
@@ -46,9 +43,9 @@ impl Fraction {
                     below.times(&inner.above.power(exponent.into())?)?,
                 );
             }
-            sums.entry(below).or_default().push(above);
+            sums.push((below, above));
         }
-        sums.into_iter().try_fold(Self::from(Poly::zero()), |sum, (below, parts)| {
+        grouped(sums).into_iter().try_fold(Self::from(Poly::zero()), |sum, (below, parts)| {
             sum.plus(&Self { above: Poly::sum(&parts), below })
         })
     }

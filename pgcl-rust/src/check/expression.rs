@@ -60,7 +60,7 @@ impl Checker<'_> {
             }
             Expr::Repeat(repeat) => {
                 let element = self.infer(&repeat.expr)?;
-                let length = self.typer.count(&repeat.len, &self.scope)?;
+                let length = self.typer.count(&repeat.len, &Ty::int("usize"), &self.scope)?;
                 return self.intrinsic("repeat", &[element.1.clone(), length], vec![element], at);
             }
             Expr::Unsafe(_) | Expr::RawAddr(_) => return Err(unsupported(at.place, "`unsafe` code")),

@@ -138,13 +138,13 @@ impl<'a> Checker<'a> {
         checker.body(function, result, place)
     }
 
-    /// An integer in a type or a discriminant. Literals get a type that holds either.
-    pub fn constant(program: &'a mut Program, expr: &Expr, scope: &Scope) -> Read<Body> {
+    /// An integer in a type or a discriminant.
+    pub fn constant(program: &'a mut Program, expr: &Expr, wanted: &Ty, scope: &Scope) -> Read<Body> {
         let mut checker = Self::new(Typer::new(program), scope.clone());
         let at = checker.at(expr);
         let ty = checker.table.integer();
         let function = checker.function(&[], &[], &ty, at, |checker| checker.expect(expr, &ty))?;
-        checker.table.unify(&ty, &Ty::int("i128"));
+        checker.table.unify(&ty, wanted);
         checker.body(function, &ty, at.place)
     }
 

@@ -3,8 +3,8 @@
 use pgcl_syntax::ast::{BinaryOp, Relation};
 use syn::{BinOp, Expr, UnOp};
 
-use super::{At, Checker, FLOATS, Typed};
-use crate::code::Kind;
+use super::{At, Checker, FLOATS, Typed, wrapped};
+use crate::code::{Kind, Local, Node};
 use crate::types::{Head, Instance, Member, Ty};
 use crate::{Read, unsupported};
 
@@ -64,6 +64,7 @@ impl Checker<'_> {
             };
             return Ok((self.node(kind, at), truth));
         }
+        let changes = self.changes.len();
         let left = self.operand(&binary.left)?;
         let right = self.operand(&binary.right)?;
         if let Some((relation, name)) = relation_of(&binary.op) {
@@ -87,8 +88,32 @@ impl Checker<'_> {
             return self.applied(instance, vec![left, right], at);
         }
         let value = self.coerce(right, &instance.signature.parts()[1])?;
-        let kind = Kind::Update(self.changed(left.0), value, self.note_call(instance));
+        let (place, call) = (self.changed(left.0), self.note_call(instance));
+        // On anything but a primitive type this is a method call, which finds its receiver before the value.
+        let kind = if left.1.item().is_some() {
+            let local = self.temporary();
+            let first = Kind::Assign(self.node(Kind::Local(local), at), wrapped(place, Kind::Borrow));
+            let update = Kind::Update(wrapped(self.node(Kind::Local(local), at), Kind::Deref), value, call);
+            Kind::Block(vec![self.node(first, at), self.node(update, at)])
+        } else if self.may_be_a_parameter(&left.1) && self.interfere(&place, &value, changes) {
+            return Err(unsupported(at.place, "in generic code, an assignment one of whose sides changes the other"));
+        } else {
+            Kind::Update(place, value, call)
+        };
         Ok((self.node(kind, at), Head::Tuple.into()))
+    }
+
+    /// Whether it may matter if a place is found before or after a value. `changes` counts those made before both.
+    fn interfere(&self, place: &Node, value: &Node, changes: usize) -> bool {
+        let has_head = |local: Local, head: Head| {
+            let mut variables = self.variables.iter().filter_map(|(_, own)| own.as_ref());
+            variables.any(|(own, ty)| *own == local && self.table.shallow(ty).is(&head))
+        };
+        let may_change = |local| self.changes[changes..].contains(&local) || has_head(local, Head::Mut);
+        // The first variable is the one that is assigned, which the borrow checker guards.
+        self.uses[place.uses.clone()].iter().skip(1).any(|&local| {
+            has_head(local, Head::Fn) || may_change(local) && self.uses[value.uses.clone()].contains(&local)
+        })
     }
 
     pub(super) fn operand(&mut self, expr: &Expr) -> Read<Typed> {

@@ -103,7 +103,7 @@ impl Checker<'_> {
     /// An instance with the generic arguments that are written.
     pub(super) fn given(&mut self, item: ItemId, written: &PathArguments, at: At) -> Read<Instance> {
         let instance = self.instantiate(item)?.0;
-        let arguments = self.typer.arguments(written, &self.scope)?;
+        let arguments = self.typer.arguments(item, written, &self.scope)?;
         let count = self
             .items()
             .syntax(item)?
@@ -121,7 +121,9 @@ impl Checker<'_> {
         let scope = self.scope_of(item, None)?;
         self.bounds_of(item, &scope)?;
         for segment in path.segments.iter().rev().take(2) {
-            for ((_, own), given) in scope.generics.iter().zip(self.typer.arguments(&segment.arguments, &self.scope)?) {
+            for ((_, own), given) in
+                scope.generics.iter().zip(self.typer.arguments(item, &segment.arguments, &self.scope)?)
+            {
                 self.table.unify(own, &given);
             }
         }

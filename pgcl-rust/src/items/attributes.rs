@@ -1,5 +1,6 @@
 //! What attributes do. One that might change the meaning of code is refused.
 
+use pgcl_syntax::Word;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 use super::split::{each_level, group, is_mark};
@@ -141,6 +142,20 @@ pub(super) fn check(item: &Item, file: File) -> Read<()> {
 }
 
 impl Items {
+    /// The integer type in an enum's `#[repr(…)]`, or else `isize`. `None` if that depends on a `cfg`.
+    pub fn type_of_discriminants(&self, item: ItemId) -> Option<Word> {
+        let mut named = Word::named("isize");
+        for (words, inner) in self[item].attributes.iter().map(parts) {
+            if words == ["cfg_attr"] && inner.iter().any(|inner| parts(inner).0 == ["repr"]) {
+                return None;
+            }
+            if words == ["repr"] {
+                named = inner.iter().find_map(|hint| Word::named(&hint.to_string())).or(named);
+            }
+        }
+        named
+    }
+
     /// Whether a type has `#[derive(name)]`.
     pub fn derives(&self, item: ItemId, name: &str) -> bool {
         let lists = self[item].attributes.iter().map(parts).filter(|(words, _)| *words == ["derive"]);

@@ -353,10 +353,15 @@ impl Machine<'_> {
         };
         let syntax = self.program.items.syntax(item)?;
         let scope = Scope { module: self.program.items[item].module, generics: Vec::new() };
+        let word = self.program.items.type_of_discriminants(item);
+        let own = word.map_or_else(|| Ty::int("i128"), |word| Head::Int(word).into());
         let mut numbers: Vec<Term> = Vec::new();
         for variant in syntax.variants() {
             numbers.push(match &variant.discriminant {
-                Some(written) => Term::number(self.program.count(written, &scope)?),
+                Some(written) if word.is_none() && !matches!(written, syn::Expr::Lit(_)) => {
+                    return Err(self.lacks(ty, "has a `repr` under a `cfg`"));
+                }
+                Some(written) => Term::number(self.program.count(written, &own, &scope)?),
                 None => {
                     numbers.last().map_or_else(|| Term::number(0), |last| last.binary(BinaryOp::Add, &Term::number(1)))
                 }

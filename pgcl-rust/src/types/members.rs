@@ -162,7 +162,9 @@ impl<W: World> Typer<'_, W> {
             return false;
         };
         let Syntax::Impl(syn::ItemImpl { trait_: Some((_, path, _)), .. }) = &*syntax else { return false };
-        let arguments = path.segments.last().map_or(Ok(Vec::new()), |last| self.arguments(&last.arguments, &scope));
+        let owner = self.items()[instance.item].owner.expect("a member has an owner");
+        let arguments =
+            path.segments.last().map_or(Ok(Vec::new()), |last| self.arguments(owner, &last.arguments, &scope));
         arguments.is_ok_and(|arguments| {
             arguments.iter().zip(&instance.generics[1..]).all(|(own, given)| self.table.unify(own, given))
         })
@@ -307,6 +309,13 @@ impl<W: World> Typer<'_, W> {
     pub fn has_doubtful_integer(&self) -> bool {
         let is_users = |def: &Def| matches!(def, Def::Item(item) if !self.items().is_library(*item));
         self.table.bounds.iter().any(|(ty, def, _)| is_users(def) && self.table.is_open_integer(ty))
+    }
+
+    /// Whether a type may stand for a generic parameter with a trait that is not the library's, such as `AddAssign`.
+    pub fn may_be_a_parameter(&self, ty: &Ty) -> bool {
+        let is_of_library = |def: &Def| matches!(def, Def::Item(item) if self.items().is_library(*item));
+        let ty = self.table.shallow(ty);
+        self.table.bounds.iter().any(|(own, def, _)| !is_of_library(def) && self.table.shallow(own) == ty)
     }
 
     /// Gives each open type inside that of a `_` a meaning, from the traits that it must have.

@@ -144,8 +144,8 @@ impl Scope {
 /// What inference needs of code that it has not seen.
 pub(crate) trait World {
     fn items(&self) -> &Items;
-    /// The value of a constant expression, such as the length of an array.
-    fn count(&mut self, expr: &syn::Expr, scope: &Scope) -> Read<BigInt>;
+    /// The value of a constant expression, such as the length of an array. Its literals have the type `ty`.
+    fn count(&mut self, expr: &syn::Expr, ty: &Ty, scope: &Scope) -> Read<BigInt>;
     /// The type behind the `impl Trait` that a function returns.
     fn reveal(&mut self, instance: &Instance, place: Place) -> Read<Ty>;
 }

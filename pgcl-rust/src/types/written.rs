@@ -30,7 +30,9 @@ impl<W: World> Typer<'_, W> {
 
     fn ty_within(&mut self, written: &Type, scope: &Scope) -> Read<Ty> {
         Ok(match written {
-            Type::Array(array) => Ty::of(Head::Array, [self.ty(&array.elem, scope)?, self.count(&array.len, scope)?]),
+            Type::Array(array) => {
+                Ty::of(Head::Array, [self.ty(&array.elem, scope)?, self.count(&array.len, &Ty::int("usize"), scope)?])
+            }
             Type::Slice(slice) => Ty::of(Head::Array, [self.ty(&slice.elem, scope)?, Head::Any.into()]),
             Type::Tuple(tuple) => Ty::of(Head::Tuple, self.all(&tuple.elems, scope)?),
             Type::Reference(reference) if reference.mutability.is_some() => {
@@ -63,7 +65,7 @@ impl<W: World> Typer<'_, W> {
         if let ReturnType::Type(_, ty) = written { self.ty(ty, scope) } else { Ok(Head::Tuple.into()) }
     }
 
-    pub fn count(&mut self, expr: &syn::Expr, scope: &Scope) -> Read<Ty> {
+    pub fn count(&mut self, expr: &syn::Expr, ty: &Ty, scope: &Scope) -> Read<Ty> {
         let name = if let syn::Expr::Path(path) = expr { path.path.get_ident() } else { None };
         match name.and_then(|name| scope.get(&spelling(name))) {
             Some(parameter) => Ok(parameter.clone()),
@@ -72,7 +74,7 @@ impl<W: World> Typer<'_, W> {
                 let generics = scope.generics.iter().map(|(name, ty)| (name.clone(), self.table.resolved(ty)));
                 let known =
                     generics.filter(|(_, ty)| self.table.variables(ty).is_some_and(|open| open.is_empty())).collect();
-                Ok(Head::Count(self.world.count(expr, &Scope { module: scope.module, generics: known })?).into())
+                Ok(Head::Count(self.world.count(expr, ty, &Scope { module: scope.module, generics: known })?).into())
             }
         }
     }
@@ -129,7 +131,7 @@ impl<W: World> Typer<'_, W> {
         }
         let syntax = self.items().syntax(item)?;
         let inner = self.scope_of(item, None)?;
-        let given = self.arguments(&segment.arguments, scope)?;
+        let given = self.arguments(item, &segment.arguments, scope)?;
         let parameters = syntax
             .generics()
             .into_iter()
@@ -171,30 +173,43 @@ impl<W: World> Typer<'_, W> {
         }
     }
 
-    /// The types and constants between `<` and `>`.
-    pub fn arguments(&mut self, written: &PathArguments, scope: &Scope) -> Read<Vec<Ty>> {
-        if let PathArguments::AngleBracketed(list) = written { self.listed(list, scope) } else { Ok(Vec::new()) }
+    /// The types and constants between `<` and `>` after the name of an item.
+    pub fn arguments(&mut self, item: ItemId, written: &PathArguments, scope: &Scope) -> Read<Vec<Ty>> {
+        let PathArguments::AngleBracketed(list) = written else { return Ok(Vec::new()) };
+        let mut arguments = Vec::new();
+        for argument in &list.args {
+            match argument {
+                GenericArgument::Type(ty) if !self.is_a_constant(ty, scope) => arguments.push(self.ty(ty, scope)?),
+                GenericArgument::Type(_) | GenericArgument::Const(_) => {
+                    let constant = syn::parse2(quote::quote!(#argument)).expect("a constant is an expression");
+                    let ty = self.type_of_constant(item, arguments.len())?;
+                    arguments.push(self.count(&constant, &ty, scope)?);
+                }
+                _ => {}
+            }
+        }
+        Ok(arguments)
     }
 
-    pub fn listed(&mut self, list: &syn::AngleBracketedGenericArguments, scope: &Scope) -> Read<Vec<Ty>> {
-        let argument = |argument: &GenericArgument| match argument {
-            GenericArgument::Const(expr) => Some(self.count(expr, scope)),
-            GenericArgument::Type(ty @ Type::Path(path)) => {
-                Some(match self.items().resolve(scope.module, &path.path, Space::Value) {
-                    Ok(Def::Item(item))
-                        if self.items()[item].kind == Kind::Constant
-                            && scope.get(&self.items()[item].name).is_none() =>
-                    {
-                        let expr = syn::parse2(quote::quote!(#ty)).expect("a path is an expression");
-                        self.count(&expr, scope)
-                    }
-                    _ => self.ty(ty, scope),
-                })
+    fn is_a_constant(&self, written: &Type, scope: &Scope) -> bool {
+        let Type::Path(path) = written else { return false };
+        let Ok(Def::Item(item)) = self.items().resolve(scope.module, &path.path, Space::Value) else { return false };
+        self.items()[item].kind == Kind::Constant && scope.get(&self.items()[item].name).is_none()
+    }
+
+    /// That of an item's generic parameter at a position, with lifetimes left out.
+    fn type_of_constant(&mut self, item: ItemId, position: usize) -> Read<Ty> {
+        let syntax = self.items().syntax(item)?;
+        let parameters = syntax.generics().into_iter().flat_map(|own| &own.params);
+        match parameters.filter(|own| !matches!(own, GenericParam::Lifetime(_))).nth(position) {
+            Some(GenericParam::Const(own)) => {
+                self.ty(&own.ty, &Scope { module: self.items()[item].module, generics: Vec::new() })
             }
-            GenericArgument::Type(ty) => Some(self.ty(ty, scope)),
-            _ => None,
-        };
-        list.args.iter().filter_map(argument).collect()
+            _ => Err(refusal(
+                self.items()[item].place,
+                "this is not Rust: a constant is passed for no `const` parameter",
+            )),
+        }
     }
 
     /// The scope inside an item, with a new variable for each of its parameters.
@@ -256,7 +271,7 @@ impl<W: World> Typer<'_, W> {
                 let result = if name.starts_with("Async") { Ty::of(Head::Future, [result]) } else { result };
                 Some(Ty::function(self.all(&signature.inputs, scope)?, result))
             }
-            PathArguments::AngleBracketed(list) if is_same => self.listed(list, scope)?.pop(),
+            _ if is_same => self.arguments(self.items().library("Is"), &last.arguments, scope)?.pop(),
             _ if is_future => Some(Ty::of(Head::Future, [self.table.fresh()])),
             _ => None,
         };

@@ -1,5 +1,6 @@
 //! Which variables steer a program's loops, and where each is still needed.
 
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
 use crate::graph::{Action, Graph};
@@ -106,25 +107,26 @@ fn steering(graph: &Graph) -> (BTreeSet<u32>, BTreeSet<u32>) {
             });
         }
     }
-    let mut flows: BTreeSet<(u32, u32)> = BTreeSet::new();
+    let mut sources: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
     for step in &graph.steps {
         match &*step.action {
             Action::Assign(substitution) => {
                 for (target, value) in substitution.assignments() {
-                    flows.extend(
-                        target.root().into_iter().flat_map(|root| ids(value).into_iter().map(move |id| (root.id, id))),
-                    );
+                    if let Some(root) = target.root() {
+                        sources.entry(root.id).or_default().extend(ids(value));
+                    }
                 }
             }
-            Action::Uniform(sample) => flows.extend(sample.range.iter().flat_map(ids).map(|id| (sample.var.id, id))),
+            Action::Uniform(sample) => {
+                sources.entry(sample.var.id).or_default().extend(sample.range.iter().flat_map(ids))
+            }
             _ => {}
         }
     }
     let mut open: Vec<u32> = guards.union(&essential).copied().collect();
     while let Some(target) = open.pop() {
-        let sources =
-            flows.range((target, 0)..=(target, u32::MAX)).map(|flow| flow.1).filter(|&source| source != target);
-        open.extend(sources.filter(|&source| essential.insert(source)));
+        let own = sources.remove(&target).unwrap_or_default();
+        open.extend(own.into_iter().filter(|&source| source != target && essential.insert(source)));
     }
     guards.extend(&essential);
     (guards, essential)

@@ -1,12 +1,12 @@
 //! The functions from which a closed form is put together: monomials, powers and harmonic numbers.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use pgcl_syntax::Sort;
 
 use crate::graph::Action;
 use crate::proof::rules::{System, Terms};
-use crate::resources::{Gather, Outcome};
+use crate::resources::{Gather, Outcome, grouped};
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Factor, Form, Fraction, Kind, Poly, Rational, Var};
 use crate::tuning::searches::{HIGHEST_DEGREE, MOST_CURVES, MOST_FUNCTIONS};
@@ -143,7 +143,7 @@ fn growths(system: &System<'_>, distance: &Poly, monomial: &Poly) -> Outcome<Vec
             else {
                 return Ok(());
             };
-            let mut steps: BTreeMap<i64, Poly> = [(0, (-1).into())].into_iter().gather();
+            let mut steps = vec![(0, (-1).into())];
             for (factor, weight) in image.terms() {
                 let (mut exponent, mut state, mut fixed) = (-distance, Vec::new(), Vec::new());
                 for (part, times) in factor.powers() {
@@ -156,11 +156,10 @@ fn growths(system: &System<'_>, distance: &Poly, monomial: &Poly) -> Outcome<Vec
                 }
                 let step = exponent.as_constant().and_then(Rational::to_integer).filter(|step: &i64| step.abs() <= 8);
                 if let Some(step) = step.filter(|_| Poly::of_powers(state) == *monomial) {
-                    let sum = steps.entry(step).or_default();
-                    *sum = &*sum + &Poly::of_powers(fixed).scaled(weight);
+                    steps.push((step, Poly::of_powers(fixed).scaled(weight)));
                 }
             }
-            bases.extend(roots(&steps)?);
+            bases.extend(roots(steps)?);
             Ok(())
         })?;
     }
@@ -168,12 +167,13 @@ fn growths(system: &System<'_>, distance: &Poly, monomial: &Poly) -> Outcome<Vec
 }
 
 /// The roots, other than 0 and 1, of a sum of powers with these coefficients: the last one, and the rational ones.
-fn roots(steps: &BTreeMap<i64, Poly>) -> Outcome<Vec<Poly>> {
+fn roots(steps: Vec<(i64, Poly)>) -> Outcome<Vec<Poly>> {
+    let steps: Vec<_> = grouped(steps).into_iter().map(|(step, weights)| (step, Poly::sum(&weights))).collect();
     let base = Poly::from(BASE);
     let lowest = steps.iter().find(|(_, weight)| !weight.is_zero()).map_or(0, |(step, _)| *step);
     let parts = steps
         .iter()
-        .filter(|(step, _)| **step >= lowest)
+        .filter(|(step, _)| *step >= lowest)
         .map(|(step, weight)| base.power((step - lowest) as u64)?.times(weight));
     let mut rest = Fraction::of(&Poly::sum(&parts.collect::<Outcome<Vec<_>>>()?), &mut Vec::new())?.above;
     let mut roots = Vec::new();

@@ -1,8 +1,6 @@
 //! Closed forms: in each of a few regions, a sum of functions from a [basis](super::basis) whose coefficients are
 //! fractions of polynomials in what the loops never write.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashMap;
 
@@ -12,7 +10,7 @@ use super::parametric::{self, Row};
 use super::problem::{Problem, open_states};
 use super::template::{Templates, by_unknown, is_unknown};
 use crate::proof::rules::{Policy, Solution, System, Terms};
-use crate::resources::{Gather, Outcome};
+use crate::resources::{Gather, Outcome, distinct, grouped, sort_by_key};
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Fraction, Poly, Rational};
 use crate::tuning::searches::{MOST_CLOSED_REFINEMENTS, MOST_CLOSED_REGIONS, MOST_UNKNOWNS};
@@ -165,7 +163,7 @@ fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Ou
                 let common = parts
                     .iter()
                     .try_fold(Poly::one(), |all, (_, part)| all.times(&Fraction::new(&all, &part.below)?.below))?;
-                let mut by_state: BTreeMap<_, BTreeMap<_, Fraction>> = BTreeMap::new();
+                let mut by_state = Vec::new();
                 for (unknown, part) in parts {
                     let above = part.times(&common.clone().into())?.above;
                     let terms = above
@@ -176,12 +174,7 @@ fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Ou
                     for (powers, weight) in terms.filter(|(_, weight)| !weight.is_zero()) {
                         let (state, fixed): (Vec<_>, Vec<_>) =
                             powers.into_iter().partition(|(base, _)| base.overlaps(&written));
-                        let sum = by_state
-                            .entry(state)
-                            .or_default()
-                            .entry(unknown.clone())
-                            .or_insert_with(|| Poly::zero().into());
-                        sum.above = &sum.above + &Poly::of_powers(fixed).scaled(weight);
+                        by_state.push((state, (unknown.clone(), Poly::of_powers(fixed).scaled(weight))));
                     }
                 }
                 let own: Vec<_> = by_unknown(left).into_keys().flatten().collect();
@@ -191,21 +184,16 @@ fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Ou
                     .iter()
                     .any(|(pivot, _)| !pivot.overlaps(&written) && !pivot.splits());
                 system.turn.spend(8 * (left.terms().len() + right.terms().len()) as u64)?;
-                rows.extend(by_state.into_values().map(|coefficients| Row {
-                    coefficients,
-                    own: own.clone(),
-                    is_special,
-                }));
+                for (_, parts) in grouped(by_state) {
+                    let sums = grouped(parts).into_iter().map(|(unknown, parts)| (unknown, Poly::sum(&parts).into()));
+                    rows.push(Row { coefficients: sums.gather(), own: own.clone(), is_special });
+                }
                 Ok(())
             },
         )?;
     }
-    let unknowns: BTreeSet<_> = rows
-        .iter()
-        .flat_map(|row| row.coefficients.keys().flatten())
-        .map(|own| (templates.rank(own), own.clone()))
-        .gather();
-    let unknowns: Vec<_> = unknowns.into_iter().map(|(_, unknown)| unknown).collect();
+    let mut unknowns = distinct(rows.iter().flat_map(|row| row.coefficients.keys().flatten().cloned()).gather());
+    sort_by_key(&mut unknowns, |unknown| templates.rank(unknown));
     let spend = |units| store.budget.check().and_then(|()| system.turn.spend(units));
     let Some(solution) = is_possible.then(|| parametric::solve(rows, &unknowns, &spend)).transpose()?.flatten() else {
         return Ok(None);

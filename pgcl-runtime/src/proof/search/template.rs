@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::problem::Problem;
 use crate::graph::Action;
 use crate::proof::rules::System;
-use crate::resources::{Gather, Outcome};
+use crate::resources::{Gather, Outcome, distinct, grouped};
 use crate::tedd::{Edge, Tedd};
 use crate::term::{Cut, Factor, Form, Interval, Poly, Rational, State, Support, Var};
 use crate::tuning::searches::WIDEST_LEAF;
@@ -139,15 +139,12 @@ impl<'a> Templates<'a> {
 
     fn split_on(&mut self, is_wanted: &dyn Fn(&Form) -> bool, most_regions: u64) -> Outcome<bool> {
         let before = self.regions();
-        let mut cuts: BTreeMap<Form, BTreeSet<Cut>> = BTreeMap::new();
-        for test in self.values.iter().flat_map(Tedd::nodes).filter_map(Tedd::test) {
-            if is_wanted(&test.form) {
-                cuts.entry(test.form.clone())
-                    .or_default()
-                    .extend(test.edges.iter().filter_map(|edge| edge.upto.clone()));
-            }
-        }
-        for (form, cuts) in cuts {
+        let tests =
+            self.values.iter().flat_map(Tedd::nodes).filter_map(Tedd::test).filter(|test| is_wanted(&test.form));
+        let cuts =
+            tests.flat_map(|test| test.edges.iter().filter_map(|edge| Some((test.form.clone(), edge.upto.clone()?))));
+        for (form, cuts) in grouped(cuts.gather()) {
+            let cuts = distinct(cuts);
             if self.regions().saturating_mul(cuts.len() as u64 + 1) > most_regions {
                 break;
             }
@@ -170,12 +167,12 @@ impl<'a> Templates<'a> {
             if 2 * self.regions() > most_regions {
                 break;
             }
-            self.cut_everywhere(&form, &[Cut::above(Rational::ZERO)].into_iter().gather())?;
+            self.cut_everywhere(&form, &[Cut::above(Rational::ZERO)])?;
         }
         Ok(())
     }
 
-    fn cut_everywhere(&mut self, form: &Form, cuts: &BTreeSet<Cut>) -> Outcome<()> {
+    fn cut_everywhere(&mut self, form: &Form, cuts: &[Cut]) -> Outcome<()> {
         let (system, store) = (self.system, self.system.store);
         let shapes = system.each(|head| {
             let cut = store.bind_finite(&self.values[head].clone(), |leaf| match leaf.any(is_unknown) {
