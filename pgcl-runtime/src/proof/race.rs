@@ -14,7 +14,7 @@ use pgcl_syntax::STACK_BYTES;
 use super::turn::{Link, Permit, Signal, Turn};
 use crate::resources::{Heeding, Outcome, Seat, Stop, Workers};
 use crate::tedd::Store;
-use crate::tuning::strategies::{FIRST_TURN, SHORT_RACE};
+use crate::tuning::strategies::{FIRST_TURN, PRICE_OF_IMPATIENCE, SHORT_RACE};
 
 type Work<'a> = Box<dyn FnOnce(&Turn) + Send + 'a>;
 
@@ -59,9 +59,19 @@ impl Share {
         Self { patience: work, ..self }
     }
 
-    /// If so, rivals that are open-ended too count as none.
+    /// If so, rivals that are open-ended too count as none, and its work beside the others wears its patience too.
     pub fn open_ended_if(self, is_open_ended: bool) -> Self {
         Self { is_open_ended, ..self }
+    }
+
+    /// With its patience gone it steps back, so that the rivals come to their end.
+    fn wear(&mut self, work: u64) {
+        if (1..=work).contains(&self.patience) {
+            self.price *= PRICE_OF_IMPATIENCE;
+        }
+        if self.patience < u64::MAX {
+            self.patience = self.patience.saturating_sub(work);
+        }
     }
 }
 
@@ -104,12 +114,15 @@ impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
             };
             let is_alone = self.contenders().count() == 1;
             let are_spent = is_alone || self.contenders().all(|(_, runner)| runner.entrant.share.is_open_ended);
-            let used = self.take_turn(due, is_alone)?;
+            let Share { is_open_ended, patience, .. } = self.runners[due].entrant.share;
+            // Its next step may have been charged in advance, and be the longest yet.
+            let is_over = are_spent && is_open_ended && patience == 0;
+            let used = if is_over { None } else { self.take_turn(due, is_alone)? };
             let runner = &mut self.runners[due];
-            let patience = &mut runner.entrant.share.patience;
-            match used.filter(|&used| !are_spent || used <= *patience) {
-                Some(used) if are_spent && *patience < u64::MAX => {
-                    *patience -= used;
+            let share = &mut runner.entrant.share;
+            match used.filter(|&used| !are_spent || used <= share.patience) {
+                Some(used) if are_spent || share.is_open_ended => {
+                    share.wear(used);
                     runner.charge(used);
                 }
                 Some(used) => runner.charge(used),

@@ -1,5 +1,8 @@
 //! How far the searches for values and annotations go, and the rules in what they try for themselves.
 
+/// One step on a diagram with more paths than this takes many seconds if it tests products or divisions, and the next far more.
+pub const MOST_CURVED_PATHS: u32 = 4096;
+
 // Exact solutions.
 
 /// How many regions refinement may add to the one that each head starts with.

@@ -29,6 +29,8 @@ pub const PATIENCE_OF_A_QUERY: u64 = 3_000_000;
 pub const PATIENCE_OF_A_CLAIM: u64 = 6_000_000;
 /// And for a lower bound with room, which unrolling does prove in the end if the start is fixed.
 pub const PATIENCE_OF_A_LOWER_BOUND: u64 = 60_000_000;
+/// How many times smaller the share of an endless strategy gets once its patience is gone.
+pub const PRICE_OF_IMPATIENCE: u64 = 64;
 /// The work that other strategies get to do before the solver may take all the time that is left.
 pub const LAST_CHANCE: u64 = 1_000_000;
 

@@ -212,7 +212,10 @@ impl<'a> Pass<'a> {
 
     /// The equations of a cycle with the loops inside it, given what follows it.
     pub(super) fn system(&self, component: &Component) -> Outcome<System<'a>> {
-        System::new(self.store, self.graph, self.turn, &component.members, |exit| self.value(exit).clone())
+        let mut system =
+            System::new(self.store, self.graph, self.turn, &component.members, |exit| self.value(exit).clone())?;
+        system.is_optional = !self.approach.is_by(Author::User);
+        Ok(system)
     }
 
     /// Gives every step of a system the value that follows from these values of its heads.

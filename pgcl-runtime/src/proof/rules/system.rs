@@ -9,15 +9,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::{Action, Graph, Id, Site, transform};
 use crate::proof::turn::Turn;
-use crate::resources::{Gather, Outcome};
+use crate::resources::{Gather, Outcome, Stop};
 use crate::solver::Effort;
 use crate::tedd::{Everywhere, Extremum, Store, Tedd, deeper};
 use crate::term::{Factor, Poly, Rational, Support};
+use crate::tuning::searches::MOST_CURVED_PATHS;
 
 pub(crate) struct System<'a> {
     pub store: &'a Store,
     pub graph: &'a Graph,
     pub turn: &'a Turn,
+    /// Whether it serves a search, which may give up, rather than the check of a user's annotation.
+    pub(super) is_optional: bool,
     members: Vec<Id>,
     /// Each head with the states in which its equation must hold.
     heads: Vec<(Id, Tedd)>,
@@ -76,7 +79,8 @@ impl<'a> System<'a> {
         let inside: FxHashSet<Id> = members.iter().copied().collect();
         let outside = members.iter().flat_map(|&id| &graph[id].next).filter(|next| !inside.contains(next));
         let exits = outside.map(|&exit| (exit, value_of(exit))).collect();
-        Ok(Self { store, graph, turn, members: members.to_vec(), heads, positions, exits, infinite: OnceCell::new() })
+        let members = members.to_vec();
+        Ok(Self { store, graph, turn, is_optional: true, members, heads, positions, exits, infinite: OnceCell::new() })
     }
 
     pub fn members(&self) -> &[Id] {
@@ -201,6 +205,12 @@ impl<'a> System<'a> {
     }
 }
 
+fn is_tangled(tedd: &Tedd) -> bool {
+    tedd.paths() > MOST_CURVED_PATHS
+        && !tedd.is_simple()
+        && tedd.nodes().filter_map(Tedd::test).any(|test| !test.form.poly().is_affine())
+}
+
 fn add_variables(factors: &mut BTreeSet<Factor>, term: &Poly) {
     term.visit(|factor| factors.extend((factor.is_plain() && !factor.splits()).then(|| factor.clone())));
 }
@@ -243,6 +253,11 @@ impl Sweep<'_> {
         let System { store, graph, turn, .. } = self.system;
         let next = graph[id].next.iter().map(|&next| self.value(next)).collect::<Outcome<Vec<_>>>()?;
         let next: Vec<&Tedd> = next.iter().collect();
+        if self.system.is_optional && next.iter().copied().any(is_tangled) {
+            return Err(Stop::TooLarge(format!(
+                "a search met more than {MOST_CURVED_PATHS} cases on products or divisions"
+            )));
+        }
         turn.anticipate(&next)?;
         let value = match &*graph[id].action {
             Action::Cost(amount) => {
