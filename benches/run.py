@@ -27,12 +27,12 @@ PGCL = HERE.parent / "target" / "release" / "pgcl"
 SIZES = {
     "retransmission": [5, 10, 12, 20, 50],
     "election": [3, 30],
-    "grid": [5, 8, 9, 50, 150, 500, 1000],
+    "grid": [5, 8, 9, 50, 150, 316, 500, 1000, 3162],
     "jumps": [20, 200, 2000, 6000],
     "alarms": [5, 8, 10, 50, 500],
     "ruin": [100, 1000, 10000],
     "unaided": [1, 2],
-    "queues": [7, 70],
+    "queues": [7, 32, 70],
     "window": [1000, 10000],
     "contention": [16, 160],
     "lattice": [5, 7, 9],
@@ -67,6 +67,7 @@ class Row:
     mebibytes: float
     nodes: str = ""
     solver_calls: str = ""
+    states: str = ""
 
 
 def once(command: list[str], limit: float) -> Run:
@@ -118,8 +119,8 @@ def peers(model: str, size: int, report: str, folder: Path) -> Iterator[tuple[st
 
 
 def row(model: str, size: int, tool: str, run: Run) -> Row:
-    counts = re.search(r"(\d+) nodes, (\d+) solver calls", run.said)
-    return Row(model, size, tool, run.seconds, run.mebibytes, *(counts.groups() if counts else ()))
+    counts = re.search(r"(\d+) nodes, (\d+) solver calls.*diagrams(?:, (\d+) states)?", run.said)
+    return Row(model, size, tool, run.seconds, run.mebibytes, *(counts.groups("") if counts else ()))
 
 
 def measure(model: str, folder: Path, limit: float) -> Iterator[Row]:
@@ -147,13 +148,15 @@ def main() -> None:
         sys.exit(f"there is no model {unknown.pop()}")
     subprocess.run(["cargo", "build", "--quiet", "--release", "-p", "pgcl-cli"], cwd=HERE, check=True)
 
-    print("| Model | N | Tool | Seconds | Peak MiB | Nodes | Solver calls |\n| --- | --: | --- |" + " --: |" * 4)
+    print("| Model | N | Tool | Seconds | Peak MiB | Nodes | Solver calls | States |")
+    print("| --- | --: | --- |" + " --: |" * 5)
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for model in options.models or SIZES:
             for each in measure(model, Path(folder), options.limit):
                 seconds = "no answer" if each.seconds is None else f"{each.seconds:.3f}"
-                cells = [model, each.size, each.tool, seconds, f"{each.mebibytes:.0f}", each.nodes, each.solver_calls]
+                counts = [each.nodes, each.solver_calls, each.states]
+                cells = [model, each.size, each.tool, seconds, f"{each.mebibytes:.0f}", *counts]
                 print("|", " | ".join(map(str, cells)), "|", flush=True)
                 rows.append(asdict(each))
     if options.json:

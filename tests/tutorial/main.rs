@@ -15,7 +15,7 @@ mod broken {
     fn the_page_shows_the_real_report() {
         let panic = std::panic::catch_unwind(rarely_gives_up).unwrap_err();
         let report = panic.downcast_ref::<String>().unwrap().replace("tests/tutorial/broken.rs", "tests/client.rs");
-        assert!(report.ends_with(super::blocks("text")[0].trim()), "{report}");
+        assert!(report.trim_end().ends_with(super::blocks("text")[0].trim()), "{report}");
     }
 }
 
