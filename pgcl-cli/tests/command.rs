@@ -125,7 +125,7 @@ fn each_format_keeps_the_users_text_as_text() {
 fn a_plot_shows_negative_values_over_the_allowed_range() {
     let page = text(&["query", "drift.pgcl", "--format", "html"]);
     assert!(page.contains("With n = 5.") && page.contains("<title>p = 1/100: -1/20</title>"), "{page}");
-    assert!(page.contains(">-0.05</text>") && page.contains("1 node<"), "{page}");
+    assert!(page.contains(">-0.025</text>") && page.contains("1 node<"), "{page}");
 }
 
 #[test]

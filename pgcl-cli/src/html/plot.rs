@@ -91,8 +91,8 @@ fn figure(axis: &Axis, points: &[(Number, BigRational)]) -> String {
     let mut svg = format!(r#"<svg role="img" width="{}" height="{}">"#, right + 60.0, bottom + 40.0);
     for share in [0.0, 0.5, 1.0] {
         let (y, level) = (bottom - share * HEIGHT, lowest + share * span);
-        let label = if level == 0.0 || (0.01..1e5).contains(&level.abs()) {
-            format!("{level:.2}")
+        let label = if level == 0.0 || (0.02..1e5).contains(&level.abs()) {
+            format!("{level:.3}").trim_end_matches('0').trim_end_matches('.').to_owned()
         } else {
             format!("{level:.2e}")
         };
