@@ -11,12 +11,13 @@ mod std {
         pub use crate::Result::{self, Err, Ok};
         pub use crate::{Clone, Default, From, Future, Into, IntoIterator, Iterator, Ord, TryFrom, TryInto, drop, size_of};
     }
+    pub mod array { pub use crate::array_from_fn as from_fn; }
     pub mod clone { pub use crate::Clone; }
     pub mod cmp { pub use crate::{Ord, Ordering, max, min}; }
     pub mod convert { pub use crate::{From, Into, TryFrom, TryInto}; }
     pub mod default { pub use crate::Default; }
     pub mod future { pub use crate::Future; }
-    pub mod iter { pub use crate::{IntoIterator, Iterator}; }
+    pub mod iter { pub use crate::{IntoIterator, Iterator, once, repeat_with, successors}; }
     pub mod mem { pub use crate::{drop, replace, size_of, swap, take}; }
     pub mod num { pub use crate::Wrapping; }
     pub mod ops { pub use crate::{Range, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive}; }

@@ -93,6 +93,9 @@ trait Iterator {
     fn map<B, F: FnMut(Self::Item) -> B>(self, change: F) -> Map<Self, F> { Map(self, change) }
     fn filter<F: FnMut(&Self::Item) -> bool>(self, test: F) -> Filter<Self, F> { Filter(self, test) }
     fn take_while<F: FnMut(&Self::Item) -> bool>(self, test: F) -> TakeWhile<Self, F> { TakeWhile(self, test, false) }
+    fn skip_while<F: FnMut(&Self::Item) -> bool>(self, test: F) -> SkipWhile<Self, F> { SkipWhile(self, test, false) }
+    fn filter_map<B, F: FnMut(Self::Item) -> Option<B>>(self, change: F) -> FilterMap<Self, F> { FilterMap(self, change) }
+    fn chain<J: IntoIterator>(self, other: J) -> Chain<Self, J::IntoIter> { Chain(self, iterator(other), false) }
     fn step_by(self, step: usize) -> StepBy<Self> {
         assert!(step != 0, "assertion failed: step != 0");
         StepBy { inner: self, step, is_first: true }
@@ -110,7 +113,20 @@ trait Iterator {
     fn product<S: Is<Self::Item>>(self) -> S { self.fold(1, |total: S, item| total * item) }
     fn min(self) -> Option<Self::Item> { self.fold(None, |best: Option<Self::Item>, item| Some(best.map_or(item, |best| min(best, item)))) }
     fn max(self) -> Option<Self::Item> { self.fold(None, |best: Option<Self::Item>, item| Some(best.map_or(item, |best| max(best, item)))) }
+    fn reduce<F: FnMut(Self::Item, Self::Item) -> Self::Item>(self, mut join: F) -> Option<Self::Item> {
+        self.fold(None, |total: Option<Self::Item>, item| Some(match total { Some(total) => join(total, item), None => item }))
+    }
+    fn min_by_key<K, F: FnMut(&Self::Item) -> K>(self, mut key: F) -> Option<Self::Item> {
+        self.map(|item| (key(item), item)).reduce(|best, next| if Ord::cmp(next.0, best.0).is_lt() { next } else { best }).map(|best| best.1)
+    }
+    fn max_by_key<K, F: FnMut(&Self::Item) -> K>(self, mut key: F) -> Option<Self::Item> {
+        self.map(|item| (key(item), item)).reduce(|best, next| if Ord::cmp(next.0, best.0).is_lt() { best } else { next }).map(|best| best.1)
+    }
 
+    fn find_map<B, F: FnMut(Self::Item) -> Option<B>>(&mut self, mut change: F) -> Option<B> {
+        for item in self { if let Some(found) = change(item) { return Some(found) } }
+        None
+    }
     fn all<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> bool { !self.any(|item| !test(item)) }
     fn any<F: FnMut(Self::Item) -> bool>(&mut self, test: F) -> bool { self.find(test).is_some() }
     fn find<F: FnMut(&Self::Item) -> bool>(&mut self, mut test: F) -> Option<Self::Item> {
@@ -221,6 +237,38 @@ impl<I: Iterator, F: FnMut(I::Item) -> bool> Iterator for TakeWhile<I, F> {
 }
 
 #[derive(Clone)]
+struct SkipWhile<I, F>(I, F, bool);
+impl<I: Iterator, F: FnMut(I::Item) -> bool> Iterator for SkipWhile<I, F> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> {
+        let found = if self.2 { advance(&mut self.0) } else { self.0.find(|item| !(self.1)(item)) };
+        self.2 |= found.is_some();
+        found
+    }
+}
+
+#[derive(Clone)]
+struct FilterMap<I, F>(I, F);
+impl<I: Iterator, B, F: FnMut(I::Item) -> Option<B>> Iterator for FilterMap<I, F> {
+    type Item = B;
+    fn next(&mut self) -> Option<B> { self.0.find_map(|item| (self.1)(item)) }
+    fn fold<C, G: FnMut(C, B) -> C>(mut self, start: C, mut add: G) -> C {
+        self.0.fold(start, |total, item| match (self.1)(item) { Some(kept) => add(total, kept), None => total })
+    }
+}
+
+#[derive(Clone)]
+struct Chain<I, J>(I, J, bool);
+impl<I: Iterator, J: Iterator<Item = I::Item>> Iterator for Chain<I, J> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> {
+        let first = if self.2 { None } else { advance(&mut self.0) };
+        self.2 = first.is_none();
+        if self.2 { advance(&mut self.1) } else { first }
+    }
+}
+
+#[derive(Clone)]
 struct Skip<I>(I, usize);
 impl<I: Iterator> Iterator for Skip<I> {
     type Item = I::Item;
@@ -242,5 +290,27 @@ impl<I: Iterator> Iterator for StepBy<I> {
     fn next_back(&mut self) -> Option<I::Item> {
         let length = big(Iterator::len(self.inner));
         self.inner.nth_back(trusted(if self.is_first { length - 1 } else { length } % big(self.step)))
+    }
+}
+
+fn once<T>(item: T) -> Iter<T> { [item].iter() }
+
+fn repeat_with<T, F: FnMut() -> T>(make: F) -> RepeatWith<F> { RepeatWith(make) }
+#[derive(Clone)]
+struct RepeatWith<F>(F);
+impl<T, F: FnMut() -> T> Iterator for RepeatWith<F> {
+    type Item = T;
+    fn next(&mut self) -> Option<T> { Some((self.0)()) }
+}
+
+fn successors<T, F: FnMut(&T) -> Option<T>>(first: Option<T>, step: F) -> Successors<T, F> { Successors(first, step) }
+#[derive(Clone)]
+struct Successors<T, F>(Option<T>, F);
+impl<T, F: FnMut(&T) -> Option<T>> Iterator for Successors<T, F> {
+    type Item = T;
+    fn next(&mut self) -> Option<T> {
+        let item = self.0?;
+        self.0 = (self.1)(item);
+        Some(item)
     }
 }

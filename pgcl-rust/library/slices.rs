@@ -3,6 +3,13 @@
 fn length<T>(items: [T]) -> usize;
 fn repeat<T, const N: usize>(item: T) -> [T; N];
 
+fn array_from_fn<T, const N: usize, F: FnMut(usize) -> T>(mut make: F) -> [T; N] {
+    let unset: T;
+    let mut items = [unset; N];
+    for index in 0..N { items[index] = make(index) }
+    items
+}
+
 /// The two ends of `items[range]`.
 fn window<R: Bounds<Bound = usize>>(range: R, length: usize) -> (Big, Big) {
     let (start, end) = (range.least_member().unwrap_or(0), range.greatest_member().map_or(big(length), |last| last + 1));
@@ -17,6 +24,14 @@ impl<T> [T] {
     fn as_mut_slice(&mut self) -> &mut [T] { self }
     fn iter(&self) -> Iter<T> { Iter(self, 0..self.len()) }
     fn iter_mut(&mut self) -> IterMut<T> { IterMut(self, 0..self.len()) }
+    fn windows(&self, size: usize) -> Windows<T> {
+        assert!(size != 0, "window size must be non-zero");
+        Windows { items: self, start: 0, size, step: 1, least: size }
+    }
+    fn chunks(&self, size: usize) -> Windows<T> {
+        assert!(size != 0, "chunk size must be non-zero");
+        Windows { items: self, start: 0, size, step: size, least: 1 }
+    }
 
     fn get(&self, index: usize) -> Option<&T> { if index < self.len() { Some(self[index]) } else { None } }
     fn get_mut(&mut self, index: usize) -> Option<&mut T> { if index < self.len() { Some(&mut self[index]) } else { None } }
@@ -66,4 +81,16 @@ impl<T> Iterator for IterMut<T> {
     fn next(&mut self) -> Option<&mut T> { match self.1.next() { Some(index) => Some(&mut self.0[index]), None => None } }
     fn next_back(&mut self) -> Option<&mut T> { match self.1.next_back() { Some(index) => Some(&mut self.0[index]), None => None } }
     fn len(&self) -> usize { self.1.len() }
+}
+
+#[derive(Clone)]
+struct Windows<T> { items: [T], start: usize, size: usize, step: usize, least: usize }
+impl<T> Iterator for Windows<T> {
+    type Item = [T];
+    fn next(&mut self) -> Option<[T]> {
+        let rest = self.items[self.start..];
+        if rest.len() < self.least { return None }
+        self.start += min(self.step, rest.len());
+        Some(rest[..min(self.size, rest.len())])
+    }
 }

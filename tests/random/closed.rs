@@ -68,4 +68,28 @@ proptest! {
             prop_assert!(agrees, "at n = {n}, p = {p} it is {truth}, not {found}\n{text}\n{answer}");
         }
     }
+
+    #[test]
+    fn a_loop_with_two_modes_has_the_value_of_its_runs(stays in 0..=4_i64, returns in 0..=4_i64, gains in [0..3_i64, 0..3]) {
+        let text = format!(
+            "nat n, x := 0, i := 0; bool up := true;
+             while i < n {{ if up {{ x += {}; up ~= flip({stays}/4) }} else {{ x += {}; up ~= flip({returns}/4) }} i += 1 }}
+             query q: wp(x + [up]);",
+            gains[0], gains[1]
+        );
+        let model = text.parse::<Model>().unwrap().with(Options::new().time_limit(Duration::from_secs(1)));
+        let answer = match model.query("q") {
+            Err(error) if error.to_string().contains("time limit") => return Ok(()),
+            answer => answer.unwrap(),
+        };
+        let (mut up, mut total) = (ratio(1, 1), ratio(0, 1));
+        for n in 0..20 {
+            let (found, truth) = (answer.at(&format!("n = {n}")).unwrap(), Number::from(&total + &up));
+            let agrees = if answer.precision() == Precision::Exact { found == truth } else { found <= truth };
+            prop_assert!(agrees, "at n = {n} it is {truth}, not {found}\n{text}\n{answer}");
+            let down = ratio(1, 1) - &up;
+            total += &up * ratio(gains[0], 1) + &down * ratio(gains[1], 1);
+            up = up * ratio(stays, 4) + down * ratio(returns, 4);
+        }
+    }
 }

@@ -48,5 +48,5 @@ macro_rules! subjects {
 
 subjects! {
     patterns references closures iterators loops generics options durations futures slices shuffles derived inference
-    early_exits bytes constants order_of_updates overflow_now_and_then index_now_and_then
+    early_exits bytes constants order_of_updates adapters sources overflow_now_and_then index_now_and_then
 }

@@ -387,3 +387,21 @@ pub fn order_of_updates(rng: &mut impl Rng) -> i64 {
     };
     waits[0].as_secs() as i64 + 10 * waits[1].as_secs() as i64 + 100 * counts[0] + 1000 * counts[1]
 }
+
+pub fn adapters(rng: &mut impl Rng) -> i64 {
+    let dice: [i64; 3] = std::array::from_fn(|index| rng.random_range(0..3) * (index as i64 % 2 + 1));
+    let lightest = dice.iter().enumerate().min_by_key(|(_, load)| **load).unwrap().0 as i64;
+    let heaviest = dice.iter().enumerate().max_by_key(|&(_, &load)| load).unwrap().0 as i64;
+    let rises = dice.windows(2).filter(|pair| pair[0] < pair[1]).count() as i64;
+    let pairs = dice.chunks(2).map(|pair| pair[pair.len() - 1]).reduce(|a, b| 5 * a + b).unwrap();
+    let halves: i64 = dice.iter().filter_map(|&die| (die % 2 == 0).then_some(die / 2)).chain(std::iter::once(1)).sum();
+    let rest = dice.iter().skip_while(|&&die| die == 0).count() as i64;
+    let first = dice.iter().find_map(|&die| (die > 1).then_some(die)).unwrap_or(5);
+    [lightest, heaviest, rises, pairs, halves, rest, first].iter().fold(0, |all, part| 32 * all + part)
+}
+
+pub fn sources(rng: &mut impl Rng) -> i64 {
+    let caps = std::iter::successors(Some(64u8), |cap| cap.checked_mul(2)).count() as i64;
+    let streak = std::iter::repeat_with(|| rng.random_ratio(1, 3)).take(4).take_while(|&hit| hit).count() as i64;
+    10 * caps + streak
+}

@@ -98,6 +98,35 @@ fn loops_just_outside_the_rules_are_not_shown_to_end() {
 }
 
 #[test]
+fn a_rise_may_be_bounded_by_what_the_loop_never_writes() {
+    let ruin = "nat n, x, t := 0; requires x <= n; while 0 < x && x < n { { x += 1 } [1/2] { x -= 1 } t += 1 }";
+    judge(&model(&format!("{ruin} ensures holds: mean(t) == x * (n - x);")));
+    judge(&model(
+        "nat n, i := 0, j, c := 0; while i < n { j := 0; while j < i { if flip(1/2) { c += 1 } j += 1 } i += 1 }
+         ensures holds: mean(c) == n * (n - 1) / 4;",
+    ));
+    // The stake is written, so its rise has no such bound, and the value is 0.
+    let doubling = "while x > 0 { { x := 2 * x } [1/2] { x := 0 } }";
+    is_not_verified(&format!("nat n, x; @subinvariant(n * x, 2) {doubling} ensures wp(n * x) >= n * x;"));
+}
+
+#[test]
+fn a_loop_with_two_modes_has_a_closed_form() {
+    judge(&model(
+        "nat n, i := 0, served := 0; bool up := true;
+         while i < n { if up { served += 1; up ~= flip(9/10) } else { up ~= flip(1/2) } i += 1 }
+         ensures holds: pr(up) == 5/6 + 1/6 * (2/5) ^ n;
+         ensures holds_too: mean(served) == 5/6 * n + 5/18 * (1 - (2/5) ^ n);
+         ensures fails: mean(served) <= 5/6 * n + 1/4;",
+    ));
+    judge(&model(
+        "ureal p; requires p <= 1; nat n, i := 0; bool lost := false; while i < n { if flip(p) { lost := true } i += 1 }
+         ensures holds: pr(lost) == 1 - (1 - p) ^ n;
+         ensures holds_too: pr(lost) + pr(!lost) == 1;",
+    ));
+}
+
+#[test]
 fn a_loop_that_ends_need_not_keep_its_mean() {
     let doubling = "while x > 0 { { x := 2 * x } [1/2] { x := 0 } }";
     for (program, witness) in [(doubling, "2"), (doubling, "x"), (&FAIR_WALK[7..], "x")] {

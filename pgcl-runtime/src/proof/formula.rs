@@ -13,6 +13,7 @@ use crate::resources::{Outcome, Stop};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Store, Tedd, Value};
 use crate::term::{Factor, Poly, Quantity, State, Var};
+use crate::tuning::strategies::MOST_CURVED_LEAVES;
 
 /// For each goal of each unknown, its lower and its upper bound.
 pub(crate) type Enclosures = Vec<Vec<[Tedd; 2]>>;
@@ -94,22 +95,31 @@ struct Restated {
 }
 
 impl Judge<'_> {
-    fn restated(&self, wording: &Wording, bounds: &Enclosures) -> Outcome<Restated> {
-        let (store, one) = (self.store, self.store.leaf(1));
+    /// `None` if the bounds cannot say anything yet. Holding a ghost between two tables can take very long.
+    fn restated(&self, wording: &Wording, bounds: &Enclosures) -> Outcome<Option<Restated>> {
+        let store = self.store;
+        let mentions = |var: &Var| {
+            [&wording.left, &wording.right.finite, &wording.is_defined].iter().any(|term| term.support().contains(*var))
+        };
+        let unknowns = self.formula.unknowns.iter().zip(bounds).filter(|(unknown, _)| mentions(&unknown.var));
+        let ends =
+            |goals: &'_ [[Tedd; 2]]| [&goals[0][Side::Lower], &goals[goals.len() - 1][Side::Upper]].map(Tedd::clone);
+        let mut is_finite = store.leaf(1);
+        for (_, goals) in unknowns.clone() {
+            let [lower, upper] = ends(goals);
+            let is_unwieldy = goals.iter().any(|[lower, upper]| lower != upper && (fans_out(lower) || fans_out(upper)));
+            is_finite = store.multiply(&is_finite, &store.complement(&store.where_infinite(&upper)?)?)?;
+            if is_finite.is_zero() || is_unwieldy || lower != upper && !self.is_a_claim {
+                return Ok(None);
+            }
+        }
         let left = store.lift(wording.left.clone())?;
         let right = store.lift_quantity(&wording.right)?;
         let is_defined = store.lift(wording.is_defined.clone())?;
-        let mut own = Restated { left, right, is_defined, is_possible: one.clone(), is_finite: one, open: Vec::new() };
-        let mentions = |Unknown { var, .. }: &Unknown| {
-            [&wording.left, &wording.right.finite, &wording.is_defined].iter().any(|term| term.support().contains(*var))
-        };
-        for (Unknown { var, .. }, goals) in
-            self.formula.unknowns.iter().zip(bounds).filter(|(unknown, _)| mentions(unknown))
-        {
-            let lower = &goals[0][Side::Lower];
-            let upper = &goals[goals.len() - 1][Side::Upper];
+        let mut own = Restated { left, right, is_defined, is_possible: store.leaf(1), is_finite, open: Vec::new() };
+        for (Unknown { var, .. }, goals) in unknowns {
+            let [lower, upper] = &ends(goals);
             let ghost = store.leaf(*var);
-            own.is_finite = store.multiply(&own.is_finite, &store.complement(&store.where_infinite(upper)?)?)?;
             if lower != upper {
                 let is_between = store.multiply(
                     &store.compare(lower, Relation::AtMost, &ghost)?,
@@ -125,16 +135,13 @@ impl Judge<'_> {
                     .bind(lower, &mut |value| store.assign(*var, value.finite().cloned().unwrap_or_default(), tedd))?;
             }
         }
-        Ok(own)
+        Ok(Some(own))
     }
 
     fn weigh(&self, known: &mut Known) -> Outcome<()> {
         let (store, one) = (self.store, self.store.leaf(1));
         for wording in &self.formula.wordings {
-            let own = self.restated(wording, &known.bounds)?;
-            if own.is_finite.is_zero() || !own.open.is_empty() && !self.is_a_claim {
-                continue;
-            }
+            let Some(own) = self.restated(wording, &known.bounds)? else { continue };
             let is_finite =
                 store.entails(&self.requires, &own.is_finite, Relation::AtLeast, &one, Effort::Firm)?.holds();
             if !self.is_a_claim {
@@ -234,6 +241,13 @@ impl Judge<'_> {
         let bound = number(&right);
         Ok(Some(Refutation { part: 0, state, value: value.map(|value| (value, Sides::BOTH)), bound }))
     }
+}
+
+/// Whether comparing with a table would put a test for each of its many leaves above its own, and so take exponential time.
+fn fans_out(table: &Tedd) -> bool {
+    let first = table.test().and_then(|test| test.form.poly().factors().next());
+    let comes_first = |leaf: &Poly| !leaf.is_affine() && leaf.factors().next().is_some_and(|own| Some(own) < first);
+    table.paths() > MOST_CURVED_LEAVES && table.polys().any(comes_first)
 }
 
 /// Listens for one goal of one unknown.

@@ -7,7 +7,7 @@ use pgcl_syntax::ast::Relation::{self, AtLeast, AtMost, Equal, Greater};
 use rustc_hash::FxHashMap;
 
 use crate::resources::sort_by_key;
-use crate::term::{Atom, Factor, Interval, Kind, Poly, Var};
+use crate::term::{Atom, Factor, Interval, Kind, Poly, Rational, Var};
 
 /// `None` if it has no product, or a part that this would lose too much of. It is empty if it is plainly false.
 pub(super) fn relaxed(atoms: &[&Atom]) -> Option<Vec<Atom>> {
@@ -142,7 +142,13 @@ impl Relaxer {
             }
             self.facts.push(match (own == base, (own * base).is_one(), count == exponent) {
                 (true, ..) => compared(value - &name, &gap),
-                (_, true, _) => compared(value.times(&name).ok()?.shifted(&(-1).into()), &gap),
+                (_, true, _) => {
+                    let excess = value.times(&name).ok()?.shifted(&(-1).into());
+                    // Bernoulli's inequality, for the product as a power of either base.
+                    let slopes = [base - &Rational::ONE, &Rational::ONE - own];
+                    let tangents = slopes.map(|slope| excess.compare(AtLeast, &gap.scaled(&slope)));
+                    Poly::all(&tangents).and(&compared(excess, &gap))
+                }
                 (.., true) => {
                     is(&first, AtLeast, 0).not().or(&value.compare(if base > own { AtLeast } else { AtMost }, &name))
                 }

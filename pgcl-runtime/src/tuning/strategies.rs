@@ -33,6 +33,8 @@ pub const PATIENCE_OF_A_LOWER_BOUND: u64 = 60_000_000;
 pub const PRICE_OF_IMPATIENCE: u64 = 64;
 /// The work that other strategies get to do before the solver may take all the time that is left.
 pub const LAST_CHANCE: u64 = 1_000_000;
+/// Arithmetic over measures waits for better bounds than an iterate with more leaves than this in a parameter.
+pub const MOST_CURVED_LEAVES: u32 = 6;
 
 // Specialisation.
 

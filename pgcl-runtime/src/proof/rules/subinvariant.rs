@@ -6,7 +6,8 @@
 //! as 0 outside `A`, shows `Pⁿ L → 0` in one of two ways:
 //!
 //! - `1 + P W <= W` on `A`, so the time in `A` has a finite mean, and the expected rise of `L` in a
-//!   step is bounded. This is optional stopping (Hark et al., POPL 2020).
+//!   step is bounded. This is optional stopping (Hark et al., POPL 2020). What the loops do not write is
+//!   fixed along a run, so the bound may depend on it.
 //! - `L + P W <= W` on `A`, so the sum of all `Pⁿ L` is at most `W`.
 //!
 //! In both, a step may overdraw by a multiple of its cost: a scheduler that overdraws without end
@@ -21,11 +22,18 @@ use crate::proof::{Hindrance, Method, Sides};
 use crate::resources::Outcome;
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Extremum, Tedd};
-use crate::term::{Rational, Var};
+use crate::term::{Factor, Poly, Rational, Var};
+use crate::tuning::searches::{HIGHEST_DEGREE, MOST_DISTANCES};
 
 /// Where the rule says "for some constant", any will do, and a larger one accepts more.
 pub(super) fn some_constant() -> Rational {
     Rational::power_of_two(128)
+}
+
+/// The absolute value.
+pub(super) fn magnitude(factor: &Factor) -> Poly {
+    let value = Poly::from(factor.clone());
+    &value.positive_part() + &(-&value).positive_part()
 }
 
 impl Pass<'_> {
@@ -124,7 +132,7 @@ impl System<'_> {
         // A solver may be long over a curved bound, which the first of these hardly looks at.
         let is_curved = !bounds.iter().all(Tedd::is_affine);
         Ok(is_curved && self.ends_surely(&witnesses, &open)?
-            || falls_by(&open)? && self.rises_boundedly(&bounds, &open)?
+            || falls_by(&open)? && self.rises_boundedly_in_each_run(&bounds, &open)?
             || !is_curved && falls_by(&bounds)?
             || self.ends_almost_surely(&bounds, &witnesses, &open, schedulers)?
             || if is_curved { falls_by(&bounds)? } else { self.ends_surely(&witnesses, &open)? })
@@ -132,6 +140,28 @@ impl System<'_> {
 
     /// Whether the expected rise of `bounds`, which are 0 outside `open`, is bounded in a step within it.
     pub fn rises_boundedly(&self, bounds: &[Tedd], open: &[Tedd]) -> Outcome<bool> {
+        self.rises_by_at_most(bounds, open, &self.store.leaf(some_constant()))
+    }
+
+    /// The same with a bound that is a polynomial in what the loops do not write.
+    fn rises_boundedly_in_each_run(&self, bounds: &[Tedd], open: &[Tedd]) -> Outcome<bool> {
+        let (written, mut fixed, mut degree) = (self.written(), self.steering(), 1);
+        for powers in bounds.iter().flat_map(Tedd::polys).flat_map(Poly::factors).map(Factor::powers) {
+            degree = degree.max(powers.iter().map(|(_, exponent)| u64::from(*exponent)).sum());
+            fixed.extend(powers.into_iter().map(|(base, _)| base));
+        }
+        fixed.retain(|factor| !factor.overlaps(&written) && !factor.splits());
+        let size = fixed.iter().take(MOST_DISTANCES).fold(Poly::one(), |sum, factor| &sum + &magnitude(factor));
+        // A step takes one off the degree.
+        for exponent in 0..if fixed.is_empty() { 1 } else { degree.min(HIGHEST_DEGREE as u64) } {
+            if self.rises_by_at_most(bounds, open, &self.store.lift(size.power(exponent)?.scaled(&some_constant()))?)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn rises_by_at_most(&self, bounds: &[Tedd], open: &[Tedd], most: &Tedd) -> Outcome<bool> {
         if bounds.iter().flat_map(Tedd::polys).all(|leaf| leaf.as_constant().is_some()) {
             return Ok(true);
         }
@@ -144,7 +174,7 @@ impl System<'_> {
         self.all(|head| {
             let rise = sweep.image(head)?;
             let rise = store.bind_finite(&bounds[head], |before| store.assign(Var::BEFORE, before.clone(), &rise))?;
-            self.at_most(head, &store.ite(&open[head], &rise, &zero)?, &store.leaf(some_constant()))
+            self.at_most(head, &store.ite(&open[head], &rise, &zero)?, most)
         })
     }
 }

@@ -13,12 +13,12 @@ use std::collections::BTreeSet;
 
 use pgcl_syntax::ast::Relation;
 
-use super::subinvariant::some_constant;
+use super::subinvariant::{magnitude, some_constant};
 use super::{System, Terms};
 use crate::graph::Action;
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Tedd};
-use crate::term::{Factor, Kind, Poly, Rational, Var};
+use crate::term::{Kind, Poly, Rational, Var};
 use crate::tuning::searches::{MOST_DISTANCES, STEPS_TO_FALL};
 
 impl System<'_> {
@@ -42,11 +42,9 @@ impl System<'_> {
         }
         let (varying, fixed): (Vec<_>, Vec<_>) =
             read.into_iter().filter(|factor| !factor.splits()).partition(|factor| factor.overlaps(&written));
-        let size = |factor: &Factor| {
-            &Poly::from(factor.clone()).positive_part() + &(-&Poly::from(factor.clone())).positive_part()
-        };
         let fixed = fixed.iter().filter(|factor| factor.is_plain() && factor.sort().is_integral()).take(MOST_DISTANCES);
-        let most = store.lift(fixed.fold(Poly::one(), |sum, factor| &sum + &size(factor)).scaled(&some_constant()))?;
+        let most =
+            store.lift(fixed.fold(Poly::one(), |sum, factor| &sum + &magnitude(factor)).scaled(&some_constant()))?;
         let reads_cells = function.factors().any(|factor| {
             factor.any(&mut |inner| {
                 matches!(inner.kind(), Some(Kind::Apply(..) | Kind::Forall(..))) && inner.overlaps(&written)
@@ -54,7 +52,7 @@ impl System<'_> {
         });
         for factor in varying.iter().filter(|factor| factor.overlaps(function.support())) {
             if !factor.sort().is_integral()
-                || !self.at_most(head, &store.multiply(open, &store.lift(size(factor))?)?, &most)?
+                || !self.at_most(head, &store.multiply(open, &store.lift(magnitude(factor))?)?, &most)?
             {
                 return Ok(false);
             }

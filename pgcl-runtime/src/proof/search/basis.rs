@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use pgcl_syntax::Sort;
+use pgcl_syntax::ast::Relation;
 
 use crate::graph::Action;
 use crate::proof::rules::{System, Terms};
@@ -60,8 +61,9 @@ impl Bases {
             }
             forms.push(form);
             curves.extend(is_state_dependent.then(|| (distance.harmonic(), false)));
-            for monomial in [Poly::one()].into_iter().chain(variables.iter().take(4).cloned().map(Poly::from)) {
-                for base in growths(system, &distance, &monomial)? {
+            let monomials = [Poly::one()].into_iter().chain(variables.iter().take(4).cloned().map(Poly::from));
+            for probe in monomials.map(Probe::Monomial).chain(modes(system).into_iter().take(4)) {
+                for base in growths(system, &distance, &probe)? {
                     let curve =
                         (base.raised(&distance), base.as_constant().is_none_or(|base| base.abs() < Rational::ONE));
                     curves.extend((!curves.contains(&curve)).then_some(curve));
@@ -114,23 +116,61 @@ pub(super) fn monomials(variables: &[Factor], degree: usize) -> Outcome<Option<V
     Ok(Some(all))
 }
 
-fn going(system: &System<'_>) -> Outcome<Vec<Tedd>> {
+/// The states in which a run may come to a head again.
+pub(super) fn going(system: &System<'_>) -> Outcome<Vec<Tedd>> {
     system.open_states(&system.each(|_| Ok(system.store.leaf(1)))?)
 }
 
 /// Whether a loop may go on where a distance is not small.
 fn goes_on_far_from(system: &System<'_>, distance: &Poly) -> Outcome<bool> {
     let (store, going) = (system.store, going(system)?);
-    let is_far = store.lift(distance.compare(pgcl_syntax::ast::Relation::Greater, &4.into()))?;
+    let is_far = store.lift(distance.compare(Relation::Greater, &4.into()))?;
     Ok(!system.all(|head| system.at_most(head, &store.multiply(&going[head], &is_far)?, &store.leaf(0)))?)
 }
 
-/// The numbers `r` for which a step keeps the coefficient of `monomial * r ^ distance`, other than 0 and 1.
-fn growths(system: &System<'_>, distance: &Poly, monomial: &Poly) -> Outcome<Vec<Poly>> {
+/// A function whose mean may grow or fade by a factor in each step.
+enum Probe {
+    Monomial(Poly),
+    /// Whether a variable with two values, of which this is the lower, has the higher one.
+    Mode(Var, Rational),
+}
+
+/// The variables with two values that the loops write, and that they or what follows them test.
+fn modes(system: &System<'_>) -> Vec<Probe> {
+    let (written, mut tested) = (system.written(), BTreeSet::new());
+    let later = system.exits().flat_map(Tedd::nodes).filter_map(Tedd::test).map(|test| test.form.poly());
+    for term in system.actions().flat_map(Action::terms).filter(|term| term.splits()).chain(later) {
+        term.visit(|factor| tested.extend(factor.overlaps(&written).then(|| factor.clone())));
+    }
+    let known = system.assumed(0).hull().unwrap_or_default();
+    let mode = |factor: Factor| {
+        let Factor::Var(var) = factor else { return None };
+        let range = known.range_of_factor(&factor);
+        let (low, _) = range.ends().filter(|_| var.sort.is_integral() && range.width() == Some(1))?;
+        Some(Probe::Mode(var, low.clone()))
+    };
+    tested.into_iter().filter_map(mode).collect()
+}
+
+/// The numbers `r` for which a step keeps the coefficient of `probe * r ^ distance`, other than 0 and 1.
+fn growths(system: &System<'_>, distance: &Poly, probe: &Probe) -> Outcome<Vec<Poly>> {
     let store = system.store;
     let going = going(system)?;
     let written = system.written();
-    let probe = store.leaf(Poly::from(BASE).raised(distance).times(monomial)?);
+    let (function, monomial) = match probe {
+        Probe::Monomial(monomial) => (store.leaf(monomial.clone()), monomial.clone()),
+        Probe::Mode(var, low) => {
+            (store.lift(Poly::from(*var).compare(Relation::Greater, &low.clone().into()))?, Poly::one())
+        }
+    };
+    let coefficient = |image: Tedd| match probe {
+        Probe::Monomial(_) => Ok(image),
+        Probe::Mode(var, low) => {
+            let at = |step: i64| store.assign(*var, (low + &step.into()).into(), &image);
+            store.subtract(&at(1)?, &at(0)?)
+        }
+    };
+    let probe = store.multiply(&function, &store.leaf(Poly::from(BASE).raised(distance)))?;
     let mut sweep = system.sweep(
         system.each(|head| store.multiply(&going[head], &probe))?,
         Terms { tie: None, ..Terms::linear(Extremum::Maximum) },
@@ -138,7 +178,7 @@ fn growths(system: &System<'_>, distance: &Poly, monomial: &Poly) -> Outcome<Vec
     let mut bases = Vec::new();
     for head in system.heads() {
         let assumed = store.multiply(system.assumed(head), &going[head])?;
-        store.cells(&assumed, &probe, &sweep.image(head)?, &mut |context, _, image| {
+        store.cells(&assumed, &probe, &coefficient(sweep.image(head)?)?, &mut |context, _, image| {
             let Some(image) = image.poly().filter(|_| context.range(distance).width().is_none_or(|width| width > 4))
             else {
                 return Ok(());
@@ -155,7 +195,7 @@ fn growths(system: &System<'_>, distance: &Poly, monomial: &Poly) -> Outcome<Vec
                     }
                 }
                 let step = exponent.as_constant().and_then(Rational::to_integer).filter(|step: &i64| step.abs() <= 8);
-                if let Some(step) = step.filter(|_| Poly::of_powers(state) == *monomial) {
+                if let Some(step) = step.filter(|_| Poly::of_powers(state) == monomial) {
                     steps.push((step, Poly::of_powers(fixed).scaled(weight)));
                 }
             }

@@ -4,7 +4,7 @@
 use pgcl_syntax::ast::Relation;
 use rustc_hash::FxHashMap;
 
-use super::basis::Bases;
+use super::basis::{Bases, going};
 use super::exact::{self, optimise};
 use super::parametric::{self, Row};
 use super::problem::{Problem, open_states};
@@ -27,7 +27,7 @@ pub(crate) fn bound_by_ranking(system: &System<'_>, propose: Propose<'_>) -> Out
     let store = system.store;
     let large = Rational::power_of_two(16);
     let written = system.written();
-    let going = system.open_states(&system.each(|_| Ok(store.leaf(1)))?)?;
+    let going = going(system)?;
     let mut sweep = system.sweep(system.each(|_| Ok(store.leaf(0)))?, system.actual_terms());
     let leaving = system.each(|head| sweep.image(head))?;
     for distance in system.distances() {
@@ -53,9 +53,13 @@ pub(crate) fn solve_in_closed_form(system: &System<'_>, propose: Propose<'_>) ->
         }
         let open = open_states(system, &values)?;
         let worth = system.each(|head| system.store.ite(&open[head], &values[head], &system.store.leaf(0)))?;
-        // The expected time in the open states, or else the expected sum of the values there.
-        for (basis, reward) in richer.iter().flat_map(|basis| [(basis, &open), (basis, &worth)]) {
-            let problem = Problem { basis: Some(basis.clone()), ..Problem::while_in(system, &open, reward) };
+        // A witness for more states will do, and the test that a curved value is positive makes many regions.
+        let going = if open.iter().all(Tedd::is_simple) { None } else { Some(going(system)?) };
+        // The expected time in those states, or else the expected sum of the values there.
+        let wider = going.iter().flat_map(|going| richer.iter().map(move |basis| (basis, going, going)));
+        let exact = richer.iter().flat_map(|basis| [(basis, &open, &open), (basis, &open, &worth)]);
+        for (basis, open, reward) in wider.chain(exact) {
+            let problem = Problem { basis: Some(basis.clone()), ..Problem::while_in(system, open, reward) };
             let found = match system.graph.choice {
                 Extremum::Maximum => evaluate(&problem, policy)?,
                 Extremum::Minimum => optimise(&problem, Extremum::Maximum, policy.clone())?.map(|(found, _)| found),
