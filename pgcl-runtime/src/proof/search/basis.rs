@@ -7,7 +7,7 @@ use pgcl_syntax::ast::Relation;
 
 use crate::graph::Action;
 use crate::proof::rules::{System, Terms};
-use crate::resources::{Gather, Outcome, grouped};
+use crate::resources::{Gather, Outcome, distinct, grouped};
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Factor, Form, Fraction, Kind, Poly, Rational, Var};
 use crate::tuning::searches::{HIGHEST_DEGREE, MOST_CURVES, MOST_FUNCTIONS};
@@ -20,6 +20,8 @@ pub(super) struct Bases {
     variables: Vec<Factor>,
     /// The powers and harmonic numbers that the loops' recurrences suggest, each with whether it may fade as the loops go on.
     curves: Vec<(Poly, bool)>,
+    /// How many of them come before those that only a variable with two values suggests.
+    usual_curves: usize,
     /// The degree of what leaving the loops is worth.
     least_degree: usize,
 }
@@ -42,7 +44,7 @@ impl Bases {
         let variables: BTreeSet<_> = products.iter().flatten().map(|(base, _)| base.clone()).chain(inverses).gather();
         let variables: Vec<_> = variables.into_iter().collect();
         let degree = |powers: &Vec<(Factor, u32)>| powers.iter().map(|(_, exponent)| *exponent as usize).sum();
-        let (mut curves, mut forms) = (Vec::new(), Vec::new());
+        let (mut curves, mut of_modes, mut forms) = (Vec::new(), Vec::new(), Vec::new());
         let is_state_dependent = chances.iter().any(|term| !term.is_transcendental());
         // Chances such as `1 / (seen + 1)` add up to harmonic numbers.
         for (factor, _) in chances.iter().flat_map(|term| term.factors()).flat_map(Factor::powers) {
@@ -66,28 +68,36 @@ impl Bases {
                 for base in growths(system, &distance, &probe)? {
                     let curve =
                         (base.raised(&distance), base.as_constant().is_none_or(|base| base.abs() < Rational::ONE));
-                    curves.extend((!curves.contains(&curve)).then_some(curve));
+                    let own = if matches!(probe, Probe::Mode(..)) { &mut of_modes } else { &mut curves };
+                    own.extend((!own.contains(&curve)).then_some(curve));
                 }
             }
         }
+        let usual_curves = curves.len().min(MOST_CURVES);
+        of_modes.retain(|curve| !curves.contains(curve));
+        curves.extend(of_modes);
         curves.truncate(MOST_CURVES);
-        Ok(Self { variables, curves, least_degree: products.iter().map(degree).max().unwrap_or(0).max(1) })
+        Ok(Self {
+            variables,
+            curves,
+            usual_curves,
+            least_degree: products.iter().map(degree).max().unwrap_or(0).max(1),
+        })
     }
 
-    /// The bases to try, each with its degree, from the simplest on.
-    pub fn all(&self) -> impl Iterator<Item = (usize, bool)> {
+    /// The bases to try, each with its degree and the number of its curves, from the simplest on.
+    pub fn all(&self) -> impl Iterator<Item = (usize, usize)> {
+        let counts = distinct(vec![0, self.usual_curves, self.curves.len()]);
         let degrees = self.least_degree..=HIGHEST_DEGREE.max(self.least_degree);
-        degrees
-            .flat_map(|degree| [(degree, false), (degree, true)])
-            .filter(|&(_, is_curved)| !is_curved || !self.curves.is_empty())
+        degrees.flat_map(move |degree| counts.clone().into_iter().map(move |count| (degree, count)))
     }
 
     /// From the slowest growth to the fastest, since the least solution does without the later ones where it can.
     /// `None` if there are too many.
-    pub fn basis(&self, degree: usize, is_curved: bool) -> Outcome<Option<Vec<Poly>>> {
+    pub fn basis(&self, degree: usize, curves: usize) -> Outcome<Option<Vec<Poly>>> {
         let Some(plain) = monomials(&self.variables, degree)? else { return Ok(None) };
         let curves =
-            |fades: bool| self.curves.iter().filter(move |curve| is_curved && curve.1 == fades).map(|(curve, _)| curve);
+            |fades: bool| self.curves[..curves].iter().filter(move |curve| curve.1 == fades).map(|(curve, _)| curve);
         let (one, mut basis) = (Poly::one(), Vec::new());
         for curve in curves(true).chain([&one]).chain(curves(false)) {
             for monomial in &plain {

@@ -85,8 +85,8 @@ type Accept<'a> = &'a mut dyn FnMut(Vec<Tedd>, &Policy, Vec<Vec<Poly>>) -> Outco
 
 fn fixed_points(system: &System<'_>, accept: Accept<'_>) -> Outcome<bool> {
     let (bases, mut seen) = (Bases::of(system)?, Vec::new());
-    for (degree, is_curved) in bases.all() {
-        let Some(basis) = bases.basis(degree, is_curved)? else { continue };
+    for (degree, curves) in bases.all() {
+        let Some(basis) = bases.basis(degree, curves)? else { continue };
         let problem = Problem { basis: Some(basis.clone()), ..Problem::of(system) };
         let Some((values, policy)) =
             optimise(&problem, system.graph.choice, Policy::default())?.filter(|(values, _)| !seen.contains(values))
@@ -94,8 +94,7 @@ fn fixed_points(system: &System<'_>, accept: Accept<'_>) -> Outcome<bool> {
             continue;
         };
         seen.push(values.clone());
-        if accept(values, &policy, [Some(basis), bases.basis(degree + 1, is_curved)?].into_iter().flatten().collect())?
-        {
+        if accept(values, &policy, [Some(basis), bases.basis(degree + 1, curves)?].into_iter().flatten().collect())? {
             return Ok(true);
         }
     }
@@ -111,7 +110,7 @@ fn variant(system: &System<'_>, distance: &Poly) -> Outcome<Option<Vec<Tedd>>> {
     if open.iter().all(Tedd::is_zero) || distance.is_one() {
         return Ok(Some(fixed));
     }
-    let basis = Bases::of(system)?.basis(1, false)?;
+    let basis = Bases::of(system)?.basis(1, 0)?;
     exact::evaluate(
         &Problem { open, fixed, terms: Terms::linear(Extremum::Maximum), basis, ..Problem::of(system) },
         &Policy::default(),
