@@ -14,6 +14,7 @@ mod question;
 mod related;
 mod rewording;
 mod symmetric;
+mod totals;
 
 use pgcl::BigRational;
 use proptest::test_runner::{Config, RngSeed};

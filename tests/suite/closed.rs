@@ -127,6 +127,18 @@ fn a_loop_with_two_modes_has_a_closed_form() {
 }
 
 #[test]
+fn a_power_may_come_from_the_post_or_from_what_is_added_up() {
+    judge(&model(
+        "nat n, i := 0, hits := 0; while i < n { if flip(1/2) { hits += 1 } i += 1 }
+         ensures holds: pr(hits <= 1) == (n + 1) * (1/2) ^ n;",
+    ));
+    judge(&model(
+        "nat n, i := 0, waited := 0; while i < n && flip(1/4) { waited += 2 ^ i; i += 1 }
+         ensures holds: mean(waited) == 1/2 - 1/2 * (1/2) ^ n;",
+    ));
+}
+
+#[test]
 fn a_loop_that_ends_need_not_keep_its_mean() {
     let doubling = "while x > 0 { { x := 2 * x } [1/2] { x := 0 } }";
     for (program, witness) in [(doubling, "2"), (doubling, "x"), (&FAIR_WALK[7..], "x")] {

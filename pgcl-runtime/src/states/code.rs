@@ -90,8 +90,8 @@ pub(super) enum Op {
     Dispatch(Arc<Chain>, usize),
     Random(Vec<(Weight, Id)>),
     Uniform(Box<Draw>),
-    /// Adds one of the first [`RUNGS`](super::spread::RUNGS) multiples of a stride to a slot, each as likely.
-    Ladder(Slot, i64),
+    /// Adds one of the first [`RUNGS`](super::spread::RUNGS) multiples of so many strides to a slot, each as likely.
+    Ladder(Slot, i64, Option<Expr>),
     /// To the next step, or to this one.
     Choose(Id),
     /// Where it is infinite, and what it is elsewhere.
@@ -115,6 +115,8 @@ pub(super) enum Weight {
 pub(super) struct Draw {
     pub slot: Slot,
     pub range: [Expr; 2],
+    /// An offset and a stride, if the slot gets the one plus the drawn multiple of the other.
+    pub line: Option<[Expr; 2]>,
     /// The first of the steps that spread a value over ever larger blocks.
     pub ladder: Option<Id>,
 }
@@ -289,6 +291,6 @@ impl<'a> Compiler<'a> {
     pub fn draw(&self, Uniform { var, range: [low, high], .. }: &Uniform) -> Option<Op> {
         let slot = self.slots.of(&Factor::Var(*var))?;
         let range = [self.expr(low)?, self.expr(high)?];
-        Some(Op::Uniform(Box::new(Draw { slot, range, ladder: None })))
+        Some(Op::Uniform(Box::new(Draw { slot, range, line: None, ladder: None })))
     }
 }

@@ -8,7 +8,7 @@ use super::halt::{Halt, Run, unsuited};
 use super::layout::Layout;
 use super::numbers::{ONE, Recent};
 use super::slots::Slot;
-use super::spread::{LEVELS, MOST_VALUES, RUNGS};
+use super::spread::{LEVELS, MOST_VALUES, RUNGS, first_value};
 use super::table::hash;
 use crate::markov::Entry;
 use crate::program::Symmetries;
@@ -127,7 +127,10 @@ impl Expander<'_> {
                 Op::Meet | Op::End | Op::Ladder(..) if may_stop => return self.keep(path, state),
                 Op::Meet => step.next,
                 Op::End => return self.mark(Entry::END, ONE),
-                Op::Ladder(slot, stride) => return self.ladder(*slot, *stride, step.next, state),
+                Op::Ladder(slot, strides, stride) => {
+                    let stride = stride.as_ref().map(|stride| stride.integer(self.layout, state)).transpose()?;
+                    return self.ladder(*slot, strides * stride.unwrap_or(1), step.next, state);
+                }
                 Op::Random(branches) if path.outcomes > 1 && path.outcomes * branches.len() > MOST_OUTCOMES => {
                     return self.keep(path, state);
                 }
@@ -249,6 +252,16 @@ impl Expander<'_> {
         let Some(length) = high.checked_sub(low).filter(|length| (1..=MOST_VALUES).contains(length)) else {
             return unsuited();
         };
+        let (offset, stride) = match &draw.line {
+            Some([offset, stride]) => (offset.integer(self.layout, state)?, stride.integer(self.layout, state)?),
+            None => (0, 1),
+        };
+        let Some(first) = first_value(offset, stride, low, length) else { return unsuited() };
+        // Blocks are aligned by the result, so that draws from different offsets share them.
+        let Some(low) = first.checked_div_euclid(stride) else {
+            return if stride == 0 { self.fork(path, ONE, 1, state, Some((draw.slot, first))) } else { unsuited() };
+        };
+        let Some(high) = low.checked_add(length) else { return unsuited() };
         let group =
             alike.members().map(|group| &self.code.groups[group]).find(|group| group.indices.contains(&draw.slot));
         // One cell stands for all that look the same.
@@ -268,7 +281,13 @@ impl Expander<'_> {
                 (None, None) => (1, path.step),
             };
             let share = if count == 1 { single } else { self.share(count, length) };
-            self.fork(Path { step, ..path }, share, length as usize, state, Some((draw.slot, value)))?;
+            self.fork(
+                Path { step, ..path },
+                share,
+                length as usize,
+                state,
+                Some((draw.slot, first + (value - low) * stride)),
+            )?;
             value += count;
         }
         Ok(())

@@ -64,6 +64,15 @@ impl Liveness {
         self.bits.extend_from_within(step as usize * self.words..(step as usize + 1) * self.words);
     }
 
+    /// The same for a step that also reads something.
+    pub fn add_before(&mut self, step: Id, op: &Op) {
+        let start = self.bits.len();
+        self.add_like(step);
+        for slot in reads(op).into_iter().flatten() {
+            self.bits[start + slot as usize / 64] |= 1 << (slot % 64);
+        }
+    }
+
     /// Whether a step only writes what is never read.
     pub fn is_dead(&self, step: &Step) -> bool {
         match &step.op {
@@ -90,7 +99,10 @@ fn reads(op: &Op) -> Vec<Range<Slot>> {
     match op {
         Op::Assign(_, expr) | Op::Branch(expr, _) | Op::Check(expr, _) => expr.add_reads(&mut reads),
         Op::Store(_, _, parts) | Op::Cost(parts) => parts.iter().for_each(|part| part.add_reads(&mut reads)),
-        Op::Uniform(draw) => draw.range.iter().for_each(|end| end.add_reads(&mut reads)),
+        Op::Ladder(_, _, Some(stride)) => stride.add_reads(&mut reads),
+        Op::Uniform(draw) => {
+            draw.range.iter().chain(draw.line.iter().flatten()).for_each(|end| end.add_reads(&mut reads))
+        }
         Op::Random(branches) => {
             for (weight, _) in branches {
                 if let Weight::Computed(expr) = weight {

@@ -1,8 +1,8 @@
 //! Wide draws.
 //!
 //! A range is a few aligned blocks, and a block is [`RUNGS`] smaller ones. Blocks are states, so all
-//! draws share them: a running sum that needs no subtraction. A draw that is only added to a total, or
-//! paid, becomes a draw of that total.
+//! draws share them: a running sum that needs no subtraction. A draw that is only paid, or of which
+//! a multiple is added to a total, becomes a draw of that total.
 
 use super::code::{Compiler, Id, Op};
 use super::liveness::Liveness;
@@ -15,10 +15,18 @@ pub(super) const LEVELS: u32 = 7;
 /// A draw of more values is not listed.
 pub(super) const MOST_VALUES: i64 = RUNGS.pow(LEVELS + 1);
 
+/// `offset + stride * low`, if it and the next so many values, and their differences, fit a machine integer.
+pub(super) fn first_value(offset: i64, stride: i64, low: i64, length: i64) -> Option<i64> {
+    let first = stride.checked_mul(low)?.checked_add(offset)?;
+    stride.checked_mul(length)?.checked_add(first).map(|_| first)
+}
+
 /// What a draw and the steps that use it come to.
 struct Fused {
     costs: Vec<Quantity>,
     draw: Option<Uniform>,
+    /// What the draw is added to, and what it is multiplied by first.
+    line: Option<[Poly; 2]>,
     next: Id,
 }
 
@@ -31,18 +39,25 @@ impl Compiler<'_> {
                 continue;
             }
             let next = self.steps[id].next;
-            let Fused { costs, draw, next } = self.fused(uniform, next, live).unwrap_or(Fused {
+            let Fused { costs, draw, line, next } = self.fused(uniform, next, live).unwrap_or(Fused {
                 costs: Vec::new(),
                 draw: Some(Uniform::clone(uniform)),
+                line: None,
                 next,
             });
             let mut op = draw.map_or(Some(Op::Skip), |draw| self.draw(&draw))?;
             if let Op::Uniform(draw) = &mut op {
+                if let Some([offset, stride]) = &line {
+                    draw.line = Some([self.expr(offset)?, self.expr(stride)?]);
+                }
                 draw.ladder = Some(self.steps.len() as Id);
-                (0..LEVELS).fold(next, |lower, level| {
-                    live.add_like(next);
-                    self.add(Op::Ladder(draw.slot, RUNGS.pow(level)), lower, None)
-                });
+                let mut lower = next;
+                for level in 0..LEVELS {
+                    let stride = line.as_ref().and_then(|[_, stride]| self.expr(stride));
+                    let op = Op::Ladder(draw.slot, RUNGS.pow(level), stride);
+                    live.add_before(next, &op);
+                    lower = self.add(op, lower, None);
+                }
             }
             let (op, next) = costs.iter().try_fold((op, next), |(op, next), amount| {
                 live.add_like(id as Id);
@@ -53,7 +68,7 @@ impl Compiler<'_> {
         Some(())
     }
 
-    /// `None` unless the value is gone after some costs that are linear in it and one addition of it.
+    /// `None` unless the value is gone after some costs that are linear in it and one addition of a multiple of it.
     fn fused(&self, uniform: &Uniform, mut next: Id, live: &Liveness) -> Option<Fused> {
         let drawn = Factor::Var(uniform.var);
         let [low, high] = &uniform.range;
@@ -61,7 +76,7 @@ impl Compiler<'_> {
         let rest = |term: &Poly| {
             Some(term.retaining(|factor| *factor != drawn)).filter(|rest| !rest.support().contains(uniform.var))
         };
-        let (mut costs, mut draw) = (Vec::new(), None::<Uniform>);
+        let (mut costs, mut draw, mut line) = (Vec::new(), None::<Uniform>, None);
         while live.has(next, self.slots.of(&drawn)?) {
             match self.sources[next as usize]? {
                 _ if live.is_dead(&self.steps[next as usize]) => {}
@@ -73,19 +88,17 @@ impl Compiler<'_> {
                     costs.push((&rest(&amount.finite)? + &mean.scaled(&amount.finite.coefficient(&drawn))).into());
                 }
                 Command::Assign(Factor::Var(total), value) if draw.is_none() && value.sort().is_integral() => {
-                    let rest = rest(value)?;
-                    let sign = value.coefficient(&drawn);
-                    let range = match sign.to_integer::<i8>()? {
-                        1 => [low, high].map(|end| &rest + end),
-                        -1 => [high, low].map(|end| (&rest - end).shifted(&Rational::ONE)),
-                        _ => return None,
-                    };
-                    draw = Some(Uniform { var: *total, range, ..uniform.clone() });
+                    let parts: [Poly; 2] = value.coefficients_in(&drawn).try_into().ok()?;
+                    let is_proper = |part: &Poly| part.sort().is_integral() && !part.support().contains(uniform.var);
+                    // The stride is read again once the total has changed.
+                    let is_steady = !parts[1].support().contains(*total);
+                    line = Some(Some(parts).filter(|parts| is_steady && parts.iter().all(is_proper))?);
+                    draw = Some(Uniform { var: *total, ..uniform.clone() });
                 }
                 _ => return None,
             }
             next = self.steps[next as usize].next;
         }
-        Some(Fused { costs, draw, next })
+        Some(Fused { costs, draw, line, next })
     }
 }

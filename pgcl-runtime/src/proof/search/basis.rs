@@ -20,7 +20,7 @@ pub(super) struct Bases {
     variables: Vec<Factor>,
     /// The powers and harmonic numbers that the loops' recurrences suggest, each with whether it may fade as the loops go on.
     curves: Vec<(Poly, bool)>,
-    /// How many of them come before those that only a variable with two values suggests.
+    /// How many of them come before those that only the loops' modes suggest.
     usual_curves: usize,
     /// The degree of what leaving the loops is worth.
     least_degree: usize,
@@ -29,7 +29,9 @@ pub(super) struct Bases {
 impl Bases {
     pub fn of(system: &System<'_>) -> Outcome<Self> {
         let written = system.written();
-        let products: Vec<Vec<_>> = (system.factors().iter())
+        let mut factors = system.factors();
+        factors.extend(added_powers(system, &factors));
+        let products: Vec<Vec<_>> = (factors.iter())
             .map(|factor| {
                 factor.powers().into_iter().filter(|(base, _)| base.overlaps(&written) && !base.splits()).collect()
             })
@@ -64,11 +66,12 @@ impl Bases {
             forms.push(form);
             curves.extend(is_state_dependent.then(|| (distance.harmonic(), false)));
             let monomials = [Poly::one()].into_iter().chain(variables.iter().take(4).cloned().map(Poly::from));
-            for probe in monomials.map(Probe::Monomial).chain(modes(system).into_iter().take(4)) {
+            for probe in monomials.map(Probe::Monomial).chain(modes(system).into_iter().chain(regions(system)?).take(4))
+            {
                 for base in growths(system, &distance, &probe)? {
                     let curve =
                         (base.raised(&distance), base.as_constant().is_none_or(|base| base.abs() < Rational::ONE));
-                    let own = if matches!(probe, Probe::Mode(..)) { &mut of_modes } else { &mut curves };
+                    let own = if matches!(probe, Probe::Monomial(_)) { &mut curves } else { &mut of_modes };
                     own.extend((!own.contains(&curve)).then_some(curve));
                 }
             }
@@ -109,6 +112,18 @@ impl Bases {
     }
 }
 
+/// The powers of constants that flow into some variables, as a doubling pause does into the time waited.
+fn added_powers(system: &System<'_>, variables: &BTreeSet<Factor>) -> Vec<Factor> {
+    let mut powers = Vec::new();
+    for action in system.actions() {
+        let Action::Assign(substitution) = action else { continue };
+        for (_, value) in substitution.assignments().iter().filter(|(target, _)| variables.contains(target)) {
+            powers.extend(value.factors().filter(|factor| factor.as_exponential().is_some()).cloned());
+        }
+    }
+    powers
+}
+
 /// The products of up to so many of some factors, by their degrees.
 pub(super) fn monomials(variables: &[Factor], degree: usize) -> Outcome<Option<Vec<Poly>>> {
     let mut all = vec![Poly::one()];
@@ -143,6 +158,8 @@ enum Probe {
     Monomial(Poly),
     /// Whether a variable with two values, of which this is the lower, has the higher one.
     Mode(Var, Rational),
+    /// Whether a run is in some states, to which it may never come back.
+    Region(Tedd),
 }
 
 /// The variables with two values that the loops write, and that they or what follows them test.
@@ -162,6 +179,19 @@ fn modes(system: &System<'_>) -> Vec<Probe> {
     tested.into_iter().filter_map(mode).collect()
 }
 
+/// The first and the last case of each test that follows the loops, on a number that they write.
+fn regions(system: &System<'_>) -> Outcome<Vec<Probe>> {
+    let written = system.written();
+    let tests = system.exits().flat_map(Tedd::nodes).filter_map(Tedd::test);
+    let mut regions = Vec::new();
+    for test in tests.filter(|test| test.form.support().overlaps(&written) && !test.form.poly().splits()).take(2) {
+        for (values, _) in test.branches().take(1).chain(test.branches().last()) {
+            regions.push(Probe::Region(system.store.lift(test.form.poly().within(&values))?));
+        }
+    }
+    Ok(regions)
+}
+
 /// The numbers `r` for which a step keeps the coefficient of `probe * r ^ distance`, other than 0 and 1.
 fn growths(system: &System<'_>, distance: &Poly, probe: &Probe) -> Outcome<Vec<Poly>> {
     let store = system.store;
@@ -169,12 +199,14 @@ fn growths(system: &System<'_>, distance: &Poly, probe: &Probe) -> Outcome<Vec<P
     let written = system.written();
     let (function, monomial) = match probe {
         Probe::Monomial(monomial) => (store.leaf(monomial.clone()), monomial.clone()),
+        Probe::Region(region) => (region.clone(), Poly::one()),
         Probe::Mode(var, low) => {
             (store.lift(Poly::from(*var).compare(Relation::Greater, &low.clone().into()))?, Poly::one())
         }
     };
     let coefficient = |image: Tedd| match probe {
         Probe::Monomial(_) => Ok(image),
+        Probe::Region(region) => store.multiply(region, &image),
         Probe::Mode(var, low) => {
             let at = |step: i64| store.assign(*var, (low + &step.into()).into(), &image);
             store.subtract(&at(1)?, &at(0)?)
