@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pgcl::{BigRational, Model, Number, Options, Precision};
+use pgcl::{BigRational, Expectation, Model, Number, Options, Precision};
 use proptest::prelude::*;
 
 use crate::{ratio, seeded};
@@ -40,6 +40,23 @@ fn mean(sides: [Update; 2], powers: (u32, u32), p: &BigRational, passes: i64, st
     left * p + right * (ratio(1, 1) - p)
 }
 
+/// The answer to the query `q`, unless the time runs out.
+fn answer(text: &str, seconds: u64) -> Option<Expectation> {
+    let model = text.parse::<Model>().unwrap().with(Options::new().time_limit(Duration::from_secs(seconds)));
+    // A fault that the second opinion finds is an error too, and must not pass for a lack of time.
+    match model.query("q") {
+        Err(error) if error.to_string().contains("time limit") => None,
+        answer => Some(answer.unwrap()),
+    }
+}
+
+fn agrees(answer: &Expectation, state: &str, truth: BigRational, text: &str) -> Result<(), TestCaseError> {
+    let (found, truth) = (answer.at(state).unwrap(), Number::from(truth));
+    let agrees = if answer.precision() == Precision::Exact { found == truth } else { found <= truth };
+    prop_assert!(agrees, "at {state} it is {truth}, not {found}\n{text}\n{answer}");
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(seeded(12))]
 
@@ -55,17 +72,10 @@ proptest! {
              while i < n {{ {{ {left} }} [{weight}] {{ {right} }} i += 1 }} query q: wp(x ^ {} * y ^ {});",
             powers.0, powers.1
         );
-        let model = text.parse::<Model>().unwrap().with(Options::new().time_limit(Duration::from_secs(2)));
-        // A fault that the second opinion finds is an error too, and must not pass for a lack of time.
-        let answer = match model.query("q") {
-            Err(error) if error.to_string().contains("time limit") => return Ok(()),
-            answer => answer.unwrap(),
-        };
+        let Some(answer) = answer(&text, 2) else { return Ok(()) };
         let weights = if has_parameter { vec![(0, 1), (1, 3), (1, 2), (1, 1)] } else { vec![(1, 3)] };
         for (p, n) in weights.into_iter().flat_map(|(above, below)| (0..7).map(move |n| (ratio(above, below), n))) {
-            let (found, truth) = (answer.at(&format!("n = {n}, p = {p}")).unwrap(), Number::from(mean(sides, powers, &p, n, (1, 0))));
-            let agrees = if answer.precision() == Precision::Exact { found == truth } else { found <= truth };
-            prop_assert!(agrees, "at n = {n}, p = {p} it is {truth}, not {found}\n{text}\n{answer}");
+            agrees(&answer, &format!("n = {n}, p = {p}"), mean(sides, powers, &p, n, (1, 0)), &text)?;
         }
     }
 
@@ -77,19 +87,54 @@ proptest! {
              query q: wp(x + [up]);",
             gains[0], gains[1]
         );
-        let model = text.parse::<Model>().unwrap().with(Options::new().time_limit(Duration::from_secs(1)));
-        let answer = match model.query("q") {
-            Err(error) if error.to_string().contains("time limit") => return Ok(()),
-            answer => answer.unwrap(),
-        };
+        let Some(answer) = answer(&text, 1) else { return Ok(()) };
         let (mut up, mut total) = (ratio(1, 1), ratio(0, 1));
         for n in 0..20 {
-            let (found, truth) = (answer.at(&format!("n = {n}")).unwrap(), Number::from(&total + &up));
-            let agrees = if answer.precision() == Precision::Exact { found == truth } else { found <= truth };
-            prop_assert!(agrees, "at n = {n} it is {truth}, not {found}\n{text}\n{answer}");
+            agrees(&answer, &format!("n = {n}"), &total + &up, &text)?;
             let down = ratio(1, 1) - &up;
             total += &up * ratio(gains[0], 1) + &down * ratio(gains[1], 1);
             up = up * ratio(stays, 4) + down * ratio(returns, 4);
+        }
+    }
+
+    #[test]
+    fn draws_of_any_width_have_the_value_of_their_runs(fixed in 0..2_i64, growth in 0..3_i64, gain in 0..3_usize) {
+        let gains: [(&str, fn(i64, i64) -> i64); 3] =
+            [("d", |d, _| d), ("[d == 0]", |d, _| i64::from(d == 0)), ("d * i + 1", |d, i| d * i + 1)];
+        let (name, gain) = gains[gain];
+        let text = format!(
+            "nat n, w, x := 0, i := 0, d;
+             while i < n {{ d ~= uniform(0..={fixed} * w + {growth} * i); x += {name}; i += 1 }} query q: wp(x);"
+        );
+        let Some(answer) = answer(&text, 1) else { return Ok(()) };
+        for w in 0..4 {
+            let mut total = ratio(0, 1);
+            for n in 0..20 {
+                agrees(&answer, &format!("n = {n}, w = {w}"), total.clone(), &text)?;
+                let width = fixed * w + growth * n + 1;
+                total += ratio((0..width).map(|d| gain(d, n)).sum(), width);
+            }
+        }
+    }
+
+    #[test]
+    fn a_walk_between_any_two_ends_has_the_value_of_its_equations(up in 1..5_i64, toll in 0..2_i64, prize in 0..3_i64) {
+        let text = format!(
+            "nat n, x; requires x <= n; while 0 < x && x < n {{ {{ x += 1 }} [{up}/5] {{ x -= 1 }} cost({toll}) }}
+             query q: wp({prize} * [x > 0]);"
+        );
+        let Some(answer) = answer(&text, 2) else { return Ok(()) };
+        // The value at each position is `offset + share * (the value at the next)`.
+        let mut rows = vec![(ratio(0, 1), ratio(0, 1))];
+        for n in 1..8 {
+            let mut value = ratio(prize, 1);
+            for (x, (offset, share)) in rows.iter().enumerate().rev() {
+                value = offset + share * value;
+                agrees(&answer, &format!("n = {n}, x = {x}"), value.clone(), &text)?;
+            }
+            let (down, (offset, share)) = (ratio(5 - up, 5), rows.last().unwrap());
+            let rest = ratio(1, 1) - &down * share;
+            rows.push(((ratio(toll, 1) + down * offset) / &rest, ratio(up, 5) / rest));
         }
     }
 }

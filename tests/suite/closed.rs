@@ -139,6 +139,86 @@ fn a_power_may_come_from_the_post_or_from_what_is_added_up() {
 }
 
 #[test]
+fn the_width_of_a_draw_may_be_a_parameter() {
+    judge(&model(
+        "nat n, sides, i := 0, total := 0, face; requires sides > 0;
+         while i < n { face ~= uniform(1..=sides); total += face; i += 1 }
+         ensures holds: mean(total) == n * (sides + 1) / 2;
+         ensures holds_too: variance(total) == n * (sides * sides - 1) / 12;
+         ensures fails: mean(total) <= n * sides / 2;",
+    ));
+    judge(&model(
+        "nat kinds, owned := 0, card; while owned < kinds { card ~= uniform(0, kinds); owned += [card >= owned]; cost(1) }
+         ensures holds: wp(0) == kinds * harmonic(kinds);",
+    ));
+    judge(&model(
+        "nat wanted, width, draw := wanted; requires 0 < wanted && wanted <= width;
+         while draw >= wanted { draw ~= uniform(0, width); cost(1) }
+         ensures holds: wp(0) == width / wanted;",
+    ));
+    judge(&model(
+        "nat n, slots, i := 0, slot; bool clashed := false; requires slots > 0;
+         while i < n { slot ~= uniform(0, slots); if slot == 0 { clashed := true } i += 1 }
+         ensures holds: pr(!clashed) == (1 - 1 / slots) ^ n;",
+    ));
+}
+
+#[test]
+fn the_width_of_a_draw_may_grow_with_the_loop() {
+    judge(&model(
+        "nat n, item, seen := 0, kept, slot; requires item < n;
+         while seen < n { slot ~= uniform(0..=seen); if slot == 0 { kept := seen } seen += 1 }
+         ensures holds: pr(kept == item) == 1 / n;",
+    ));
+    judge(&model(
+        "nat n, base, i := 0, pause; requires base > 0; while i < n { pause ~= uniform(0, base * 2 ^ i); cost(pause); i += 1 }
+         ensures holds: 2 * wp(0) + n + base == base * 2 ^ n;",
+    ));
+    // The draw keeps the mean of `x`, and yet every run ends at 0.
+    let shrinking = "while x > 0 { x ~= uniform(0, 2 * x + 1) }";
+    for witness in ["1", "x"] {
+        is_not_verified(&format!("nat x; @subinvariant(x, {witness}) {shrinking} ensures wp(x) >= x;"));
+    }
+}
+
+#[test]
+fn a_value_may_be_a_quotient_of_powers() {
+    let ruin = "nat n, x; requires 0 < n && x <= n; while 0 < x && x < n { { x += 1 } [1/4] { x -= 1 } cost(1) }";
+    judge(&model(&format!(
+        "{ruin} ensures holds: pr(x == n) == (3 ^ x - 1) / (3 ^ n - 1); ensures fails: pr(x == n) <= 3 ^ x / 3 ^ n / 2;"
+    )));
+    assert_eq!(value(ruin, "wp(0)", "x = 2, n = 4"), "16/5");
+    judge(&model(
+        "nat k, streak := 0; ureal p; requires 0 < p && p < 1;
+         while streak < k { cost(1); { streak += 1 } [p] { streak := 0 } }
+         ensures holds: wp(0) == (1 - p ^ k) / ((1 - p) * p ^ k);",
+    ));
+}
+
+#[test]
+fn a_power_rises_boundedly_only_on_finitely_many_states() {
+    // A pass keeps the mean of `2 ^ x - 1` and the mean time is finite, but the value is 0.
+    let walk = "while x > 0 { { x += 1 } [1/3] { x -= 1 } }";
+    is_not_verified(&format!("nat x; @subinvariant(2 ^ x - 1, 3 * x) {walk} ensures wp(2 ^ x - 1) >= 2 ^ x - 1;"));
+}
+
+#[test]
+fn a_value_may_be_a_quotient_by_what_the_loop_writes() {
+    judge(&model(
+        "nat n, i := 0, red := 2, blue := 1; while i < n { { red += 1 } [red / (red + blue)] { blue += 1 } i += 1 }
+         ensures holds: mean(red) == 2 * (n + 3) / 3; ensures fails: mean(red) <= n / 2 + 2;",
+    ));
+}
+
+#[test]
+fn a_power_may_alternate() {
+    judge(&model(
+        "nat n, i := 0; bool odd := false; while i < n { if flip(5/6) { odd := !odd } i += 1 }
+         ensures holds: pr(odd) == (1 - (-2/3) ^ n) / 2; ensures fails: pr(odd) <= 1/2;",
+    ));
+}
+
+#[test]
 fn a_loop_that_ends_need_not_keep_its_mean() {
     let doubling = "while x > 0 { { x := 2 * x } [1/2] { x := 0 } }";
     for (program, witness) in [(doubling, "2"), (doubling, "x"), (&FAIR_WALK[7..], "x")] {

@@ -93,6 +93,10 @@ impl Site {
 }
 
 impl Action {
+    pub fn is_open_draw(&self) -> bool {
+        matches!(self, Self::Uniform(uniform) if uniform.is_open())
+    }
+
     /// The terms that this evaluates.
     pub fn terms(&self) -> Vec<&Poly> {
         match self {

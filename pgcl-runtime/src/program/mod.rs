@@ -65,6 +65,13 @@ pub(crate) struct Uniform {
     pub alike: Symmetries,
 }
 
+impl Uniform {
+    /// Whether its number of values depends on the state, and has no known bound.
+    pub fn is_open(&self) -> bool {
+        self.longest.is_none() && (&self.range[1] - &self.range[0]).as_constant().is_none()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Loop {
     pub place: Place,

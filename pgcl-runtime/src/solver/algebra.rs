@@ -4,7 +4,7 @@ use pgcl_syntax::ast::Relation;
 
 use super::Context;
 use crate::resources::Outcome;
-use crate::term::{Factor, Interval, Kind, Poly, Rational, Substitution, Support};
+use crate::term::{Factor, Fraction, Interval, Kind, Poly, Rational, Substitution, Support};
 use crate::tuning::diagrams::WIDEST_GAP;
 
 impl Poly {
@@ -16,11 +16,11 @@ impl Poly {
 }
 
 impl Context {
-    /// A term that is equal in this context, and in which most that can cancel does once it is a [`Fraction`](crate::term::Fraction).
+    /// A term that is equal in this context, and in which most that can cancel does once it is a [`Fraction`].
     /// Where the context has an equation, a variable in `first` is the first to be replaced.
     pub fn normalised(&self, term: &Poly, first: &Support) -> Outcome<Poly> {
         let values = self.solved(first)?;
-        self.aligned(&values.apply(term)?, &values)
+        self.aligned(&self.with_plain_bases(&values.apply(term)?)?, &values)
     }
 
     /// The variables that the equations define, each in terms of those that they do not.
@@ -41,6 +41,20 @@ impl Context {
         Ok(Substitution::equating(values))
     }
 
+    /// Writes the base of each power in lowest terms, where nothing that it divides by can be 0.
+    fn with_plain_bases(&self, term: &Poly) -> Outcome<Poly> {
+        if !term.is_transcendental() {
+            return Ok(term.clone());
+        }
+        term.with_factors(&mut |factor| {
+            let Some(Kind::Power([base, count])) = factor.kind() else { return Ok(factor.into()) };
+            let mut divisors = Vec::new();
+            let plain = Fraction::of(base, &mut divisors)?.to_term()?;
+            let is_same = divisors.iter().all(|divisor| !self.range(divisor).contains(&Rational::ZERO));
+            Ok(if is_same { plain.raised(count) } else { factor.into() })
+        })
+    }
+
     /// Writes `b ^ (n + 1)` as `b * b ^ n`, and `harmonic(n + 1)` as `harmonic(n) + 1 / (n + 1)`, where the term has
     /// both and `n` is not negative.
     fn aligned(&self, term: &Poly, values: &Substitution) -> Outcome<Poly> {
@@ -49,7 +63,8 @@ impl Context {
             Kind::Harmonic(count) => Some((None, count.clone())),
             _ => None,
         };
-        let all: Vec<_> = term.factors().flat_map(Factor::powers).filter_map(|(factor, _)| parts(&factor)).collect();
+        let mut all = Vec::new();
+        term.visit(|factor| all.extend(parts(factor)));
         if all.len() < 2 {
             return Ok(term.clone());
         }
@@ -57,7 +72,7 @@ impl Context {
             Outcome::Ok(known.assuming(&values.apply(&atom.clone().into())?, true).unwrap_or(known))
         })?;
         let is_unsigned = |count: &Poly| Interval::of_sign(Relation::AtLeast).includes(&pinned.range(count));
-        let lowered = |factor: Factor| {
+        term.with_factors(&mut |factor| {
             let Some((base, count)) = parts(&factor) else { return Ok(factor.into()) };
             let gaps = all
                 .iter()
@@ -71,13 +86,6 @@ impl Context {
                     Ok((1..=gap).fold(low.harmonic(), |sum, step| &sum + &low.shifted(&Rational::from(step)).inverse()))
                 }
             }
-        };
-        let terms = term.terms().iter().map(|(factor, weight)| {
-            let mut powers = factor.powers().into_iter();
-            powers.try_fold(Poly::from(weight.clone()), |product, (base, exponent)| {
-                product.times(&lowered(base)?.power(exponent.into())?)
-            })
-        });
-        Ok(Poly::sum(&terms.collect::<Outcome<Vec<_>>>()?).shifted(term.constant()))
+        })
     }
 }

@@ -52,6 +52,12 @@ impl Relaxer {
         if let Some(known) = self.names.get(factor) {
             return Some(known.clone());
         }
+        if let Some((base, exponent)) =
+            factor.as_exponential().filter(|(base, _)| base.is_negative() && !base.abs().is_one())
+        {
+            let [sign, size] = [(-1).into(), base.abs()].map(|base| Poly::from(base).raised(&exponent.clone().into()));
+            return self.term(&sign)?.times(&self.term(&size)?).ok();
+        }
         let operands = match factor.kind() {
             None => Vec::new(),
             Some(kind @ (Kind::Inverse(_) | Kind::Power(_) | Kind::Harmonic(_))) => {
@@ -91,6 +97,7 @@ impl Relaxer {
                     (is(base, AtLeast, 0), is(&value, AtLeast, 0)),
                     (is(base, Greater, 0), is(&value, Greater, 0)),
                     (is(base, Equal, 1), is(&value, Equal, 1)),
+                    (Poly::truth(*base == (-1).into()), is(&value, Equal, 1).or(&is(&value, Equal, -1))),
                     (rises.and(&is(exponent, Greater, 0)), value.compare(AtLeast, base)),
                     (falls.and(&is(exponent, Greater, 0)), value.compare(AtMost, base)),
                     (rises.and(&is(exponent, AtMost, 0)), is(&value, AtMost, 1)),
@@ -108,8 +115,8 @@ impl Relaxer {
         Some(value)
     }
 
-    /// How a power of a constant stands to each earlier one: a product of two with inverse bases has the difference
-    /// of their exponents as its own, a greater base gives more, and a square base the square.
+    /// How a power of a constant stands to each earlier one: a quotient of two with one base, or a product of two with inverse
+    /// bases, has the difference of their exponents as its own, a greater base gives more, and a square base the square.
     fn order(&mut self, factor: &Factor, value: &Poly) -> Option<()> {
         let Some((base, exponent)) = factor.as_exponential().filter(|(base, _)| base.is_positive()) else {
             return Some(());
@@ -141,7 +148,18 @@ impl Relaxer {
                 }
             }
             self.facts.push(match (own == base, (own * base).is_one(), count == exponent) {
-                (true, ..) => compared(value - &name, &gap),
+                (true, ..) => {
+                    let ahead_by = |steps: i64| {
+                        let ratio = value - &name.scaled(&base.raised(&steps.into())?);
+                        Some(compared(ratio, &gap.shifted(&(-steps).into())))
+                    };
+                    // Bernoulli's inequality, for the quotient of the two either way round.
+                    let tangent = |above: &Poly, below: &Poly, gap: &Poly| {
+                        Some((above - below).compare(AtLeast, &below.times(gap).ok()?.scaled(&(base - &Rational::ONE))))
+                    };
+                    let tangents = [tangent(value, &name, &gap), tangent(&name, value, &-&gap)];
+                    Poly::all(&(-2..=2).map(ahead_by).chain(tangents).collect::<Option<Vec<_>>>()?)
+                }
                 (_, true, _) => {
                     let excess = value.times(&name).ok()?.shifted(&(-1).into());
                     // Bernoulli's inequality, for the product as a power of either base.

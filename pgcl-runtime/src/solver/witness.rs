@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Context;
 use crate::resources::{Gather, sort_by_key};
 use crate::term::{Atom, Factor, Form, Interval, Kind, Poly, Rational, State};
-use crate::tuning::diagrams::{FURTHEST_BITS, RETRIES};
+use crate::tuning::diagrams::{FURTHEST_BITS, HUGE_BITS, RETRIES};
 
 /// What a state must give a value to: the variables, reads and calls outside quantifiers.
 /// Arguments come before what they are arguments of.
@@ -32,13 +32,21 @@ pub(super) fn unknowns(atoms: &[Atom]) -> Vec<Factor> {
     found
 }
 
-/// A state with small values in which the atoms hold. `context` must be their conjunction.
+/// A state in which the atoms hold, with small values if it can. `context` must be their conjunction.
 pub(super) fn guess(context: &Context, atoms: &[Atom]) -> Option<State> {
     let unknowns = unknowns(atoms);
     if is_quantified(atoms) {
         return None;
     }
-    extend(context, atoms, &unknowns, &mut Vec::new(), &mut { RETRIES })
+    extend(context, atoms, &unknowns, &mut Vec::new(), &mut { RETRIES }).or_else(|| {
+        // A solver takes seconds to see that a product can pass a huge number.
+        let numbers = atoms.iter().filter(|atom| !atom.form.poly().is_affine()).flat_map(|atom| {
+            let ends = atom.interval.low.iter().chain(&atom.interval.high).map(|end| &end.at);
+            atom.form.poly().terms().iter().map(|(_, weight)| weight).chain(ends)
+        });
+        let huge = numbers.map(Rational::abs).max().filter(|largest| *largest >= Rational::power_of_two(HUGE_BITS))?;
+        moved_by(&(&huge.ceil() * &4.into()), context, atoms, &unknowns)
+    })
 }
 
 /// A state in which the atoms hold and one integer, or each, is large. A power or a harmonic number may need that to
@@ -49,17 +57,20 @@ pub(super) fn far_out(atoms: &[Atom]) -> Option<State> {
     }
     let context = Context::of(atoms)?;
     let unknowns = unknowns(atoms);
-    let at = |reach: u32, moved: Option<&Factor>| {
+    (2..=FURTHEST_BITS).find_map(|reach| moved_by(&(1_i64 << reach).into(), &context, atoms, &unknowns))
+}
+
+/// A state in which the atoms hold, where one integer, or each, is so far from its simplest value.
+fn moved_by(distance: &Rational, context: &Context, atoms: &[Atom], unknowns: &[Factor]) -> Option<State> {
+    unknowns.iter().take(RETRIES).map(Some).chain([None]).find_map(|moved| {
         let value = |unknown: &Factor| {
             let range = Some(context.range_of_factor(unknown)).filter(|range| !range.is_empty())?;
             let is_moved = unknown.sort().is_integral() && moved.is_none_or(|own| own == unknown);
-            let far = &range.simplest() + &Rational::from(1_i64 << reach);
+            let far = &range.simplest() + distance;
             Some(if is_moved && range.contains(&far) { far } else { range.simplest() })
         };
-        confirm(atoms, &unknowns, unknowns.iter().map(value).collect())
-    };
-    (2..=FURTHEST_BITS)
-        .find_map(|reach| unknowns.iter().take(RETRIES).map(Some).chain([None]).find_map(|moved| at(reach, moved)))
+        confirm(atoms, unknowns, unknowns.iter().map(value).collect())
+    })
 }
 
 /// The state with the values of a point and 0 for the rest, if the atoms hold in it.

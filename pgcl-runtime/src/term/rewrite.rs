@@ -23,6 +23,22 @@ impl Poly {
         rewritten.check_size().map(|()| rewritten)
     }
 
+    /// This term with each factor of each of its products replaced as a whole, in divisors too.
+    pub fn with_factors(&self, replace: &mut dyn FnMut(Factor) -> Outcome<Self>) -> Outcome<Self> {
+        let mut products = vec![self.constant().clone().into()];
+        for (factor, weight) in self.terms() {
+            let mut powers = factor.powers().into_iter();
+            products.push(powers.try_fold(Self::from(weight.clone()), |product, (base, exponent)| {
+                let value = match base.kind() {
+                    Some(Kind::Inverse(divisor)) => divisor.with_factors(replace)?.inverse(),
+                    _ => replace(base)?,
+                };
+                product.times(&value.power(exponent.into())?)
+            })?);
+        }
+        Ok(Self::sum(&products))
+    }
+
     /// This term with one variable replaced.
     pub fn at(&self, var: Var, value: &Self) -> Outcome<Self> {
         self.rewrite(&|factor| (*factor == Factor::Var(var)).then(|| value.clone()))

@@ -48,6 +48,8 @@ pub const WIDEST_GAP: i64 = 32;
 pub const RETRIES: usize = 24;
 /// The search for a counterexample far out raises an integer by up to 2 to this power.
 pub const FURTHEST_BITS: u32 = 10;
+/// A number of this many bits comes from a rule's "some constant", and a guess tries values beyond it.
+pub const HUGE_BITS: usize = 127;
 /// A counterexample with more values than this is not made smaller.
 pub const MOST_TO_SHRINK: usize = 24;
 /// The longest wait for an answer that only prunes. Z3 4.8.12 ignores its limit on steps for some products.

@@ -16,10 +16,10 @@
 use pgcl_syntax::ast::Relation;
 
 use super::{Author, Pass, System, Terms};
-use crate::graph::{Component, Rule};
+use crate::graph::{Action, Component, Rule};
 use crate::proof::estimate::Attempt;
 use crate::proof::{Hindrance, Method, Sides};
-use crate::resources::Outcome;
+use crate::resources::{Outcome, Stop};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Extremum, Tedd};
 use crate::term::{Factor, Poly, Rational, Var};
@@ -34,6 +34,11 @@ pub(super) fn some_constant() -> Rational {
 pub(super) fn magnitude(factor: &Factor) -> Poly {
     let value = Poly::from(factor.clone());
     &value.positive_part() + &(-&value).positive_part()
+}
+
+/// A condition that puts a draw out of reach is not shown, but another one still may be.
+fn if_countable(is_shown: Outcome<bool>) -> Outcome<bool> {
+    is_shown.or_else(|stop| if matches!(stop, Stop::WideDraw(_)) { Ok(false) } else { Err(stop) })
 }
 
 impl Pass<'_> {
@@ -86,7 +91,7 @@ impl System<'_> {
             Default::default()
         };
         let terms = Terms { cost: -&some_constant(), policy, ..Terms::linear(choice.opposite()) };
-        let is_shown = self.is_infinite_where(bounds)? && self.vanishes(bounds, witnesses, terms)?;
+        let is_shown = self.is_infinite_where(bounds)? && if_countable(self.vanishes(bounds, witnesses, &terms))?;
         Ok(if is_shown { Ok(()) } else { Err(Hindrance::WeakWitness.at(self.site(0).place)) })
     }
 
@@ -109,10 +114,20 @@ impl System<'_> {
         })
     }
 
-    fn vanishes(&self, bounds: &[Tedd], witnesses: &[Tedd], terms: Terms) -> Outcome<bool> {
+    fn vanishes(&self, bounds: &[Tedd], witnesses: &[Tedd], terms: &Terms) -> Outcome<bool> {
         let store = self.store;
-        let open = self.open_states(bounds)?;
-        let zero = self.store.leaf(0);
+        if if_countable(self.vanishes_in(&self.open_states(bounds)?, bounds, witnesses, terms))? {
+            return Ok(true);
+        }
+        // `A` may as well have the states where `L` is 0, and the test for those can put a wide draw out of reach.
+        let finite = self.each(|head| store.bind_finite(&bounds[head], |_| Ok(store.leaf(1))))?;
+        Ok(self.actions().any(Action::is_open_draw)
+            && self.all(|head| self.at_most(head, &store.leaf(0), &bounds[head]))?
+            && self.vanishes_in(&self.open_states(&finite)?, bounds, witnesses, terms)?)
+    }
+
+    fn vanishes_in(&self, open: &[Tedd], bounds: &[Tedd], witnesses: &[Tedd], terms: &Terms) -> Outcome<bool> {
+        let (store, zero) = (self.store, self.store.leaf(0));
         let on_open = |values: &[Tedd]| self.each(|head| store.ite(&open[head], &values[head], &zero));
         let bounds = on_open(bounds)?;
         let witnesses = on_open(witnesses)?;
@@ -124,18 +139,19 @@ impl System<'_> {
             return Ok(false);
         }
         let schedulers = Terms { policy: terms.policy.clone(), ..Terms::linear(Extremum::Maximum) };
-        let mut sweep = self.sweep(witnesses.clone(), terms);
+        let mut sweep = self.sweep(witnesses.clone(), terms.clone());
         let next = on_open(&self.each(|head| sweep.image(head))?)?;
         let falls_by = |amounts: &[Tedd]| {
             self.all(|head| self.at_most(head, &store.add(&amounts[head], &next[head])?, &witnesses[head]))
         };
         // A solver may be long over a curved bound, which the first of these hardly looks at.
         let is_curved = !bounds.iter().all(Tedd::is_affine);
-        Ok(is_curved && self.ends_surely(&witnesses, &open)?
-            || falls_by(&open)? && self.rises_boundedly_in_each_run(&bounds, &open)?
+        let ends_surely = || if_countable(self.ends_surely(&witnesses, open));
+        Ok(is_curved && ends_surely()?
+            || falls_by(open)? && if_countable(self.rises_boundedly_in_each_run(&bounds, open))?
             || !is_curved && falls_by(&bounds)?
-            || self.ends_almost_surely(&bounds, &witnesses, &open, schedulers)?
-            || if is_curved { falls_by(&bounds)? } else { self.ends_surely(&witnesses, &open)? })
+            || if_countable(self.ends_almost_surely(&bounds, &witnesses, open, schedulers))?
+            || if is_curved { falls_by(&bounds)? } else { ends_surely()? })
     }
 
     /// Whether the expected rise of `bounds`, which are 0 outside `open`, is bounded in a step within it.
@@ -143,8 +159,12 @@ impl System<'_> {
         self.rises_by_at_most(bounds, open, &self.store.leaf(some_constant()))
     }
 
-    /// The same with a bound that is a polynomial in what the loops do not write.
+    /// The same with a bound that depends on what the loops do not write: a polynomial, or the greatest of finitely many values.
     fn rises_boundedly_in_each_run(&self, bounds: &[Tedd], open: &[Tedd]) -> Outcome<bool> {
+        let has_powers = bounds.iter().flat_map(Tedd::polys).any(Poly::is_transcendental);
+        if has_powers && self.all(|head| self.is_confined(head, &bounds[head], &open[head]))? {
+            return Ok(true);
+        }
         let (written, mut fixed, mut degree) = (self.written(), self.steering(), 1);
         for powers in bounds.iter().flat_map(Tedd::polys).flat_map(Poly::factors).map(Factor::powers) {
             degree = degree.max(powers.iter().map(|(_, exponent)| u64::from(*exponent)).sum());

@@ -35,7 +35,7 @@ impl System<'_> {
     }
 
     /// Whether, in the open states, all that a function reads and the loops write are integers with bounds in the rest.
-    fn is_confined(&self, head: usize, function: &Tedd, open: &Tedd) -> Outcome<bool> {
+    pub(super) fn is_confined(&self, head: usize, function: &Tedd, open: &Tedd) -> Outcome<bool> {
         let (store, written, mut read) = (self.store, self.written(), BTreeSet::new());
         for factor in function.factors().chain(open.factors()) {
             Poly::from(factor.clone()).visit(|inner| read.extend(inner.root().map(|_| inner.clone())));

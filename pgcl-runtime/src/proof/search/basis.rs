@@ -7,7 +7,7 @@ use pgcl_syntax::ast::Relation;
 
 use crate::graph::Action;
 use crate::proof::rules::{System, Terms};
-use crate::resources::{Gather, Outcome, distinct, grouped};
+use crate::resources::{Gather, Outcome, Stop, distinct, grouped};
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Factor, Form, Fraction, Kind, Poly, Rational, Var};
 use crate::tuning::searches::{HIGHEST_DEGREE, MOST_CURVES, MOST_FUNCTIONS};
@@ -20,7 +20,7 @@ pub(super) struct Bases {
     variables: Vec<Factor>,
     /// The powers and harmonic numbers that the loops' recurrences suggest, each with whether it may fade as the loops go on.
     curves: Vec<(Poly, bool)>,
-    /// How many of them come before those that only the loops' modes suggest.
+    /// How many of them come before those that are seldom needed.
     usual_curves: usize,
     /// The degree of what leaving the loops is worth.
     least_degree: usize,
@@ -36,8 +36,7 @@ impl Bases {
                 factor.powers().into_iter().filter(|(base, _)| base.overlaps(&written) && !base.splits()).collect()
             })
             .collect();
-        let chances = system.actions().filter(|action| matches!(action, Action::Random(_) | Action::Uniform(_)));
-        let chances: Vec<_> = chances.flat_map(Action::terms).filter(|term| term.overlaps(&written)).collect();
+        let chances: Vec<_> = system.actions().flat_map(chances).filter(|term| term.overlaps(&written)).collect();
         // A step of probability `r ^ x` adds to `(1/r) ^ x` what does not depend on `x`.
         let powers = chances.iter().flat_map(|term| term.factors()).filter_map(Factor::as_exponential);
         let inverses = powers.filter_map(|(base, exponent)| {
@@ -46,11 +45,14 @@ impl Bases {
         let variables: BTreeSet<_> = products.iter().flatten().map(|(base, _)| base.clone()).chain(inverses).gather();
         let variables: Vec<_> = variables.into_iter().collect();
         let degree = |powers: &Vec<(Factor, u32)>| powers.iter().map(|(_, exponent)| *exponent as usize).sum();
-        let (mut curves, mut of_modes, mut forms) = (Vec::new(), Vec::new(), Vec::new());
-        let is_state_dependent = chances.iter().any(|term| !term.is_transcendental());
-        // Chances such as `1 / (seen + 1)` add up to harmonic numbers.
+        let (mut curves, mut rarer, mut forms) = (Vec::new(), Vec::new(), Vec::new());
+        let is_state_dependent =
+            chances.iter().any(|term| !term.is_transcendental()) || system.actions().any(Action::is_open_draw);
+        // Chances such as `1 / (seen + 1)` add up to harmonic numbers, and their products cancel down to one quotient.
         for (factor, _) in chances.iter().flat_map(|term| term.factors()).flat_map(Factor::powers) {
             let Some(Kind::Inverse(divisor)) = factor.kind().filter(|_| factor.overlaps(&written)) else { continue };
+            let quotient = (Poly::from(factor.clone()), true);
+            rarer.extend((!rarer.contains(&quotient)).then_some(quotient));
             let count = divisor.shifted(&-divisor.constant());
             let curve = (count.harmonic(), false);
             curves
@@ -64,21 +66,28 @@ impl Bases {
                 continue;
             }
             forms.push(form);
-            curves.extend(is_state_dependent.then(|| (distance.harmonic(), false)));
             let monomials = [Poly::one()].into_iter().chain(variables.iter().take(4).cloned().map(Poly::from));
-            for probe in monomials.map(Probe::Monomial).chain(modes(system).into_iter().chain(regions(system)?).take(4))
-            {
-                for base in growths(system, &distance, &probe)? {
+            let probes =
+                monomials.map(Probe::Monomial).chain(modes(system).into_iter().chain(regions(system)?).take(4));
+            let found = probes.map(|probe| Ok((growths(system, &distance, &probe)?, probe))).collect();
+            let found: Vec<_> = match found {
+                // No curve over what a wide draw decides can be summed.
+                Err(Stop::WideDraw(_)) => continue,
+                found => found?,
+            };
+            curves.extend(is_state_dependent.then(|| (distance.harmonic(), false)));
+            for (bases, probe) in found {
+                for base in bases {
                     let curve =
                         (base.raised(&distance), base.as_constant().is_none_or(|base| base.abs() < Rational::ONE));
-                    let own = if matches!(probe, Probe::Monomial(_)) { &mut curves } else { &mut of_modes };
+                    let own = if matches!(probe, Probe::Monomial(_)) { &mut curves } else { &mut rarer };
                     own.extend((!own.contains(&curve)).then_some(curve));
                 }
             }
         }
         let usual_curves = curves.len().min(MOST_CURVES);
-        of_modes.retain(|curve| !curves.contains(curve));
-        curves.extend(of_modes);
+        rarer.retain(|curve| !curves.contains(curve));
+        curves.extend(rarer);
         curves.truncate(MOST_CURVES);
         Ok(Self {
             variables,
@@ -112,16 +121,30 @@ impl Bases {
     }
 }
 
+/// The probabilities of the outcomes of a step.
+fn chances(action: &Action) -> Vec<Poly> {
+    match action {
+        Action::Random(weights) => weights.to_vec(),
+        Action::Uniform(uniform) => vec![(&uniform.range[1] - &uniform.range[0]).inverse()],
+        _ => Vec::new(),
+    }
+}
+
 /// The powers of constants that flow into some variables, as a doubling pause does into the time waited.
 fn added_powers(system: &System<'_>, variables: &BTreeSet<Factor>) -> Vec<Factor> {
-    let mut powers = Vec::new();
+    let mut flows = Vec::new();
     for action in system.actions() {
-        let Action::Assign(substitution) = action else { continue };
-        for (_, value) in substitution.assignments().iter().filter(|(target, _)| variables.contains(target)) {
-            powers.extend(value.factors().filter(|factor| factor.as_exponential().is_some()).cloned());
+        match action {
+            Action::Assign(substitution) => {
+                let assignments = substitution.assignments().iter();
+                flows.extend(assignments.filter(|(target, _)| variables.contains(target)).map(|(_, value)| value));
+            }
+            Action::Uniform(uniform) if variables.contains(&Factor::Var(uniform.var)) => flows.extend(&uniform.range),
+            _ => {}
         }
     }
-    powers
+    let factors = flows.into_iter().flat_map(Poly::factors).flat_map(Factor::powers).map(|(factor, _)| factor);
+    factors.filter(|factor| factor.as_exponential().is_some()).collect()
 }
 
 /// The products of up to so many of some factors, by their degrees.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::basis::{Bases, going};
 use super::exact::{self, optimise};
-use super::parametric::{self, Row};
+use super::parametric::{self, NamedPowers, Row};
 use super::problem::{Problem, open_states};
 use super::template::{Templates, by_unknown, is_unknown};
 use crate::proof::rules::{Policy, Solution, System, Terms};
@@ -124,7 +124,15 @@ pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option
     let most_regions = MOST_CLOSED_REGIONS.min(MOST_UNKNOWNS / problem.basis.as_ref().map_or(1, Vec::len) as u64);
     for level in 0..=MOST_CLOSED_REFINEMENTS {
         let images = problem.images(&mut problem.following(policy, &templates.values))?;
-        if let Some(values) = equate(system, &templates, &images)? {
+        let mut powers = NamedPowers::default();
+        let equations = equate(system, &templates, &images, &mut powers)?;
+        // An equation for one value of a parameter may settle a coefficient in a way that fails for another.
+        let general = equations
+            .clone()
+            .filter(|rows| rows.iter().any(|row| row.is_special))
+            .map(|rows| rows.into_iter().filter(|row| !row.is_special).collect());
+        for rows in equations.into_iter().chain(general) {
+            let Some(values) = solved(system, &templates, rows, &powers)? else { break };
             let images = problem.images(&mut problem.following(policy, &values))?;
             if system.all(|head| system.relates(head, &images[head], Relation::Equal, &values[head]))? {
                 return Ok(Some(values));
@@ -145,7 +153,13 @@ pub(super) fn evaluate(problem: &Problem<'_>, policy: &Policy) -> Outcome<Option
     Ok(None)
 }
 
-fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Outcome<Option<Vec<Tedd>>> {
+/// The equations under which the templates equal their images, unless they plainly cannot.
+fn equate(
+    system: &System<'_>,
+    templates: &Templates<'_>,
+    images: &[Tedd],
+    powers: &mut NamedPowers,
+) -> Outcome<Option<Vec<Row>>> {
     let (store, written, mut rows, mut is_possible) = (system.store, system.written(), Vec::new(), true);
     for head in system.heads() {
         // An equation such as `i == n` is what brings a parameter into the coefficients.
@@ -161,7 +175,9 @@ fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Ou
                     .into_iter()
                     .filter(|(_, part)| !part.is_zero());
                 let parts = parts
-                    .map(|(unknown, part)| Ok((unknown, Fraction::of(&part, &mut Vec::new())?)))
+                    .map(|(unknown, part)| {
+                        Ok((unknown, Fraction::of(&powers.named(&part, &written)?, &mut Vec::new())?))
+                    })
                     .collect::<Outcome<Vec<_>>>()?;
                 let common = parts
                     .iter()
@@ -195,15 +211,26 @@ fn equate(system: &System<'_>, templates: &Templates<'_>, images: &[Tedd]) -> Ou
             },
         )?;
     }
+    Ok(is_possible.then_some(rows))
+}
+
+/// The templates with a solution of the equations put in.
+fn solved(
+    system: &System<'_>,
+    templates: &Templates<'_>,
+    rows: Vec<Row>,
+    powers: &NamedPowers,
+) -> Outcome<Option<Vec<Tedd>>> {
+    let store = system.store;
     let mut unknowns = distinct(rows.iter().flat_map(|row| row.coefficients.keys().flatten().cloned()).gather());
     sort_by_key(&mut unknowns, |unknown| templates.rank(unknown));
     let spend = |units| store.budget.check().and_then(|()| system.turn.spend(units));
-    let Some(solution) = is_possible.then(|| parametric::solve(rows, &unknowns, &spend)).transpose()?.flatten() else {
+    let Some(solution) = parametric::solve(rows, &unknowns, &spend)? else {
         return Ok(None);
     };
     let solution = solution
         .into_iter()
-        .map(|(unknown, value)| Ok((unknown, value.to_term()?)))
+        .map(|(unknown, value)| Ok((unknown, powers.restored(&value.to_term()?)?)))
         .collect::<Outcome<FxHashMap<_, _>>>()?;
     let instantiated = |leaf: &Poly| {
         leaf.rewrite(&|factor| is_unknown(factor).then(|| solution.get(factor).cloned().unwrap_or_default()))

@@ -2,18 +2,62 @@
 
 use std::collections::BTreeMap;
 
+use pgcl_syntax::Sort;
 use rustc_hash::FxHashMap;
 
 use crate::resources::Outcome;
-use crate::term::{Factor, Fraction, Poly};
+use crate::term::{Factor, Fraction, Kind, Poly, Rational, Support, Var};
+use crate::tuning::diagrams::WIDEST_GAP;
 
 /// `sum of coefficient * unknown = 0`, where `None` is the unknown that is 1.
+#[derive(Clone)]
 pub(super) struct Row {
     pub coefficients: BTreeMap<Option<Factor>, Fraction>,
     /// The unknowns that it is meant to define.
     pub own: Vec<Factor>,
     /// Whether it holds only for some values of the parameters. It then settles what the others leave open.
     pub is_special: bool,
+}
+
+/// A variable for each power `r ^ n` of a parameter, by which a fraction can then be reduced. `(1/r) ^ n` and
+/// `r ^ (n + 1)` are written with the same one.
+#[derive(Default)]
+pub(super) struct NamedPowers(Vec<Poly>);
+
+impl NamedPowers {
+    pub fn named(&mut self, term: &Poly, written: &Support) -> Outcome<Poly> {
+        if term.is_transcendental() {
+            term.with_factors(&mut |factor| self.name(factor, written))
+        } else {
+            Ok(term.clone())
+        }
+    }
+
+    fn name(&mut self, factor: Factor, written: &Support) -> Outcome<Poly> {
+        let Some(Kind::Power([base, count])) = factor.kind().filter(|_| !factor.overlaps(written)) else {
+            return Ok(factor.into());
+        };
+        if base.as_constant().is_some_and(|base| base.abs() < Rational::ONE) {
+            return Ok(self.variable(base.inverse().raised(count)).inverse());
+        }
+        let Some(steps) = count.constant().to_integer::<i64>().filter(|steps| steps.abs() <= WIDEST_GAP) else {
+            return Ok(factor.into());
+        };
+        let step = if steps < 0 { base.inverse() } else { base.clone() };
+        self.variable(base.raised(&count.shifted(&(-steps).into()))).times(&step.power(steps.unsigned_abs())?)
+    }
+
+    fn variable(&mut self, power: Poly) -> Poly {
+        let position = self.0.iter().position(|known| *known == power).unwrap_or_else(|| {
+            self.0.push(power);
+            self.0.len() - 1
+        });
+        Var::new(Var::FIRST_DIGIT + position as u32, Sort::Real).into()
+    }
+
+    pub fn restored(&self, term: &Poly) -> Outcome<Poly> {
+        term.rewrite(&|factor| self.0.get(factor.root()?.id.checked_sub(Var::FIRST_DIGIT)? as usize).cloned())
+    }
 }
 
 /// A solution, with 0 for what stays free. Of the `unknowns` that could be free, the later ones are.

@@ -30,9 +30,15 @@ impl ClosedForm {
             term.is_beyond_polynomials()
                 || term.any(|factor| factor.powers().iter().map(|power| power.1).sum::<u32>() > 1)
         };
+        let divides = |command: &Command| match command {
+            Command::Random(_) => command.terms().into_iter().any(Poly::is_beyond_polynomials),
+            Command::Uniform(uniform) => uniform.is_open(),
+            _ => false,
+        };
         task.exploration.is_none()
             && (bound.into_iter().chain([&task.goal.post.finite]).any(is_curved)
                 || !edges(task.program).is_empty()
+                || task.program.loops().flat_map(|inner| Command::all(&inner.body)).any(divides)
                 || wants_finiteness(task))
     }
 }
