@@ -73,9 +73,14 @@ proptest! {
 
     #[test]
     fn the_text_is_the_same_for_every_thread_count_and_solver(question in question(linear())) {
-        let Some(first) = question.query(Options::new().threads(1)) else { return Ok(()) };
+        // On a starved machine the solver may give up, and a warning then says that the text can differ.
+        let tidy = |options| {
+            let answer = question.query(options)?;
+            answer.warnings().iter().all(|warning| !warning.to_string().contains("could not decide")).then_some(answer)
+        };
+        let Some(first) = tidy(Options::new().threads(1)) else { return Ok(()) };
         for options in [Options::new().threads(4), Options::new().solver(SolverKind::Cvc5)] {
-            let Some(other) = question.query(options) else { continue };
+            let Some(other) = tidy(options) else { continue };
             prop_assert_eq!(first.to_string(), other.to_string());
         }
     }
