@@ -1,11 +1,12 @@
-//! The affine equations that hold at each loop's head, such as `purse + stake == 1` (Karr's analysis).
+//! The affine equations that hold at each loop's head, such as `purse + stake == 1` (Karr's analysis), and the side
+//! of its start on which a counter stays, such as `left <= n`.
 //!
 //! The states at a point lie in the span of a few vectors, each with an entry for 1 and one for each variable.
 
 use std::collections::BTreeSet;
 
 use pgcl_syntax::Place;
-use pgcl_syntax::ast::Label;
+use pgcl_syntax::ast::{Label, Relation};
 use rustc_hash::FxHashMap;
 
 use crate::program::{Command, Program};
@@ -164,6 +165,7 @@ impl Analysis {
             }
             Command::While(inner) => {
                 let is_final = std::mem::replace(&mut self.is_final, false);
+                let orders = if is_final { self.orders(&span, &inner.body) } else { Vec::new() };
                 loop {
                     let wider = span
                         .clone()
@@ -175,7 +177,7 @@ impl Analysis {
                 self.is_final = is_final;
                 if is_final {
                     self.block(&mut inner.body, self.assuming(span.clone(), &inner.guard, true));
-                    let holds = Poly::all(&self.equations(&span));
+                    let holds = Poly::all(&[self.equations(&span), orders].concat());
                     inner.equations = holds.clone();
                     self.found.extend((!holds.is_one()).then_some((inner.place, holds)));
                 }
@@ -183,6 +185,27 @@ impl Analysis {
             }
             _ => span,
         }
+    }
+
+    /// How each variable that a body moves only one way stands to one at which it starts, if the body reads that too.
+    fn orders(&self, start: &Span, body: &[Command]) -> Vec<Poly> {
+        let written = Command::written(body);
+        let is_read =
+            |own: &Factor| Command::all(body).flat_map(Command::terms).any(|term| term.any(|other| other == own));
+        let (counters, fixed): (Vec<_>, Vec<_>) =
+            self.variables.iter().filter(|own| !own.splits()).partition(|own| own.overlaps(&written));
+        let mut orders = Vec::new();
+        for (counter, side) in counters.into_iter().filter_map(|own| Some((own, direction(own, body)?))) {
+            for &origin in fixed.iter().filter(|own| is_read(own)) {
+                let gap = &Poly::from(counter.clone()) - &origin.clone().into();
+                if let Some([first, rest @ ..]) = self.values(start, &gap).as_deref()
+                    && rest.iter().all(Rational::is_zero)
+                {
+                    orders.push(gap.compare(side, &first.clone().into()));
+                }
+            }
+        }
+        orders
     }
 
     /// Each entry that is no pivot is a sum of those that are. Only equations between several variables are news.
@@ -194,5 +217,22 @@ impl Analysis {
             span.0.iter().zip(&pivots).fold(term(at), |rest, (vector, &own)| &rest - &term(own).scaled(&vector[at]))
         });
         zeros.filter(|zero| zero.terms().len() > 1).map(|zero| zero.equals(&Poly::zero())).collect()
+    }
+}
+
+/// How a variable stands to its old value after each write in a block, if that is plain and always the same.
+fn direction(variable: &Factor, block: &[Command]) -> Option<Relation> {
+    let old = Poly::from(variable.clone());
+    let is_ordered = |low: &Poly, high: &Poly| !(high - low).sort().is_signed();
+    let falls = |new: &Poly| match new.as_factor().and_then(Factor::kind) {
+        Some(Kind::Positive(inner)) => is_ordered(inner, &old) && is_ordered(&Poly::zero(), &old),
+        _ => is_ordered(new, &old),
+    };
+    let writes = Command::all(block).filter(|command| command.target().as_ref() == Some(variable));
+    let values = writes.map(|write| if let Command::Assign(_, value) = write { Some(value) } else { None });
+    let values: Vec<_> = values.collect::<Option<_>>()?;
+    match values.iter().all(|new| is_ordered(&old, new)) {
+        true => Some(Relation::AtLeast),
+        false => values.into_iter().all(falls).then_some(Relation::AtMost),
     }
 }

@@ -9,6 +9,7 @@ use super::exact::{self, optimise};
 use super::parametric::{self, NamedPowers, Row};
 use super::problem::{Problem, open_states};
 use super::template::{Templates, by_unknown, is_unknown};
+use crate::graph::Action;
 use crate::proof::rules::{Policy, Solution, System, Terms};
 use crate::resources::{Gather, Outcome, distinct, grouped, sort_by_key};
 use crate::tedd::{Extremum, Tedd};
@@ -16,6 +17,11 @@ use crate::term::{Fraction, Poly, Rational};
 use crate::tuning::searches::{MOST_CLOSED_REFINEMENTS, MOST_CLOSED_REGIONS, MOST_UNKNOWNS};
 
 type Propose<'a> = &'a mut dyn FnMut(Solution) -> Outcome<bool>;
+
+/// A factor by which a distance becomes a bound on the time, if it falls at all steadily.
+fn large() -> Rational {
+    Rational::power_of_two(16)
+}
 
 /// Proposes the first fixed point that it finds, which is an upper bound.
 pub(crate) fn bound_in_closed_form(system: &System<'_>, propose: Propose<'_>) -> Outcome<()> {
@@ -25,7 +31,7 @@ pub(crate) fn bound_in_closed_form(system: &System<'_>, propose: Propose<'_>) ->
 /// Proposes large multiples of each distance from a loop's end, for a claim that a value is finite.
 pub(crate) fn bound_by_ranking(system: &System<'_>, propose: Propose<'_>) -> Outcome<()> {
     let store = system.store;
-    let large = Rational::power_of_two(16);
+    let large = large();
     let written = system.written();
     let going = going(system)?;
     let mut sweep = system.sweep(system.each(|_| Ok(store.leaf(0)))?, system.actual_terms());
@@ -44,7 +50,10 @@ pub(crate) fn bound_by_ranking(system: &System<'_>, propose: Propose<'_>) -> Out
 /// Proposes fixed points with witnesses, until one is shown to be the least.
 pub(crate) fn solve_in_closed_form(system: &System<'_>, propose: Propose<'_>) -> Outcome<()> {
     let is_solved = fixed_points(system, &mut |values, policy, richer| {
-        for distance in system.distances().into_iter().chain([Poly::one()]) {
+        // The chance that a draw of any width lowers a distance cannot be counted, so the mean must fall by 1.
+        let scales = [Rational::ONE].into_iter().chain(system.actions().any(Action::is_open_draw).then(large));
+        let distances = scales.flat_map(|scale| system.distances().into_iter().map(move |own| own.scaled(&scale)));
+        for distance in distances.chain([Poly::one()]) {
             if let Some(variant) = variant(system, &distance)?
                 && propose(Solution { values: values.clone(), witnesses: Some(variant) })?
             {

@@ -56,6 +56,9 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
     // A bound on a program that starts with its loop is often meant as the invariant.
     let of_guessing = if task.graph.site(task.graph.entry).is_some() { Share::times(3) } else { Share::USUAL };
 
+    // The solver is slow on the minimum of two powers, and a closed form often makes it needless.
+    let has_powers = target.is_some_and(|target| target.bound.finite.is_transcendental());
+    let of_guessing = if has_powers { of_guessing.after(FOURTH_WAVE) } else { of_guessing };
     let of_guessing =
         if is_endless { of_guessing.alone_for(patience_of_guessing(task)).open_ended_if(true) } else { of_guessing };
     let has_stake = !task.at_stake.is_one() && !exploration.is_some_and(|states| states.has_all_inputs);
