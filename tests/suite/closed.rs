@@ -174,11 +174,40 @@ fn the_width_of_a_draw_may_grow_with_the_loop() {
         "nat n, base, i := 0, pause; requires base > 0; while i < n { pause ~= uniform(0, base * 2 ^ i); cost(pause); i += 1 }
          ensures holds: 2 * wp(0) + n + base == base * 2 ^ n;",
     ));
+    judge(&model(
+        "nat n, size, item, seen := size, slot; bool kept := item < size; requires 0 < size && size <= n && item < n;
+         while seen < n {
+             slot ~= uniform(0..=seen);
+             if seen == item { kept := slot < size } else if slot == 0 { kept := false }
+             seen += 1
+         }
+         ensures holds: pr(kept) == size / n;",
+    ));
     // The draw keeps the mean of `x`, and yet every run ends at 0.
     let shrinking = "while x > 0 { x ~= uniform(0, 2 * x + 1) }";
     for witness in ["1", "x"] {
         is_not_verified(&format!("nat x; @subinvariant(x, {witness}) {shrinking} ensures wp(x) >= x;"));
     }
+}
+
+#[test]
+fn strides_of_any_width_reach_a_goal_unless_they_may_all_be_0() {
+    let walk = "while x < n { stride ~= uniform(0..=w); x += stride } ensures holds: wp(1) == 1;";
+    judge(&model(&format!("nat n, w, x := 0, stride; requires w > 0; {walk}")));
+    is_not_verified(&format!("nat n, w, x := 0, stride; {walk}"));
+}
+
+#[test]
+fn a_counter_stays_on_one_side_of_its_start() {
+    judge(&model(
+        "nat n, left := n; while left > 0 { cost(1); { left -= 1 } [left / n] { skip } }
+         ensures holds: wp(0) == n * harmonic(n);",
+    ));
+    // This one moves both ways, and pays only far beyond its start.
+    is_not_verified(
+        "ureal p; requires p <= 1; int n, x := n; while flip(p / 2) { cost([x > n + 900]); { x += 1 } [1/2] { x -= 1 } }
+         ensures wp(0) <= 0;",
+    );
 }
 
 #[test]

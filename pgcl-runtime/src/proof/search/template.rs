@@ -128,13 +128,18 @@ impl<'a> Templates<'a> {
         self.split_on(&|form| !form.support().overlaps(&written), most_regions)
     }
 
-    /// Likewise each test that is not one of the guards, since it comes from what leaving the loops is worth.
+    /// Likewise each test that is not one of the guards, and comes from what leaving the loops is worth or marks a
+    /// counter's passing a parameter.
     pub fn split_on_outcomes(&mut self, most_regions: u64) -> Outcome<()> {
         let system = self.system;
         let going = system.open_states(&system.each(|_| Ok(system.store.leaf(1)))?)?;
         let guards: Vec<_> = going.iter().flat_map(Tedd::nodes).filter_map(Tedd::test).map(|test| &test.form).collect();
         let exits = Support::union(system.exits().filter(|exit| exit.test().is_some()).map(Tedd::support));
-        self.split_on(&|form| !guards.contains(&form) && form.support().overlaps(&exits), most_regions).map(drop)
+        let written = system.written();
+        let is_mark =
+            |form: &Form| form.as_difference().is_some_and(|(x, y)| x.overlaps(&written) != y.overlaps(&written));
+        let is_wanted = |form: &Form| !guards.contains(&form) && (form.support().overlaps(&exits) || is_mark(form));
+        self.split_on(&is_wanted, most_regions).map(drop)
     }
 
     fn split_on(&mut self, is_wanted: &dyn Fn(&Form) -> bool, most_regions: u64) -> Outcome<bool> {
