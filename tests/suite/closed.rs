@@ -240,6 +240,29 @@ fn a_value_may_be_a_quotient_by_what_the_loop_writes() {
 }
 
 #[test]
+fn a_closed_form_can_be_pasted_back() {
+    let models = [
+        // At an edge, the ranges are narrower and the witness is another.
+        "ureal p; requires p <= 1; nat n, hits := 0; while n > 0 { { hits += 1 } [p] { skip } n -= 1 } ensures wp(hits) == n * p;",
+        "ureal p; requires p <= 1; nat n; bool up := false; while !up && n > 0 { { n -= 1 } [p] { up := true } }
+         ensures pr(up) == 1 - p ^ n;",
+        // The text has subtractions, which stop at 0.
+        "nat n, i := 0; bool up := true; while i < n { if up { up ~= flip(3/4) } else { up ~= flip(1/4) } i += 1 }
+         ensures pr(!up) == 1/2 - 1/2 * (1/2) ^ n;",
+        "nat n, w, i := 0, total := 0, d; requires w > 0; while i < n { d ~= uniform(0, w); total += d; i += 1 }
+         ensures wp(total) == n * (w - 1) / 2;",
+        // It holds only on one side of the counter's start.
+        "nat n, left := n; while left > 0 { cost(1); { left -= 1 } [left / n] { skip } } ensures wp(0) == n * harmonic(n);",
+    ];
+    for text in models {
+        let report = model(text).verify().unwrap().to_string();
+        let annotations: String = report.lines().filter(|line| line.trim_start().starts_with('@')).collect();
+        assert!(annotations.contains("@subinvariant"), "{report}");
+        model(&text.replace("while", &format!("{annotations} while"))).assert_verified();
+    }
+}
+
+#[test]
 fn a_power_may_alternate() {
     judge(&model(
         "nat n, i := 0; bool odd := false; while i < n { if flip(5/6) { odd := !odd } i += 1 }

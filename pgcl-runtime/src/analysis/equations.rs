@@ -5,9 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use pgcl_syntax::Place;
 use pgcl_syntax::ast::{Label, Relation};
-use rustc_hash::FxHashMap;
 
 use crate::program::{Command, Program};
 use crate::resources::sort_by_key;
@@ -50,16 +48,15 @@ impl Span {
     }
 }
 
-/// Gives the loops their equations, and lists those that have any.
-pub(crate) fn relate(program: &mut Program) -> FxHashMap<Place, Poly> {
+/// Gives the loops their equations.
+pub(crate) fn relate(program: &mut Program) {
     let mut variables = BTreeSet::new();
     for command in Command::all(&program.body) {
         variables.extend(command.target());
         command.terms().into_iter().for_each(|term| term.visit(|factor| _ = variables.insert(factor.clone())));
     }
     let variables: Vec<_> = variables.into_iter().filter(|factor| matches!(factor, Factor::Var(_))).collect();
-    let mut analysis =
-        Analysis { variables, leaving: Vec::new(), found: FxHashMap::default(), is_final: true, steps: 0 };
+    let mut analysis = Analysis { variables, leaving: Vec::new(), is_final: true, steps: 0 };
     let mut body = program.body.clone();
     if analysis.variables.len() <= MOST_RELATED_VARIABLES {
         let start = analysis.assuming(
@@ -69,17 +66,14 @@ pub(crate) fn relate(program: &mut Program) -> FxHashMap<Place, Poly> {
         );
         analysis.block(&mut body, start);
     }
-    if analysis.steps > MOST_RELATING_STEPS {
-        return FxHashMap::default();
+    if analysis.steps <= MOST_RELATING_STEPS {
+        program.body = body;
     }
-    program.body = body;
-    analysis.found
 }
 
 struct Analysis {
     variables: Vec<Factor>,
     leaving: Vec<(Label, Span)>,
-    found: FxHashMap<Place, Poly>,
     /// Whether each loop round this point has its span.
     is_final: bool,
     steps: usize,
@@ -177,9 +171,7 @@ impl Analysis {
                 self.is_final = is_final;
                 if is_final {
                     self.block(&mut inner.body, self.assuming(span.clone(), &inner.guard, true));
-                    let holds = Poly::all(&[self.equations(&span), orders].concat());
-                    inner.equations = holds.clone();
-                    self.found.extend((!holds.is_one()).then_some((inner.place, holds)));
+                    inner.equations = Poly::all(&[self.equations(&span), orders].concat());
                 }
                 self.assuming(span, &inner.guard, false)
             }

@@ -140,6 +140,14 @@ impl Relaxer {
                     .or(&is(&ratio, ahead, 0))
                     .and(&is(sign, AtMost, 0).not().or(&is(&ratio, behind, 0)))
             };
+            // How `above`, which is `below * base ^ gap`, stands to what a small gap would make it.
+            let stepped = |above: &Poly, below: &Poly| {
+                let at = |steps: i64| {
+                    let ratio = above - &below.scaled(&base.raised(&steps.into())?);
+                    Some(compared(ratio, &gap.shifted(&(-steps).into())))
+                };
+                Some(Poly::all(&(-2..=2).map(at).collect::<Option<Vec<_>>>()?))
+            };
             for ((low, root), (high, power)) in [((own, &name), (base, value)), ((base, value), (own, &name))] {
                 if let Some(times) =
                     (2..=4_i64).find(|&times| count == exponent && low.raised(&times.into()).as_ref() == Some(high))
@@ -149,23 +157,20 @@ impl Relaxer {
             }
             self.facts.push(match (own == base, (own * base).is_one(), count == exponent) {
                 (true, ..) => {
-                    let ahead_by = |steps: i64| {
-                        let ratio = value - &name.scaled(&base.raised(&steps.into())?);
-                        Some(compared(ratio, &gap.shifted(&(-steps).into())))
-                    };
                     // Bernoulli's inequality, for the quotient of the two either way round.
                     let tangent = |above: &Poly, below: &Poly, gap: &Poly| {
                         Some((above - below).compare(AtLeast, &below.times(gap).ok()?.scaled(&(base - &Rational::ONE))))
                     };
-                    let tangents = [tangent(value, &name, &gap), tangent(&name, value, &-&gap)];
-                    Poly::all(&(-2..=2).map(ahead_by).chain(tangents).collect::<Option<Vec<_>>>()?)
+                    let tangents = tangent(value, &name, &gap)?.and(&tangent(&name, value, &-&gap)?);
+                    tangents.and(&stepped(value, &name)?)
                 }
                 (_, true, _) => {
-                    let excess = value.times(&name).ok()?.shifted(&(-1).into());
+                    let product = value.times(&name).ok()?;
                     // Bernoulli's inequality, for the product as a power of either base.
                     let slopes = [base - &Rational::ONE, &Rational::ONE - own];
-                    let tangents = slopes.map(|slope| excess.compare(AtLeast, &gap.scaled(&slope)));
-                    Poly::all(&tangents).and(&compared(excess, &gap))
+                    let tangents =
+                        slopes.map(|slope| product.compare(AtLeast, &gap.scaled(&slope).shifted(&Rational::ONE)));
+                    Poly::all(&tangents).and(&stepped(&product, &Poly::one())?)
                 }
                 (.., true) => {
                     is(&first, AtLeast, 0).not().or(&value.compare(if base > own { AtLeast } else { AtMost }, &name))

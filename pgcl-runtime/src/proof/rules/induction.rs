@@ -62,7 +62,7 @@ impl Focus {
 impl Pass<'_> {
     pub(super) fn induct(&mut self, component: &Component, bound: &Quantity, deepest: Option<u64>) -> Attempt<Sides> {
         let (store, site) = (self.store, self.site(component));
-        let invariant = store.trim(&store.lift_quantity(bound)?, &*site.facts)?;
+        let invariant = store.trim(&self.annotation(site, bound)?, &*site.facts)?;
         let proved = self.rounds_in_focus(component, &invariant, deepest);
         self.steady = Steady::default();
         component.members.iter().for_each(|&id| self.values[id as usize] = None);

@@ -15,6 +15,7 @@ use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
 use crate::resources::Outcome;
 use crate::tedd::{Store, Tedd};
+use crate::term::Quantity;
 use crate::tuning::searches::FALLBACK_ROUNDS;
 
 /// What a pass does about cycles. `@unroll` always has its way.
@@ -64,13 +65,28 @@ pub(crate) struct Pass<'a> {
     pub(super) iterates: FxHashMap<Id, Tedd>,
     /// What was noticed on the way, without stopping the pass.
     pub obstacles: Vec<Obstacle>,
+    /// Whether annotations lose the tests that make no difference at their heads.
+    pub tidies_annotations: bool,
 }
 
 impl<'a> Pass<'a> {
     pub fn new(store: &'a Store, graph: &'a Graph, turn: &'a Turn) -> Self {
-        let (values, steady, findings, iterates, obstacles) = Default::default();
+        let (values, steady, findings, iterates, obstacles, tidies_annotations) = Default::default();
         let (approach, sides) = (Approach::Iterate(1), Sides::BOTH);
-        Self { store, graph, turn, approach, values, sides, is_settled: true, steady, findings, iterates, obstacles }
+        Self {
+            store,
+            graph,
+            turn,
+            approach,
+            values,
+            sides,
+            is_settled: true,
+            steady,
+            findings,
+            iterates,
+            obstacles,
+            tidies_annotations,
+        }
     }
 
     pub fn run(&mut self, schedule: &[Item], approach: Approach) -> Attempt<Estimate> {
@@ -145,6 +161,15 @@ impl<'a> Pass<'a> {
         self.store.count_iteration();
         self.store.collect()?;
         Ok(std::mem::replace(&mut self.sides, before))
+    }
+
+    pub(super) fn annotation(&self, site: &Site, bound: &Quantity) -> Outcome<Tedd> {
+        let bound = self.store.lift_quantity(bound)?;
+        if self.tidies_annotations {
+            self.store.tidy(&bound, &self.store.lift(site.facts.formula())?)
+        } else {
+            Ok(bound)
+        }
     }
 
     pub(super) fn site(&self, component: &Component) -> &'a Site {

@@ -43,14 +43,14 @@ fn if_countable(is_shown: Outcome<bool>) -> Outcome<bool> {
 
 impl Pass<'_> {
     pub(super) fn subinduct(&mut self, component: &Component) -> Attempt<Sides> {
-        let (store, system) = (self.store, self.system(component)?);
+        let system = self.system(component)?;
         let (mut bounds, mut witnesses) = (Vec::new(), Vec::new());
         for site in system.heads().map(|head| system.site(head)) {
             let Rule::Hinted { lower: Some((bound, witness)), .. } = &site.rule else {
                 return Err(Hindrance::MissingSubinvariant.at(site.place));
             };
-            bounds.push(store.lift_quantity(bound)?);
-            witnesses.push(store.lift(witness.clone())?);
+            bounds.push(self.annotation(site, bound)?);
+            witnesses.push(self.annotation(site, &witness.clone().into())?);
             let is_found = self.approach.is_by(Author::Verifier);
             self.note(site.place, Method::Subinvariant).subinvariant =
                 is_found.then(|| (bound.clone(), witness.clone()));

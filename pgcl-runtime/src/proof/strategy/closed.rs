@@ -1,6 +1,7 @@
 //! Searches for a closed form of each loop: apart for each edge of a probability that is a parameter, and with the
 //! equations that the loops keep.
 
+use pgcl_syntax::Place;
 use pgcl_syntax::ast::Relation;
 
 use super::{Purpose, Strategy, Task};
@@ -15,7 +16,7 @@ use crate::proof::{Estimate, Finding, Hindrance, Obstacle, Side, Sides};
 use crate::resources::{Gather, Stop, sort_by_key};
 use crate::solver::Context;
 use crate::tedd::Tedd;
-use crate::term::{Factor, Poly, Quantity, Rational, State};
+use crate::term::{Factor, Interval, Poly, Quantity, Rational, State};
 use crate::tuning::searches::MOST_EDGES;
 use crate::tuning::strategies::WAIT_OF_A_FORMULA;
 
@@ -107,9 +108,8 @@ impl Search<'_> {
             let invariant = other.and_then(|other| other.invariant.clone()).zip(finding.invariant.clone());
             let subinvariant = other.and_then(|other| other.subinvariant.clone()).zip(finding.subinvariant.clone());
             let invariant = invariant.map(|((a, _), (b, k))| (Quantity::select(&is_at_edge, a, b), k));
-            let subinvariant = subinvariant
-                .filter(|(a, b)| a.1 == b.1)
-                .map(|((a, _), (b, witness))| (Quantity::select(&is_at_edge, a, b), witness));
+            let subinvariant =
+                subinvariant.map(|(a, b)| (Quantity::select(&is_at_edge, a.0, b.0), is_at_edge.select(a.1, b.1)));
             (start, Finding { invariant, subinvariant, ..finding.clone() })
         });
         Ok(Some(Estimate {
@@ -125,7 +125,7 @@ impl Search<'_> {
         let mut program = Program { requires: requires.clone(), ..self.task.program.clone() };
         Command::rewrite(&mut program.body, &|term| pins.apply(term))?;
         annotate(&mut program, &store.budget)?;
-        let equations = relate(&mut program);
+        relate(&mut program);
         let graph = Graph::new(&program, self.task.goal)?;
         let approach = Approach::Prove { side: Side::Upper, searcher: self.searcher, author: Author::Verifier };
         let mut estimate = match Pass::new(store, &graph, self.turn).run(&graph.schedule(), approach) {
@@ -138,9 +138,9 @@ impl Search<'_> {
             ) => return Err(obstacle),
             _ => return Ok(None),
         };
-        // An annotation is checked without the equations, so it has to state them.
+        // An annotation is checked without the equations, or the ranges that hold only at an edge, so it has to state them.
         for finding in estimate.findings.values_mut() {
-            let Some(holds) = equations.get(&finding.place) else { continue };
+            let holds = &news(&program, self.task.program, finding.place);
             finding
                 .invariant
                 .iter_mut()
@@ -153,6 +153,19 @@ impl Search<'_> {
         estimate.is_settled &= estimate.sides == Sides::BOTH;
         Ok(Some(estimate))
     }
+}
+
+/// What is known at a loop of a program, and not at that of the original.
+fn news(program: &Program, original: &Program, place: Place) -> Poly {
+    let [inner, before] = [program, original].map(|own| own.loops().find(|inner| inner.place == place));
+    let (Some((inner, before)), written) = (inner.zip(before), Command::written(&original.body)) else {
+        return Poly::one();
+    };
+    let is_news = |(own, range): &&(Factor, Interval)| {
+        own.overlaps(&written) && !range.includes(&before.facts.range_of_factor(own))
+    };
+    let ranges = inner.facts.bounds().iter().filter(is_news).map(|(own, range)| Poly::from(own.clone()).within(range));
+    ranges.fold(inner.equations.clone(), |all, range| all.and(&range))
 }
 
 /// Each real variable that nothing writes, with each value at which it makes a probability in a loop 0.
