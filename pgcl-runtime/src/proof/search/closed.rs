@@ -51,9 +51,10 @@ pub(crate) fn bound_by_ranking(system: &System<'_>, propose: Propose<'_>) -> Out
 pub(crate) fn solve_in_closed_form(system: &System<'_>, propose: Propose<'_>) -> Outcome<()> {
     let is_solved = fixed_points(system, &mut |values, policy, richer| {
         // The chance that a draw of any width lowers a distance cannot be counted, so the mean must fall by 1.
-        let scales = [Rational::ONE].into_iter().chain(system.actions().any(Action::is_open_draw).then(large));
-        let distances = scales.flat_map(|scale| system.distances().into_iter().map(move |own| own.scaled(&scale)));
-        for distance in distances.chain([Poly::one()]) {
+        let scales = [Some(Rational::ONE), system.actions().any(Action::is_open_draw).then(large)];
+        let distances = system.distances();
+        let multiples = distances.iter().flat_map(|own| scales.iter().flatten().map(|scale| own.scaled(scale)));
+        for distance in multiples.chain([Poly::one()]) {
             if let Some(variant) = variant(system, &distance)?
                 && propose(Solution { values: values.clone(), witnesses: Some(variant) })?
             {
