@@ -98,10 +98,9 @@ proptest! {
     }
 
     #[test]
-    fn draws_of_any_width_have_the_value_of_their_runs(fixed in 0..2_i64, growth in 0..3_i64, gain in 0..3_usize) {
-        let gains: [(&str, fn(i64, i64) -> i64); 3] =
-            [("d", |d, _| d), ("[d == 0]", |d, _| i64::from(d == 0)), ("d * i + 1", |d, i| d * i + 1)];
-        let (name, gain) = gains[gain];
+    fn draws_of_any_width_have_the_value_of_their_runs(fixed in 0..2_i64, growth in 0..3_i64, kind in 0..3_usize) {
+        let name = ["d", "[d == 0]", "d * i + 1"][kind];
+        let gain = |d: i64, i: i64| [d, i64::from(d == 0), d * i + 1][kind];
         let text = format!(
             "nat n, w, x := 0, i := 0, d;
              while i < n {{ d ~= uniform(0..={fixed} * w + {growth} * i); x += {name}; i += 1 }} query q: wp(x);"
