@@ -34,7 +34,7 @@ use crate::resources::{Outcome, Stop};
 use crate::states::{Exploration, Explorations, Needs};
 use crate::tedd::{Store, Tedd};
 use crate::term::{Poly, Quantity, State, Support};
-use crate::tuning::strategies::{FEW_STEPS, MANY_STATES};
+use crate::tuning::strategies::{FEW_STEPS, MANY_STATES, SECOND_WAVE};
 
 trait Strategy: Send + Sync {
     /// Tells the task's listener of each bound that it finds.
@@ -251,7 +251,11 @@ impl<'a> Task<'a> {
 pub(super) fn pursue(store: &Store, jobs: &[Job<'_>]) -> Outcome<()> {
     jobs.iter().filter(|job| job.listener.is_curious()).for_each(explore_first);
     let tasks = jobs.iter().filter(|job| job.listener.is_curious()).map(Task::new).collect::<Outcome<Vec<_>>>()?;
-    race(store, tasks.iter().flat_map(plan).collect())
+    // Starting a race can take longer than a small program without loops does. If this fails, it is tried again there.
+    for task in tasks.iter().filter(|task| task.exploration.is_some() && !task.has(|_| true)) {
+        let _ = iterate::Iterate.run(task, &Turn::alone(SECOND_WAVE));
+    }
+    race(store, tasks.iter().filter(|task| task.listener.is_curious()).flat_map(plan).collect())
 }
 
 /// The one-sided comparisons that make up a comparison.
