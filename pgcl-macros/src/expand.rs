@@ -145,7 +145,7 @@ expand_enums! {
     HintRule { Induction(depth), Subinvariant(witness) }
     Calculus { Wp, Awp, Wlp, Awlp, Cwp, Ert, Aert, Ett, Aett, Mean, Variance }
     Left { Measure(measure), Formula(formula) }
-    Subject { Expectation(measure), Strategy(measure), Distribution(shape) }
+    Subject { Expectation(measure), Arithmetic(value), Strategy(measure), Distribution(shape) }
     Shape { Scalar(value), Tuple(parts), List(length, entries) }
 }
 

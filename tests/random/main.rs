@@ -3,6 +3,7 @@
 mod chains;
 mod closed;
 mod counting;
+mod curves;
 mod dice;
 mod finite;
 mod interpreter;

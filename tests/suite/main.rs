@@ -15,6 +15,7 @@ mod language;
 mod limits;
 mod macros;
 mod parallel;
+mod plain;
 mod procedures;
 mod reports;
 mod rules;

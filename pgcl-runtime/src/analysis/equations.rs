@@ -94,7 +94,7 @@ impl Analysis {
             .terms()
             .iter()
             .map(|(factor, weight)| Some((self.position(factor)?, weight)))
-            .chain([Some((0, term.constant()))]);
+            .chain([Some((0, term.constant_term()))]);
         let weights: Vec<_> = weights.collect::<Option<_>>()?;
         Some(
             span.0

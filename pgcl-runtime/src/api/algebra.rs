@@ -34,13 +34,18 @@ impl Expectation {
     /// ```
     pub fn at(&self, state: &str) -> Result<Number, Error> {
         let rest = self.bind(state, true)?;
-        let value = rest.0.value.value().filter(|value| value.finite().is_none_or(|poly| poly.as_constant().is_some()));
-        value.map(|value| Number::of(value, self.0.options.digits)).ok_or_else(|| {
+        rest.0.value.value().and_then(|value| Number::of(value, self.0.options.digits)).ok_or_else(|| {
             let mut missing: Vec<_> = rest.variables().map(|declaration| format!("`{}`", declaration.name)).collect();
             missing.dedup();
             match rest.0.value.poly() {
                 Some(poly) if *poly == Var::UNDEFINED.into() => {
-                    Error::invalid("the observations have probability 0 in this state")
+                    Error::invalid("the observations have probability 0 in this state, or a divisor is 0")
+                }
+                _ if missing.is_empty()
+                    && !rest.0.value.factors().any(|own| Poly::from(own.clone()).is_quantified()) =>
+                {
+                    let advice = if self.0.options.digits.is_none() { "; ask for `digits`" } else { "" };
+                    Error::unknown(format!("the value is too long to compute{advice}. It is\n{}", rest.0.outline))
                 }
                 _ if missing.is_empty() => Error::unknown("the solver could not decide a quantifier in this state"),
                 _ => Error::invalid(format!(
@@ -282,7 +287,7 @@ pub(super) fn state(model: &Model, text: &str) -> State {
         let bindings = parse_bindings(&mut scope, "<state>", text).ok()?;
         let (values, _) = substitution(&mut Run::new(&scope, &model.options).ok()?, &bindings, true).ok()?;
         Some(State(
-            values.assignments().iter().map(|(factor, value)| (factor.clone(), value.constant().clone())).gather(),
+            values.assignments().iter().map(|(factor, value)| (factor.clone(), value.constant_term().clone())).gather(),
         ))
     })
     .unwrap_or_default()

@@ -13,7 +13,7 @@ use pgcl_syntax::{Sources, dice, read_file, with_deep_stack};
 use super::run::Run;
 use super::{Expectation, Options, Strategy, infer, query, strategy, verify};
 use crate::report::{Distribution, Error, Report, Verdict, Warning};
-use crate::resources::Deep;
+use crate::resources::{Deep, guarded};
 use crate::states::Explorations;
 use crate::term::State;
 
@@ -64,7 +64,7 @@ impl Model {
             let explored = || self.explored.lock().unwrap_or_else(PoisonError::into_inner);
             let mut run = Run::new(&self.tree, &self.options)?;
             run.explorations = explored().worth_keeping();
-            let result = work(&mut run);
+            let result = guarded(|| work(&mut run))?;
             *explored() = run.explorations.worth_keeping();
             result
         })
@@ -241,6 +241,9 @@ impl Model {
             query @ Query { subject: Subject::Expectation(measure), .. } => {
                 self.run(|run| query::expectation(self, run, query, measure, given))
             }
+            query @ Query { subject: Subject::Arithmetic(expr), .. } => {
+                self.run(|run| query::arithmetic(self, run, query, expr, given))
+            }
             other => Err(misdirected(other)),
         }
     }
@@ -303,7 +306,7 @@ impl Model {
 /// The error for a query of another kind than the call is for.
 fn misdirected(query: &Query) -> Error {
     let advice = match query.subject {
-        Subject::Expectation(_) => "an expectation; use `Model::query` or `pgcl query`",
+        Subject::Expectation(_) | Subject::Arithmetic(_) => "an expectation; use `Model::query` or `pgcl query`",
         Subject::Strategy(_) => "a strategy; use `Model::strategy` or `pgcl query`",
         Subject::Distribution(_) => "a distribution; use `Model::distribution` or `pgcl infer`",
     };

@@ -1,12 +1,13 @@
 //! Answers queries for expectations.
 
-use pgcl_syntax::Diagnostic;
-use pgcl_syntax::ast::{self, Calculus, Measure, Query, Relation};
+use pgcl_syntax::ast::{self, Calculus, Expr, Measure, Query, Relation, Subject};
+use pgcl_syntax::{Diagnostic, Sort};
 
 use super::expectation::Function;
 use super::run::Run;
 use super::{Expectation, Model, audit};
-use crate::program::Goal;
+use crate::lowering::measures_in;
+use crate::program::{Formula, Goal, Program};
 use crate::proof::{
     Hindrance, Obstacle, Pinned, Precision, Setting, Side, Sides, Unsolved, Wish, compute, compute_formula, pin_down,
 };
@@ -27,14 +28,13 @@ pub(super) fn expectation(
 ) -> Result<Expectation, Error> {
     let _span = tracing::info_span!("query", name = query.name).entered();
     let plain = Measure { calculus: Calculus::Cwp, post: measure.post.clone() };
-    let measure = match (measure.calculus, model.tree.nondeterministic_choice()) {
-        (Calculus::Mean | Calculus::Variance, Some(choice)) => {
-            let error = Diagnostic::new(choice, "this `[]` leaves a mean or a variance to the scheduler")
-                .help("claim a bound on it, which is for every scheduler, or ask for `cwp` or `awp`");
-            return Err(Error::at(&error, &model.tree.sources));
+    refuse_a_scheduler(&model.tree, measure)?;
+    let measure = match measure.calculus {
+        Calculus::Mean if !measure.post.sort.is_signed() => &plain,
+        Calculus::Mean | Calculus::Variance => {
+            let prepared = run.prepare(|lowerer| lowerer.moment(query, measure))?;
+            return of_measures(model, run, query, prepared, given);
         }
-        (Calculus::Mean, _) if !measure.post.sort.is_signed() => &plain,
-        (Calculus::Mean | Calculus::Variance, _) => return moment(model, run, query, measure, given),
         _ => measure,
     };
     let (goal, program) = run.prepare(|lowerer| lowerer.goal(measure, Some(&query.name)))?;
@@ -89,21 +89,46 @@ fn finish(model: &Model, run: &Run<'_>, query: &Query, store: &Store, answer: An
     Ok(Expectation::new(Function { scope, options, precision, value, domain, outline, stats, warnings }))
 }
 
-/// A signed mean, or a variance. It is exact or there is none.
-fn moment(
+fn refuse_a_scheduler(tree: &ast::Model, measure: &Measure) -> Result<(), Error> {
+    let (Calculus::Mean | Calculus::Variance, Some(choice)) = (measure.calculus, tree.nondeterministic_choice()) else {
+        return Ok(());
+    };
+    let error = Diagnostic::new(choice, "this `[]` leaves a mean or a variance to the scheduler")
+        .help("claim a bound on it, which is for every scheduler, or ask for `cwp` or `awp`");
+    Err(Error::at(&error, &tree.sources))
+}
+
+pub(super) fn arithmetic(
     model: &Model,
     run: &mut Run<'_>,
     query: &Query,
-    measure: &Measure,
+    expr: &Expr,
     given: State,
 ) -> Result<Expectation, Error> {
-    let (formula, program) = run.prepare(|lowerer| lowerer.moment(query, measure))?;
+    let _span = tracing::info_span!("query", name = query.name).entered();
+    measures_in(&model.tree, expr).into_iter().try_for_each(|(_, measure)| refuse_a_scheduler(&model.tree, measure))?;
+    let zero = Expr::number(num_rational::BigRational::default(), Sort::Nat, expr.place);
+    let prepared = run.prepare(|lowerer| lowerer.formula(&query.name, expr, Relation::Equal, &zero))?;
+    of_measures(model, run, query, prepared, given)
+}
+
+/// A value that needs several goals. It is exact or rounded, or there is none.
+fn of_measures(
+    model: &Model,
+    run: &Run<'_>,
+    query: &Query,
+    (formula, program): (Formula, Program),
+    given: State,
+) -> Result<Expectation, Error> {
     let store = run.store(&program);
     let digits = model.options.digits;
-    let wish = Wish { given, ..Wish::default() };
+    let wish = Wish { given, digits, takes_bounds: false };
     let unanswered = |obstacles| run.explainer(false).unanswered(&query.name, query.place, obstacles, None);
     let (value, bounds) = compute_formula(run.setting(&store, &program), &formula, &wish).map_err(unanswered)?;
     audit::of_formula(&model.tree, &formula, &bounds, &wish.given).map_err(|fault| unanswered(vec![fault]))?;
+    if let (Subject::Arithmetic(expr), None) = (&query.subject, digits) {
+        audit::of_arithmetic(&model.tree, expr, &value, &wish.given).map_err(|fault| unanswered(vec![fault]))?;
+    }
     let domain = store.lift(program.requires.clone())?;
     let value = store.tidy(&value, &domain)?;
     let precision = if digits.is_some() { Precision::Rounded } else { Precision::Exact };
@@ -143,15 +168,17 @@ fn enclosed(setting: Setting<'_>, goals: &[Goal], wish: &Wish) -> Result<Bounds,
 /// The first value, divided by the second if there is one.
 fn quotient(store: &Store, values: &[Tedd]) -> Outcome<Tedd> {
     let [value, evidence] = values else { return Ok(values[0].clone()) };
+    // Where a lower bound on the evidence is not positive, there is no quotient.
     let inverse = store.bind_finite(evidence, |divisor| Ok(store.leaf(divisor.inverse())))?;
     let is_defined = store.compare(evidence, Relation::Greater, &store.leaf(0))?;
     store.ite(&is_defined, &store.multiply(value, &inverse)?, &store.leaf(Var::UNDEFINED))
 }
 
 pub(super) fn impossible_evidence(tree: &ast::Model, query: &Query) -> Error {
-    let error = Diagnostic::new(
-        query.place,
-        "the observations have probability 0, so nothing can be conditioned on this evidence",
-    );
-    Error::at(&error, &tree.sources)
+    let message = match query.subject {
+        Subject::Arithmetic(_) if tree.observes() => "a divisor in this is 0, or the observations have probability 0",
+        Subject::Arithmetic(_) => "a divisor in this is 0",
+        _ => "the observations have probability 0, so nothing can be conditioned on this evidence",
+    };
+    Error::at(&Diagnostic::new(query.place, message), &tree.sources)
 }

@@ -18,11 +18,11 @@ pub(super) fn against(
 ) -> Option<Run> {
     let start = start_of(model, &refutation.state).filter(|_| refutation.part == 0 && claim.evidence.is_none())?;
     let value = &refutation.value.as_ref()?.0;
-    let bound = refutation.bound.as_ref()?.finite()?.constant();
+    let bound = refutation.bound.as_ref()?.finite()?.constant_term();
     let is_too_high = match claim.relation {
         Relation::AtMost | Relation::Less => true,
         Relation::AtLeast | Relation::Greater => false,
-        _ => value.finite().is_none_or(|value| value.constant() > bound),
+        _ => value.finite().is_none_or(|value| value.constant_term() > bound),
     };
     let machine = Machine::new(model, &start);
     let bound = amount(bound);

@@ -169,7 +169,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn setting<'s>(&'s self, store: &'s Store, program: &'s Program) -> Setting<'s> {
-        Setting { store, program, explorations: &self.explorations }
+        Setting::new(store, program, &self.explorations)
     }
 
     fn refuse(&self, diagnostic: &Diagnostic) -> Unprepared {

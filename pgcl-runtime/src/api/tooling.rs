@@ -12,7 +12,7 @@ use pgcl_syntax::{Diagnostic, with_deep_stack};
 pub use super::strategy::side;
 use super::{Expectation, Model, Options, algebra};
 use crate::markov::Precision;
-use crate::proof::{Wish, bounds_by_listing};
+use crate::proof::bounds_by_listing;
 use crate::report::{Distribution, Error, Notation, Number};
 pub use crate::report::{Outline, OutlineNode};
 use crate::term::{Factor, Poly, Rational};
@@ -197,12 +197,12 @@ pub fn listed(model: &Model, name: &str, state: &str, listing: Listing) -> Resul
         Listing::Long => Precision::Bits(100),
         Listing::Exact => Precision::Exact,
     };
-    let wish = Wish { given: algebra::state(model, state), digits: None, takes_bounds: false };
+    let given = algebra::state(model, state);
     model.run(|run| {
         let (goal, program) = run.prepare(|lowerer| lowerer.goal(measure, None))?;
         let store = run.store(&program);
-        let bounds = bounds_by_listing(run.setting(&store, &program), &goal, &wish, precision)?;
-        Ok(bounds
-            .and_then(|[lower, upper]| Some([lower.value()?, upper.value()?].map(|bound| Number::of(bound, None)))))
+        let bounds = bounds_by_listing(run.setting(&store, &program), &goal, &given, precision)?;
+        let number = |bound: &crate::tedd::Tedd| Number::of(bound.value()?, None);
+        Ok(bounds.and_then(|[lower, upper]| Some([number(&lower)?, number(&upper)?])))
     })
 }

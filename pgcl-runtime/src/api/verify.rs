@@ -4,12 +4,13 @@ use pgcl_syntax::ast;
 
 use super::run::{Run, Unprepared};
 use super::{audit, replay};
-use crate::lowering::Lowerer;
-use crate::program::{Claim, Comparison, Program};
-use crate::proof::{Conclusion, Doubt, Setting, Wish, parts, prove, prove_formula};
+use crate::lowering::{Lowerer, assigned_first};
+use crate::program::{Claim, Comparison};
+use crate::proof::{Conclusion, Doubt, Obstacle, Setting, parts, prove, prove_formula};
 use crate::report::{Entry, Error, Illustration, Report, solver_failure};
 use crate::states::Explorations;
 use crate::term::State;
+use crate::tuning::strategies::PATIENCE_AFTER_ANNOTATIONS;
 
 pub(super) fn verify(run: &mut Run<'_>) -> Result<Report, Error> {
     let tree = run.model;
@@ -23,11 +24,12 @@ pub(super) fn verify(run: &mut Run<'_>) -> Result<Report, Error> {
         }
     };
     // Claims that share their states go one by one, so that what each finds ready does not depend on the threads.
-    let go_one_by_one = claims.len() == 1 || claims.iter().any(|claim| can_be_explored(run, &program, claim));
+    let go_one_by_one = claims.len() == 1
+        || claims.iter().any(|claim| run.setting(&run.store(&program), &program).can_list(claim.first_goal()));
     let claims: Vec<_> = tree.claims.iter().zip(claims).collect();
     let answer = |(written, claim): &(&ast::Claim, Claim), explorations: &Explorations| {
         let store = run.store(&program);
-        let entry = settle(run, Setting { store: &store, program: &program, explorations }, written, claim);
+        let entry = settle(run, Setting::new(&store, &program, explorations), written, claim);
         (entry, store.tally())
     };
     let results = match go_one_by_one {
@@ -38,32 +40,44 @@ pub(super) fn verify(run: &mut Run<'_>) -> Result<Report, Error> {
     Ok(Report { entries: results.into_iter().map(|(entry, _)| entry).collect::<Result<_, _>>()?, stats })
 }
 
-fn can_be_explored(run: &Run<'_>, program: &Program, claim: &Claim) -> bool {
-    let goal = match claim {
-        Claim::Plain(own) => &own.parts[0].goal,
-        Claim::Formula(own) => &own.unknowns[0].goals[0],
-    };
-    let store = run.store(program);
-    run.setting(&store, program).exploration(goal, &Wish::default()).is_ok_and(|states| states.is_some())
+/// Proves or refutes one claim, and has that audited.
+fn conclude(model: &ast::Model, setting: Setting<'_>, written: &ast::Claim, claim: &Claim) -> Conclusion {
+    match (claim, &written.left) {
+        (Claim::Plain(own), _) => {
+            let measure = own.measure.as_ref().expect("the user has written it");
+            audit::of_claim(model, &audit::Claim { written, measure }, prove(setting, own))
+        }
+        (Claim::Formula(formula), ast::Left::Formula(left)) => {
+            let (conclusion, bounds) = prove_formula(setting, formula);
+            let audit = audit::of_formula(model, formula, &bounds, &State::default())
+                .and_then(|()| audit::of_comparison(model, written, left, &conclusion));
+            audit.map_or_else(
+                |fault| Conclusion::Unknown(Doubt { obstacles: vec![fault], sample: None }),
+                |()| conclusion,
+            )
+        }
+        (Claim::Formula(_), ast::Left::Measure(_)) => unreachable!("one measure is lowered to a comparison"),
+    }
 }
 
-/// Proves or refutes one claim, has that audited, and puts it into words.
+/// Comes to a conclusion on one claim, and puts it into words.
 fn settle(run: &Run<'_>, setting: Setting<'_>, written: &ast::Claim, claim: &Claim) -> Result<Entry, Error> {
     let _span = tracing::info_span!("claim", name = written.name).entered();
     let bare = Comparison { name: written.name.clone(), place: written.place, ..Comparison::default() };
-    let (comparison, conclusion) = match claim {
-        Claim::Plain(own) => {
-            let measure = own.measure.as_ref().expect("the user has written it");
-            (own, audit::of_claim(run.model, &audit::Claim { written, measure }, prove(setting, own)))
-        }
-        Claim::Formula(formula) => {
-            let (conclusion, bounds) = prove_formula(setting, formula);
-            match audit::of_formula(run.model, formula, &bounds, &State::default()) {
-                Ok(()) => (&bare, conclusion),
-                Err(fault) => (&bare, Conclusion::Unknown(Doubt { obstacles: vec![fault], sample: None })),
-            }
-        }
-    };
+    let comparison = if let Claim::Plain(own) = claim { own } else { &bare };
+    let mut conclusion = conclude(run.model, setting, written, claim);
+    // An annotation that does not prove a claim must not hide that it is false. If it is true, the user hears of the annotation.
+    if matches!(&conclusion, Conclusion::Unknown(doubt) if !doubt.obstacles.iter().any(Obstacle::is_final))
+        && claim.first_goal().has_hints(setting.program)
+        && let setting = (Setting { most_work: PATIENCE_AFTER_ANNOTATIONS, ..setting })
+        && let refuted @ Conclusion::Refuted(_) = conclude(run.model, setting, written, &claim.without_hints())
+    {
+        conclusion = refuted;
+    }
+    if let Conclusion::Refuted(refutation) = &mut conclusion {
+        let unseen = assigned_first(run.model, written);
+        refutation.state.0.retain(|factor, _| factor.root().is_none_or(|var| !unseen.contains(&ast::Name(var.id))));
+    }
     let illustration = match (&conclusion, &comparison.measure) {
         (Conclusion::Unknown(doubt), _) => solver_failure(&doubt.obstacles).map_or(Ok(Illustration::default()), Err)?,
         (Conclusion::Refuted(refutation), Some(measure)) => Illustration {

@@ -46,6 +46,7 @@ impl Facts {
             context = context.and_then(|context| context.assuming(&restated, true));
         }
         let lasting = if context.is_some() { self.lasting.clone() } else { Poly::zero() };
+        // Contradictory facts are kept as `lasting`, and an empty context assumes nothing.
         let context = context.unwrap_or_default().filtered(is_current);
         Ok(Self { context, lasting, stale, source: self.source.clone() })
     }

@@ -1,7 +1,7 @@
-//! A spread of small initial states that `requires` allows.
+//! Initial states that `requires` allows: a spread of small ones, and those at which a test changes its outcome.
 
 use pgcl_syntax::Sort;
-use pgcl_syntax::ast::{BinaryOp, Expr, ExprKind, Model, Name, Relation, Role};
+use pgcl_syntax::ast::{BinaryOp, Expr, ExprKind, Left, Measure, Model, Name, Relation, Role, Stmt};
 
 use super::{Amount, Machine, Memory};
 
@@ -17,6 +17,60 @@ const WORK: usize = 300;
 /// The same few on every call, made as they are asked for.
 pub(crate) fn starts(model: &Model) -> impl Iterator<Item = Start> {
     (0..12).filter_map(|round| mended(model, candidate(model, round)))
+}
+
+/// For each comparison, `min`, `max` and `-` in the claims and then in the program, the starts in which one variable
+/// makes its sides meet, or is 1 away from that.
+pub(crate) fn starts_at_thresholds(model: &Model) -> impl Iterator<Item = Start> {
+    let base = starts(model).next();
+    let of_claims = model.claims.iter().flat_map(|claim| match &claim.left {
+        Left::Measure(Measure { post: left, .. }) | Left::Formula(left) => [&claim.bound, left],
+    });
+    let of_measures = model.declarations.iter().filter_map(|own| match &own.role {
+        Role::Measure(measure) => Some(&measure.post),
+        _ => None,
+    });
+    let of_queries = model.queries.iter().flat_map(|query| query.subject.posts());
+    let of_body = Stmt::all(&model.body).flat_map(|statement| statement.operands());
+    let mut open: Vec<&Expr> = of_claims.chain(of_measures).chain(of_queries).chain(of_body).take(WORK).collect();
+    open.reverse();
+    let parts = std::iter::from_fn(move || open.pop().inspect(|expr| open.extend(expr.operands().into_iter().rev())));
+    let mut seen = Vec::new();
+    let thresholds = parts.take(WORK).filter_map(move |expr| {
+        let start = base.clone()?;
+        let found = threshold(model, expr, &start).filter(|found| !seen.contains(found))?;
+        seen.push(found.clone());
+        Some((start, found))
+    });
+    thresholds.flat_map(move |(start, (name, value))| {
+        [0, 1, -1].into_iter().filter_map(move |step| {
+            let mut start = start.clone();
+            set(model, &mut start, (name, Vec::new()), value.plus(&step.into()))?;
+            mended(model, start)
+        })
+    })
+}
+
+/// The first variable of a test, with the value at which the two sides would meet if they were lines in it.
+fn threshold(model: &Model, test: &Expr, start: &Start) -> Option<(Name, Amount)> {
+    let ExprKind::Chain(left, rest) = &test.kind else { return None };
+    let (BinaryOp::Compare(_) | BinaryOp::Min | BinaryOp::Max | BinaryOp::Monus, right) = rest.first()? else {
+        return None;
+    };
+    let is_variable =
+        |expr: &Expr| matches!(expr.kind, ExprKind::Name(name) if matches!(model[name].role, Role::Variable));
+    let ExprKind::Name(name) = test.find(&is_variable)?.kind else { return None };
+    let machine = Machine::new(model, start);
+    machine.allow(WORK);
+    let gap = |value: i64| {
+        let memory = Memory::from([((name, Vec::new()), value.into())]);
+        let [left, right] = [&**left, right].map(|side| machine.value(side, &memory).filter(|own| !own.is_infinite()));
+        Some(left?.minus(&right?))
+    };
+    let fall = Some(gap(0)?.minus(&gap(1)?)).filter(|fall| !fall.is_zero())?;
+    let root = gap(0)?.times(&fall.inverse());
+    let whole = Amount { above: &root.above / &root.below, ..Amount::ONE };
+    Some((name, if model[name].sort.is_integral() { whole } else { root }))
 }
 
 fn candidate(model: &Model, round: usize) -> Start {
@@ -94,7 +148,12 @@ fn mend(machine: &Machine<'_>, part: &Expr, start: &mut Start) -> Option<()> {
         ExprKind::Unary(_, negated) => (location(negated)?, Amount::ZERO),
         _ => (location(part)?, Amount::ONE),
     };
-    let sort = machine.model[target.0].sort;
+    set(machine.model, start, target, value)
+}
+
+/// Gives a variable or an entry a value, if that is of its sort.
+fn set(model: &Model, start: &mut Start, target: (Name, Vec<Amount>), value: Amount) -> Option<()> {
+    let sort = model[target.0].sort;
     let fits = (sort.is_signed() || value >= Amount::ZERO)
         && (!sort.is_integral() || value.below.is_one())
         && (sort != Sort::Bool || value <= Amount::ONE);

@@ -11,7 +11,7 @@ use super::expression::Lowered;
 use super::{Lowerer, checks};
 use crate::program::{Formula, Goal, Unknown, Wording};
 use crate::tedd::Extremum;
-use crate::term::{Factor, Poly, Rational};
+use crate::term::{Factor, Poly, Rational, Var};
 
 /// How a signed value is made of unsigned ones.
 #[derive(Clone, Copy)]
@@ -20,6 +20,17 @@ enum Split {
     BySquares,
     /// So low that mostly nothing lies below. One unsigned mean then decides which scheduler is the worst.
     FarBelow,
+}
+
+fn measure_of<'a>(model: &'a ast::Model, expr: &Expr) -> Option<(Name, &'a Measure)> {
+    let ExprKind::Name(name) = expr.kind else { return None };
+    if let Role::Measure(measure) = &model[name].role { Some((name, measure)) } else { None }
+}
+
+pub(crate) fn measures_in<'a>(model: &'a ast::Model, expr: &'a Expr) -> Vec<(Name, &'a Measure)> {
+    let mut measures = Vec::new();
+    super::uses::visit(model, expr, &mut |part| measures.extend(measure_of(model, part)));
+    measures
 }
 
 impl Lowerer<'_> {
@@ -31,38 +42,28 @@ impl Lowerer<'_> {
         }
     }
 
-    fn measure_of(&self, expr: &Expr) -> Option<(Name, &Measure)> {
-        let ExprKind::Name(name) = expr.kind else { return None };
-        if let Role::Measure(measure) = &self.model[name].role { Some((name, measure)) } else { None }
-    }
-
     /// What a claim is on, if it bounds one unsigned mean and one scheduler is the worst: `mean` if that takes the maximum.
     pub(super) fn as_plain_mean(&self, claim: &ast::Claim) -> Option<Measure> {
         let Left::Formula(left) = &claim.left else { return None };
-        let (_, measure) =
-            self.measure_of(left).filter(|(_, own)| own.calculus == Calculus::Mean && !own.post.sort.is_signed())?;
+        let (_, measure) = measure_of(self.model, left)
+            .filter(|(_, own)| own.calculus == Calculus::Mean && !own.post.sort.is_signed())?;
         let calculus =
             if matches!(claim.relation, Relation::AtMost | Relation::Less) { Calculus::Mean } else { Calculus::Cwp };
         let is_one_sided = claim.relation != Relation::Equal || self.model.nondeterministic_choice().is_none();
-        (is_one_sided && claim.bound.find(&|part| self.measure_of(part).is_some()).is_none())
+        (is_one_sided && measures_in(self.model, &claim.bound).is_empty())
             .then(|| Measure { calculus, ..measure.clone() })
     }
 
     pub fn formula(&mut self, name: &str, left: &Expr, relation: Relation, right: &Expr) -> Lowered<Formula> {
-        let mut measures = Vec::new();
-        for side in [left, right] {
-            super::uses::visit(self.model, side, &mut |part| {
-                measures.extend(self.measure_of(part).map(|(name, own)| (name, own.clone())))
-            });
-        }
+        let measures = [left, right].map(|side| measures_in(self.model, side)).concat();
         let mut formula = Formula { name: name.to_owned(), unknowns: Vec::new(), relation, wordings: Vec::new() };
         let is_signed = measures
             .iter()
             .any(|(_, own)| matches!(own.calculus, Calculus::Mean | Calculus::Variance) && own.post.sort.is_signed());
         for &split in self.splits(is_signed) {
-            let mut conditions = Vec::new();
+            let (mut conditions, mut ghosts) = (Vec::new(), Vec::new());
             for (own, measure) in &measures {
-                let value = self.value_of(measure, split, &mut formula, &mut conditions)?;
+                let value = self.value_of(measure, split, &mut formula, &mut conditions, &mut ghosts)?;
                 self.values.insert(*own, (value, Vec::new()));
             }
             let left = self.term(left)?;
@@ -74,7 +75,7 @@ impl Lowerer<'_> {
                     .map(|obligation| obligation.holds),
             );
             self.before.extend(checks(&mut self.pending));
-            formula.wordings.push(Wording { left, right, is_defined: Poly::all(&conditions) });
+            formula.wordings.push(Wording { left, right, is_defined: Poly::all(&conditions), ghosts });
         }
         Ok(formula)
     }
@@ -84,20 +85,29 @@ impl Lowerer<'_> {
         let mut formula =
             Formula { name: query.name.clone(), unknowns: Vec::new(), relation: Relation::Equal, wordings: Vec::new() };
         for &split in self.splits(measure.post.sort.is_signed()) {
-            let mut conditions = Vec::new();
-            let left = self.value_of(measure, split, &mut formula, &mut conditions)?;
-            formula.wordings.push(Wording { left, right: Poly::zero().into(), is_defined: Poly::all(&conditions) });
+            let (mut conditions, mut ghosts) = (Vec::new(), Vec::new());
+            let left = self.value_of(measure, split, &mut formula, &mut conditions, &mut ghosts)?;
+            let (right, is_defined) = (Poly::zero().into(), Poly::all(&conditions));
+            formula.wordings.push(Wording { left, right, is_defined, ghosts });
         }
         Ok(formula)
     }
 
+    /// Adds to the conditions under which it is defined, and to the ghosts that it is made of.
     fn value_of(
         &mut self,
         measure: &Measure,
         split: Split,
         formula: &mut Formula,
         conditions: &mut Vec<Poly>,
+        ghosts: &mut Vec<Var>,
     ) -> Lowered<Poly> {
+        let observes = self.model.observes();
+        let mut unknown = |measure: Measure, is_for_any: bool| {
+            let ghost = self.unknown(measure, is_for_any, formula)?;
+            ghosts.push(ghost);
+            Lowered::Ok(Poly::from(ghost))
+        };
         let (post, place) = (&measure.post, measure.post.place);
         let number = |value: i32| Expr::number(BigRational::from_integer(value.into()), Sort::Int, place);
         let square = |offset| {
@@ -109,17 +119,16 @@ impl Lowerer<'_> {
         };
         let is_a_moment = matches!(measure.calculus, Calculus::Mean | Calculus::Variance);
         let mut scale = Poly::one();
-        if (is_a_moment || measure.calculus == Calculus::Cwp) && self.model.observes() {
-            let evidence = self.unknown(Measure { calculus: Calculus::Wlp, post: number(1) }, false, formula)?;
+        if (is_a_moment || measure.calculus == Calculus::Cwp) && observes {
+            let evidence = unknown(Measure { calculus: Calculus::Wlp, post: number(1) }, false)?;
             conditions.push(evidence.compare(Relation::Greater, &Poly::zero()));
             scale = evidence.inverse();
         }
         if !is_a_moment {
-            return Ok(self.unknown(measure.clone(), false, formula)?.times(&scale)?);
+            return Ok(unknown(measure.clone(), false)?.times(&scale)?);
         }
-        let mut mean = |post: Expr| {
-            Lowered::Ok(self.unknown(Measure { calculus: Calculus::Cwp, post }, true, formula)?.times(&scale)?)
-        };
+        let mut mean =
+            |post: Expr| Lowered::Ok(unknown(Measure { calculus: Calculus::Cwp, post }, true)?.times(&scale)?);
         let mut by_signs = |value: Expr| {
             let negated = Expr { kind: ExprKind::Unary(UnaryOp::Negate, Box::new(value.clone())), ..value };
             let [above, below] = [value, negated].map(|part| part.binary(BinaryOp::Max, number(0), Sort::UReal));
@@ -144,7 +153,7 @@ impl Lowerer<'_> {
     }
 
     /// The ghost for the value of a measure, for the scheduler that it names or for any.
-    fn unknown(&mut self, measure: Measure, is_for_any: bool, formula: &mut Formula) -> Lowered<Poly> {
+    fn unknown(&mut self, measure: Measure, is_for_any: bool, formula: &mut Formula) -> Lowered<Var> {
         let goal = self.piece(&measure, &formula.name)?;
         let greatest = Goal { choice: Extremum::Maximum, ..goal.clone() };
         let goals: Vec<_> = [goal]
@@ -153,10 +162,10 @@ impl Lowerer<'_> {
             .collect();
         let is_same = |own: &&Unknown| own.goals.len() == goals.len() && own.goals[0].has_the_value_of(&goals[0]);
         if let Some(same) = formula.unknowns.iter().find(is_same) {
-            return Ok(same.var.into());
+            return Ok(same.var);
         }
         let var = self.ghost(Sort::UReal);
         formula.unknowns.push(Unknown { var, goals, measure });
-        Ok(var.into())
+        Ok(var)
     }
 }

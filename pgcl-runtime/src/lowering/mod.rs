@@ -18,7 +18,9 @@ use crate::program::{Command, Obligation, Program};
 use crate::resources::{Budget, Stop};
 use crate::term::{Interval, Poly, Quantity, Support, Var};
 use expression::Lowered;
+pub(crate) use formula::measures_in;
 use symmetry::{Candidates, Count};
+pub(crate) use uses::assigned_first;
 
 /// Why a model could not be lowered.
 #[derive(Debug)]
@@ -83,7 +85,7 @@ impl<'a> Lowerer<'a> {
             let (Role::Constant(expr) | Role::Alias(expr)) = &declaration.role else { continue };
             let value = lowerer.term(expr)?;
             if value.as_constant().is_some_and(|value| !Interval::of_sort(declaration.sort).contains(value)) {
-                let message = format!("expected `{}`, found {}", declaration.sort, value.constant());
+                let message = format!("expected `{}`, found {}", declaration.sort, value.constant_term());
                 return Err(Diagnostic::new(expr.place, message).into());
             }
             lowerer.values.insert(Name(index), (value, std::mem::take(&mut lowerer.pending)));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pgcl_syntax::ast::{Expr, ExprKind, Model, Name, Role, Stmt, StmtKind, Subject, Target};
+use pgcl_syntax::ast::{Claim, Expr, ExprKind, Left, Model, Name, Role, Stmt, StmtKind, Target};
 
 use crate::resources::Gather;
 
@@ -40,11 +40,24 @@ pub(super) fn posts(model: &Model) -> Vec<&Expr> {
         .declarations
         .iter()
         .filter_map(|own| if let Role::Measure(measure) = &own.role { Some(&measure.post) } else { None });
-    let of_queries = model.queries.iter().flat_map(|query| match &query.subject {
-        Subject::Expectation(measure) | Subject::Strategy(measure) => vec![&measure.post],
-        Subject::Distribution(shape) => shape.scalars(),
-    });
+    let of_queries = model.queries.iter().flat_map(|query| query.subject.posts());
     of_claims.chain(of_formulas).chain(of_queries).collect()
+}
+
+/// The variables whose initial values nothing can see: the program assigns each before anything reads it, and neither
+/// `requires` nor the claim speaks of it.
+pub(crate) fn assigned_first(model: &Model, claim: &Claim) -> Names {
+    let all: Names = (0..model.declarations.len() as u32).map(Name).gather();
+    let left = if let Left::Formula(left) = &claim.left { Some(left) } else { None };
+    let stated =
+        model.requires.iter().chain([&claim.bound]).chain(left).chain(claim.evidence.iter().map(|pair| &pair[1]));
+    let seen = [live_before(model, &model.body, all.clone()), reads(model, stated.filter(|expr| !is_implied(expr)))];
+    all.into_iter().filter(|name| seen.iter().all(|names| !names.contains(name))).gather()
+}
+
+/// Whether this part of `requires` is the range of a machine integer. All its parts have the declaration's place.
+fn is_implied(expr: &Expr) -> bool {
+    expr.operands().first().is_some_and(|operand| operand.place == expr.place)
 }
 
 /// What a block, or what follows it, may read before it is written.

@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
+use crate::resources::{Outcome, afford};
 use crate::term::Rational;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,6 +54,11 @@ pub(super) trait Arithmetic: Sync {
     fn divide(&self, a: &Self::Number, b: &Self::Number, round: Round) -> Self::Number;
     /// The [`Meter`](super::Meter)'s steps for an operation on a number.
     fn steps(&self, number: &Self::Number) -> usize;
+
+    /// Fails unless there is time for an operation on a number.
+    fn afford(&self, _: &Self::Number) -> Outcome<()> {
+        Ok(())
+    }
 
     /// The bytes that a number owns.
     fn heap_bytes(&self, _: &Self::Number) -> usize {
@@ -363,6 +369,10 @@ impl Arithmetic for Exact {
     fn steps(&self, number: &Worth) -> usize {
         let words = self.heap_bytes(number) / 16;
         16 + words * (8 + words / 16)
+    }
+
+    fn afford(&self, number: &Worth) -> Outcome<()> {
+        number.finite().map(Rational::heap_bits).filter(|&bits| bits > 4096).map_or(Ok(()), afford)
     }
 
     fn heap_bytes(&self, number: &Worth) -> usize {

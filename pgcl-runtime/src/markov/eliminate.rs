@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::arithmetic::{Arithmetic, Round};
 use super::cycle::Cycle;
+use crate::resources::{Outcome, Stop};
 
 /// The chain that a policy makes of a cycle, factorised.
 pub(super) struct Factors<N> {
@@ -73,15 +74,18 @@ impl<A: Arithmetic> Elimination<'_, A> {
     }
 
     /// Puts a node's equation into those that read it.
-    fn eliminate(&mut self, node: u32, factors: &mut Factors<A::Number>) {
+    fn eliminate(&mut self, node: u32, factors: &mut Factors<A::Number>) -> Outcome<()> {
         let (arithmetic, row) = (self.arithmetic, &mut self.rows[node as usize]);
         let mut edges = std::mem::take(&mut row.edges);
         let readers = std::mem::take(&mut row.readers);
+        edges.iter().map(|(_, weight)| weight).chain([&row.leak]).try_for_each(|number| arithmetic.afford(number))?;
         let total =
             edges.iter().fold(row.leak.clone(), |total, (_, weight)| arithmetic.add(&total, weight, Round::Any));
+        arithmetic.afford(&total)?;
         let leak = arithmetic.divide(&row.leak, &total, Round::Any);
         let start = factors.entries.len();
         for (target, weight) in &mut edges {
+            arithmetic.afford(&total)?;
             *weight = arithmetic.divide(weight, &total, Round::Any);
             self.rows[*target as usize].live_readers -= 1;
         }
@@ -89,6 +93,7 @@ impl<A: Arithmetic> Elimination<'_, A> {
             let row = &mut self.rows[reader as usize];
             let Some(position) = row.edges.iter().position(|(target, _)| *target == node) else { continue };
             let (_, weight) = row.edges.swap_remove(position);
+            [&weight, &leak, &row.leak].into_iter().try_for_each(|number| arithmetic.afford(number))?;
             row.leak = arithmetic.add(&row.leak, &arithmetic.multiply(&weight, &leak, Round::Any), Round::Any);
             self.add(
                 reader,
@@ -99,12 +104,17 @@ impl<A: Arithmetic> Elimination<'_, A> {
         let middle = factors.entries.len();
         factors.entries.extend(edges);
         factors.pivots.push(Pivot { node, total, cuts: [start, middle, factors.entries.len()] });
+        Ok(())
     }
+}
+
+fn unless_stopped<B: From<Stop>>(outcome: Outcome<()>) -> ControlFlow<B> {
+    outcome.map_or_else(|stop| ControlFlow::Break(stop.into()), ControlFlow::Continue)
 }
 
 impl<N: Clone + PartialOrd> Factors<N> {
     /// `spend` is told of steps of work and of the bytes in use, and may break off.
-    pub fn new<A: Arithmetic<Number = N>, B>(
+    pub fn new<A: Arithmetic<Number = N>, B: From<Stop>>(
         arithmetic: &A,
         cycle: &Cycle<N>,
         policy: &[usize],
@@ -136,7 +146,7 @@ impl<N: Clone + PartialOrd> Factors<N> {
                 continue;
             }
             let start = factors.entries.len();
-            work.eliminate(node, &mut factors);
+            unless_stopped(work.eliminate(node, &mut factors))?;
             let touched = &factors.entries[start..];
             for &(other, _) in touched {
                 let rank = work.rows[other as usize].rank();
@@ -153,13 +163,14 @@ impl<N: Clone + PartialOrd> Factors<N> {
     }
 
     /// The mean of the sum of `gains` over a run from each node. `spend` is told of steps of work.
-    pub fn solve<A: Arithmetic<Number = N>, B>(
+    pub fn solve<A: Arithmetic<Number = N>, B: From<Stop>>(
         &self,
         arithmetic: &A,
         mut gains: Vec<N>,
         spend: &mut dyn FnMut(usize) -> ControlFlow<B>,
     ) -> ControlFlow<B, Vec<N>> {
         for Pivot { node, total, cuts: [start, middle, _] } in &self.pivots {
+            unless_stopped(arithmetic.afford(&gains[*node as usize]).and(arithmetic.afford(total)))?;
             let gain = arithmetic.divide(&gains[*node as usize], total, Round::Any);
             for (reader, weight) in &self.entries[*start..*middle] {
                 let share = arithmetic.multiply(weight, &gain, Round::Any);
@@ -171,6 +182,7 @@ impl<N: Clone + PartialOrd> Factors<N> {
         for Pivot { node, cuts: [_, middle, end], .. } in self.pivots.iter().rev() {
             let row = self.entries[*middle..*end].iter().map(|(target, weight)| (weight, &gains[*target as usize]));
             let value = arithmetic.add(&gains[*node as usize], &arithmetic.dot(row, Round::Any), Round::Any);
+            unless_stopped(arithmetic.afford(&value))?;
             spend((1 + end - middle) * arithmetic.steps(&value))?;
             gains[*node as usize] = value;
         }
@@ -178,7 +190,7 @@ impl<N: Clone + PartialOrd> Factors<N> {
     }
 
     /// The transpose of [`Self::solve`]: the mean number of visits to each node, given the runs that start at each.
-    pub fn visits<A: Arithmetic<Number = N>, B>(
+    pub fn visits<A: Arithmetic<Number = N>, B: From<Stop>>(
         &self,
         arithmetic: &A,
         mut masses: Vec<N>,
@@ -188,6 +200,7 @@ impl<N: Clone + PartialOrd> Factors<N> {
             for (target, weight) in &self.entries[*middle..*end] {
                 let share = arithmetic.multiply(weight, &masses[*node as usize], Round::Any);
                 masses[*target as usize] = arithmetic.add(&masses[*target as usize], &share, Round::Any);
+                unless_stopped(arithmetic.afford(&share))?;
                 spend(arithmetic.steps(&share))?;
             }
         }
@@ -195,6 +208,7 @@ impl<N: Clone + PartialOrd> Factors<N> {
             let column =
                 self.entries[*start..*middle].iter().map(|(reader, weight)| (weight, &masses[*reader as usize]));
             let arriving = arithmetic.add(&masses[*node as usize], &arithmetic.dot(column, Round::Any), Round::Any);
+            unless_stopped(arithmetic.afford(&arriving))?;
             spend((1 + middle - start) * arithmetic.steps(&arriving))?;
             masses[*node as usize] = arithmetic.divide(&arriving, total, Round::Any);
         }

@@ -17,6 +17,7 @@ pub(super) struct Pass<'a, A: Arithmetic> {
     weights: Vec<A::Number>,
     /// What each mark is worth, in their order. A cost is multiplied by its own.
     marks: [A::Number; 6],
+    /// The bound that holds of any state. Those past the end of `values` have not been explored, and get it.
     unexplored: A::Number,
     pub values: Vec<A::Number>,
     /// How often each value is still to be read, unless all are kept.
@@ -79,6 +80,7 @@ impl<'a, A: Arithmetic> Pass<'a, A> {
         }
         for &state in component {
             let value = &self.values[state as usize];
+            self.arithmetic.afford(value)?;
             meter.bytes += size_of_val(value) + self.arithmetic.heap_bytes(value);
             meter.tick((3 + self.process.row(state).len()) * self.arithmetic.steps(value))?;
         }

@@ -12,7 +12,7 @@ use super::certify::certify;
 use super::cycle::Cycle;
 use super::eliminate::Factors;
 use super::reduce::leaving_policy;
-use crate::resources::Outcome;
+use crate::resources::{Outcome, Stop};
 use crate::term::Rational;
 use crate::tuning::states::{FEW_NODES, MOST_POLICIES, SLACK_OF_ITERATION, SLACKS, SWEEPS_PER_POLICY};
 
@@ -41,6 +41,12 @@ pub(super) fn certified<A: Arithmetic>(
 
 /// Breaks with certified values, or with why the work must stop.
 type Flow<N, T = ()> = ControlFlow<Outcome<Vec<N>>, T>;
+
+impl<N> From<Stop> for Outcome<Vec<N>> {
+    fn from(stop: Stop) -> Self {
+        Err(stop)
+    }
+}
 
 struct Search<'a, 'm, A: Arithmetic> {
     arithmetic: &'a A,

@@ -88,9 +88,13 @@ impl Goal {
 
     /// Whether the user has asked for a certain bound on some loop, rather than for its value.
     pub fn is_annotated(&self, program: &Program) -> bool {
+        program.loops().any(|inner| matches!(inner.annotation, Annotation::Unroll(_))) || self.has_hints(program)
+    }
+
+    /// Whether it uses an invariant or a subinvariant of the user's.
+    pub fn has_hints(&self, program: &Program) -> bool {
         program.loops().any(|inner| match &inner.annotation {
-            Annotation::Fixpoint => false,
-            Annotation::Unroll(_) => true,
+            Annotation::Fixpoint | Annotation::Unroll(_) => false,
             Annotation::Hints(hints) => {
                 hints.iter().any(|hint| self.uses(hint.label.as_deref(), hints.iter().map(|h| h.label.as_deref())))
             }

@@ -20,7 +20,7 @@ pub(crate) enum Breach {
 
 /// Lists up to about so many states. They are kept for the program's first goal.
 pub(crate) fn look_for_breach(setting: Setting<'_>, most_states: usize) -> Outcome<Breach> {
-    let Setting { store, program, explorations } = setting;
+    let Setting { store, program, explorations, .. } = setting;
     let nothing = Goal::new(Calculus::Cwp, Poly::zero().into(), None);
     let alike = program.goals.iter().map(|goal| goal.alike).reduce(Symmetries::and).unwrap_or_default();
     // What a goal reads may make the states endless, where the obligations alone do not.

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use pgcl_syntax::ast::Relation;
 
-use super::estimate::Attempt;
-use super::rules::{Approach, Author, Pass, Searcher};
+use super::obstacle::Attempt;
+use super::rules::{Approach, Author, Pass, Searcher, SubjectGraph};
 use super::search::{solve_exactly, solve_in_closed_form};
 use super::turn::Turn;
 use super::{Hindrance, Obstacle, Setting, Side, Sides};
@@ -42,7 +42,7 @@ fn by_diagrams(store: &Store, program: &Program, goal: &Goal) -> Attempt<Vec<Ted
     let mut choices: Vec<_> = (0..graph.steps.len() as Id).rev().filter(|&id| place(id).is_some()).collect();
     sort_by_key(&mut choices, |&id| place(id).map(|place| place.start));
     let sides: Vec<_> = choices.iter().flat_map(|&id| graph[id].next.clone()).collect();
-    let (best, sides) = solved(store, &graph, &sides)?;
+    let (best, sides) = solved(store, graph.clone(), &sides)?;
     let requires = store.lift(program.requires.clone())?;
     let no_worse = graph.choice.of(Relation::AtMost, Relation::AtLeast);
     let better = graph.choice.of(Relation::Less, Relation::Greater);
@@ -57,7 +57,7 @@ fn by_diagrams(store: &Store, program: &Program, goal: &Goal) -> Attempt<Vec<Ted
             following.steps[id as usize].action = Arc::new(Action::Branch(test.to_quantity().finite.equals(&1.into())));
             tests.push(test);
         }
-        let (value, _) = solved(store, &following, &[])?;
+        let (value, _) = solved(store, following, &[])?;
         if store.entails(&requires, &value, Relation::Equal, &best, Effort::Firm)?.holds() {
             return Ok(tests);
         }
@@ -66,15 +66,15 @@ fn by_diagrams(store: &Store, program: &Program, goal: &Goal) -> Attempt<Vec<Ted
 }
 
 /// The exact values at the start and at some steps.
-fn solved(store: &Store, graph: &Graph, kept: &[Id]) -> Attempt<(Tedd, Vec<Tedd>)> {
+fn solved(store: &Store, graph: Graph, kept: &[Id]) -> Attempt<(Tedd, Vec<Tedd>)> {
     let turn = Turn::alone(u64::MAX);
-    let schedule = graph.schedule();
+    let graph = &SubjectGraph::of_no_subject(graph);
     for searcher in [solve_exactly as Searcher, solve_in_closed_form] {
         let mut pass = Pass::new(store, graph, &turn);
         let approach = Approach::Prove { side: Side::Upper, searcher, author: Author::Verifier };
-        let estimate = pass.run_keeping(&schedule, approach, kept)?;
-        if estimate.sides == Sides::BOTH {
-            return Ok((estimate.value, kept.iter().map(|&id| pass.value(id).clone()).collect()));
+        let estimate = pass.run_keeping(approach, kept)?;
+        if estimate.sides() == Sides::BOTH {
+            return Ok((estimate.value().clone(), kept.iter().map(|&id| pass.value(id).clone()).collect()));
         }
     }
     Err(Obstacle { place: graph.heads().next().map(|(_, site)| site.place), hindrance: Hindrance::NotConverged })

@@ -6,10 +6,11 @@
 use parking_lot::Mutex;
 use pgcl_syntax::ast::Relation;
 
+use super::rules::Subject;
 use super::strategy::{Job, Listener, Purpose, Setting, Target, halves, pursue};
-use super::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
+use super::{Bound, Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
 use crate::program::Comparison;
-use crate::resources::{Outcome, Stop};
+use crate::resources::Outcome;
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Store, Tedd, Value, Violation};
 use crate::term::{Poly, State};
@@ -43,7 +44,7 @@ pub(crate) fn prove(setting: Setting<'_>, claim: &Comparison) -> Conclusion {
     let outcome = run_strategies(setting, claim, &mut case);
     case.conclusion.unwrap_or_else(|| {
         if let (Some((_, [_, upper])), Some(ceiling)) = (&mut case.doubt.sample, claim.parts[0].goal.ceiling(program)) {
-            *upper = std::cmp::min_by(upper.clone(), Value::Finite(ceiling.into()), Value::compare);
+            *upper = tighter(Side::Upper, upper.clone(), Value::Finite(ceiling.into()));
         }
         case.doubt.obstacles.extend(outcome.and(store.budget.check()).err().map(Obstacle::from));
         Conclusion::Unknown(case.doubt)
@@ -54,20 +55,22 @@ fn run_strategies(setting: Setting<'_>, claim: &Comparison, case: &mut Case) -> 
     let Setting { store, program, .. } = setting;
     let requires = store.lift(program.requires.clone())?;
     let bounds = claim.parts.iter().map(|part| store.lift_quantity(&part.bound)).collect::<Outcome<_>>()?;
-    for (index, part) in claim.parts.iter().enumerate() {
-        let highest = if part.goal.complemented { store.leaf(1) } else { store.infinity() };
-        case.knowledge.push(Knowledge { bounds: [store.leaf(0), highest], is_exact: false });
+    let subjects: Vec<_> = claim.parts.iter().map(|part| setting.subject(&part.goal, &State::default())).collect();
+    for (index, (part, subject)) in claim.parts.iter().zip(&subjects).enumerate() {
+        case.knowledge.push(Knowledge { bounds: subject.widest(), is_exact: false });
         case.open.extend(halves(part.relation).into_iter().map(|relation| (index, relation)));
     }
     let judge = Judge { store, claim, requires, bounds, case: Mutex::new(case) };
-    let listeners: Vec<_> = (0..claim.parts.len()).map(|part| PartListener { judge: &judge, part }).collect();
+    judge.close_the_plain(&mut judge.case.lock())?;
+    let listeners: Vec<_> =
+        subjects.iter().enumerate().map(|(part, subject)| PartListener { judge: &judge, subject, part }).collect();
     let jobs = claim.parts.iter().zip(&listeners).map(|(part, listener)| {
         let relation = if part.goal.complemented { part.relation.mirrored() } else { part.relation };
         let target = Target { requires: &judge.requires, relation, bound: part.goal.oriented(&part.bound) };
-        Job::new(setting, &part.goal, Purpose::Claim(target), listener)
+        Job::new(setting, listener.subject, Purpose::Claim(target), listener)
     });
     let jobs = jobs.collect::<Outcome<Vec<_>>>()?;
-    let outcome = pursue(store, &jobs);
+    let outcome = pursue(setting, &jobs);
     let case = &mut **judge.case.lock();
     if case.conclusion.is_none() {
         case.doubt.obstacles.extend(jobs.iter().find_map(Job::census));
@@ -109,18 +112,19 @@ struct Judge<'a> {
 /// Listens for one part of the claim.
 struct PartListener<'a> {
     judge: &'a Judge<'a>,
+    subject: &'a Subject<'a>,
     part: usize,
 }
 
 impl Listener for PartListener<'_> {
     fn estimate(&self, estimate: Estimate) -> Outcome<()> {
-        let estimate = self.judge.claim.parts[self.part].goal.for_user(self.judge.store, estimate)?;
+        let estimate = self.subject.accept(estimate)?;
         self.judge.weigh(&mut self.judge.case.lock(), self.part, &estimate)
     }
 
     fn obstacle(&self, obstacle: Obstacle) {
         let case = &mut **self.judge.case.lock();
-        case.is_over |= matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Time | Stop::Solver(_)));
+        case.is_over |= obstacle.is_final();
         obstacle.join(&mut case.doubt.obstacles);
     }
 
@@ -146,7 +150,22 @@ impl Judge<'_> {
         Ok((side, value, store.ite(&store.compare(bound, Relation::Less, &store.leaf(0))?, bound, &scaled)?))
     }
 
-    fn weigh(&self, case: &mut Case, part: usize, estimate: &Estimate) -> Outcome<()> {
+    /// Closes the half of an equation that the widest bounds prove, as the first of `wp(1) == 1`. No strategy reports those.
+    fn close_the_plain(&self, case: &mut Case) -> Outcome<()> {
+        for (part, relation) in case.open.clone() {
+            let (_, value, bound) = self.operands(case, part, relation, true)?;
+            let is_worth_a_look = self.claim.parts[part].relation == Relation::Equal
+                && case.open.len() > 1
+                && bound.is_simple()
+                && bound.is_affine();
+            if is_worth_a_look && self.store.entails(&self.requires, &value, relation, &bound, Effort::Quick)?.holds() {
+                case.open.retain(|&open| open != (part, relation));
+            }
+        }
+        Ok(())
+    }
+
+    fn weigh(&self, case: &mut Case, part: usize, estimate: &Bound) -> Outcome<()> {
         let knowledge = &mut case.knowledge[part];
         knowledge.is_exact = estimate.sides == Sides::BOTH;
         let before = knowledge.bounds.clone();
@@ -163,7 +182,8 @@ impl Judge<'_> {
         {
             for proving in [false, true] {
                 let (side, value, bound) = self.operands(case, open, relation, proving)?;
-                let is_trivial = bound.is_infinity() || bound.is_zero();
+                let is_trivial =
+                    bound.is_infinity() || bound.is_zero() || value.number().and(bound.number()).is_some() && proving;
                 if !(estimate.sides.has(side) || self.claim.is_quotient || is_trivial) {
                     continue;
                 }
@@ -197,7 +217,7 @@ impl Judge<'_> {
         Ok(())
     }
 
-    fn close(&self, case: &mut Case, comparison: (usize, Relation), estimate: &Estimate, part: usize) {
+    fn close(&self, case: &mut Case, comparison: (usize, Relation), estimate: &Bound, part: usize) {
         case.open.retain(|&open| open != comparison);
         for finding in estimate.findings.values().filter(|_| part == 0) {
             // The two halves of `==` may be proved apart, yet a loop takes one annotation of each kind.
@@ -223,19 +243,19 @@ impl Judge<'_> {
         let Violation { state, left, right, .. } = *self.store.shrink(violation)?;
         let value = left.evaluate(&state);
         let scaled = right.evaluate(&state);
+        // The solver has confirmed the state, and this looks again. What has a quantifier or is too long has no value here.
         let is_allowed = self.requires.evaluate(&state).is_none_or(|truth| truth == Value::Finite(Poly::one()));
-        if !is_allowed
-            || value.as_ref().zip(scaled.as_ref()).is_some_and(|(value, bound)| relation.holds(value.compare(bound)))
-        {
+        let order = value.as_ref().zip(scaled.as_ref()).and_then(|(value, bound)| value.order(bound));
+        if !is_allowed || order.is_some_and(|order| relation.holds(order)) {
             Obstacle { place: None, hindrance: Hindrance::Undecided }.join(&mut case.doubt.obstacles);
             return Ok(());
         }
         let (mut value, mut bound, mut is_exact) = (value, scaled, case.knowledge[part].is_exact);
         if self.claim.is_quotient && part == 0 {
             let evidence = case.knowledge[1].bounds[side.opposite()].evaluate(&state);
-            let divisor = evidence.as_ref().and_then(Value::finite).filter(|divisor| divisor.constant().is_positive());
-            value = value.zip(divisor).map(|(value, divisor)| {
-                value.finite().map_or(Value::Infinity, |n| Value::Finite(n.scaled(&divisor.constant().inverse())))
+            let divisor = evidence.as_ref().and_then(Value::finite).and_then(Poly::as_constant);
+            value = value.zip(divisor.filter(|divisor| divisor.is_positive())).map(|(value, divisor)| {
+                value.finite().map_or(Value::Infinity, |n| Value::Finite(n.scaled(&divisor.inverse())))
             });
             (bound, is_exact) = (self.bounds[0].evaluate(&state), is_exact && case.knowledge[1].is_exact);
         }
@@ -271,9 +291,14 @@ impl Doubt {
         let [Some(lower), Some(upper)] = knowledge.bounds.each_ref().map(|bound| bound.evaluate(state)) else { return };
         self.sample = Some(match self.sample.take().filter(|(old, _)| old == state) {
             Some((state, [low, high])) => {
-                (state, [std::cmp::max_by(low, lower, Value::compare), std::cmp::min_by(high, upper, Value::compare)])
+                (state, [tighter(Side::Lower, low, lower), tighter(Side::Upper, high, upper)])
             }
             None => (state.clone(), [lower, upper]),
         });
     }
+}
+
+/// The better of two bounds from one side.
+fn tighter(side: Side, old: Value, new: Value) -> Value {
+    if new.order(&old).is_some_and(|order| [order.is_gt(), order.is_lt()][side]) { new } else { old }
 }

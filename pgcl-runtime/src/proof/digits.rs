@@ -2,11 +2,12 @@
 
 use parking_lot::Mutex;
 
+use super::rules::Subject;
 use super::strategy::{Job, Listener, Purpose, Setting, Wish, pursue};
-use super::{Estimate, Hindrance, Obstacle, Side, Sides};
+use super::{Bound, Estimate, Hindrance, Obstacle, Side, Sides};
 use crate::program::Goal;
-use crate::resources::{Outcome, Stop};
-use crate::tedd::{Store, Tedd, Value};
+use crate::resources::Outcome;
+use crate::tedd::{Tedd, Value};
 use crate::term::{Poly, Rational};
 
 pub(crate) enum Pinned {
@@ -20,14 +21,14 @@ pub(crate) enum Pinned {
 pub(crate) fn pin_down(setting: Setting<'_>, goals: &[Goal], wish: &Wish) -> Result<Pinned, Vec<Obstacle>> {
     let store = setting.store;
     let digits = wish.digits.expect("digits were asked for");
-    let widest = |goal: &Goal| setting.widest(goal);
-    let known = Known { bounds: goals.iter().map(widest).collect(), obstacles: Vec::new(), is_over: false };
+    let subjects: Vec<_> = goals.iter().map(|goal| setting.subject(goal, &wish.given)).collect();
+    let known = Known { bounds: subjects.iter().map(Subject::widest).collect(), obstacles: Vec::new(), is_over: false };
     let known = Mutex::new(known);
     let listeners: Vec<_> =
-        goals.iter().enumerate().map(|(part, goal)| Part { store, goal, part, digits, known: &known }).collect();
-    let jobs = listeners.iter().map(|listener| Job::new(setting, listener.goal, Purpose::Query(wish), listener));
+        subjects.iter().enumerate().map(|(part, subject)| Part { subject, part, digits, known: &known }).collect();
+    let jobs = listeners.iter().map(|listener| Job::new(setting, listener.subject, Purpose::Query(wish), listener));
     let jobs = jobs.collect::<Outcome<Vec<_>>>().map_err(|stop| vec![stop.into()])?;
-    let stop = pursue(store, &jobs).and(store.budget.check()).err();
+    let stop = pursue(setting, &jobs).and(store.budget.check()).err();
     let known = &mut *known.lock();
     known.pinned(digits).ok_or_else(|| {
         let loose =
@@ -46,12 +47,11 @@ struct Known {
 
 impl Known {
     fn range(&self) -> Option<[Value; 2]> {
-        let number = |bound: &Tedd| bound.value().filter(|_| bound.support().is_empty()).cloned();
         let end = |side: Side| {
-            let (value, Some(evidence)) = (number(&self.bounds[0][side])?, self.bounds.get(1)) else {
-                return number(&self.bounds[0][side]);
-            };
-            let evidence = evidence[side.opposite()].constant()?;
+            let value = self.bounds[0][side].number()?;
+            let Some(evidence) = self.bounds.get(1) else { return Some(value.clone()) };
+            // A lower bound on the evidence may be negative, and says no more than 0 does.
+            let evidence = evidence[side.opposite()].constant()?.clone().max(Rational::ZERO);
             Some(match value.finite() {
                 Some(value) if !evidence.is_zero() => Value::Finite(value.scaled(&evidence.inverse())),
                 _ if side == Side::Lower && evidence.is_zero() => Value::Finite(Poly::zero()),
@@ -67,15 +67,15 @@ impl Known {
         }
         let is_defined =
             self.bounds.get(1).is_none_or(|[evidence, _]| evidence.constant().is_some_and(Rational::is_positive));
-        let rounded = |end: &Value| end.finite().map(|end| end.constant().rounded(digits));
+        // Only infinity has no fraction, since `range` gives numbers.
+        let rounded = |end: &Value| end.finite().and_then(Poly::as_constant).map(|end| end.rounded(digits));
         self.range().filter(|[lower, upper]| is_defined && rounded(lower) == rounded(upper)).map(Pinned::Between)
     }
 }
 
 /// Listens for one of the goals.
 struct Part<'a> {
-    store: &'a Store,
-    goal: &'a Goal,
+    subject: &'a Subject<'a>,
     part: usize,
     digits: u32,
     known: &'a Mutex<Known>,
@@ -83,7 +83,7 @@ struct Part<'a> {
 
 impl Listener for Part<'_> {
     fn estimate(&self, estimate: Estimate) -> Outcome<()> {
-        let Estimate { value, sides, .. } = self.goal.for_user(self.store, estimate)?;
+        let Bound { value, sides, .. } = self.subject.accept(estimate)?;
         let known = &mut *self.known.lock();
         for side in Side::BOTH.into_iter().filter(|&side| sides.has(side)) {
             if sides == Sides::BOTH || side.prefers(&value, &known.bounds[self.part][side]) {
@@ -96,7 +96,7 @@ impl Listener for Part<'_> {
 
     fn obstacle(&self, obstacle: Obstacle) {
         let known = &mut *self.known.lock();
-        known.is_over |= matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Time | Stop::Solver(_)));
+        known.is_over |= obstacle.is_final();
         obstacle.join(&mut known.obstacles);
     }
 

@@ -43,7 +43,7 @@ pub(crate) fn parts(store: &Store, program: &Program, claim: &Comparison, refuta
     parts.retain(|part| part.amount.is_positive());
     sort_by_key(&mut parts, |part| -&part.amount);
     let total = parts.iter().fold(Rational::ZERO, |total, part| &total + &part.amount);
-    if parts.len() > 1 && &total + &total >= *value.constant() { parts } else { Vec::new() }
+    if parts.len() > 1 && &total + &total >= *value.constant_term() { parts } else { Vec::new() }
 }
 
 fn has_outcomes(goal: &Goal) -> bool {
@@ -117,8 +117,8 @@ impl Lister<'_> {
             Some((states, last)) => states.solve(self.store, program, goal, &last, Precision::Double, &spend)?,
             None => None,
         };
-        let amount =
-            bounds.and_then(|bounds| Some(bounds[Side::Lower].evaluate(&self.start)?.finite()?.constant().clone()));
+        let amount = bounds
+            .and_then(|bounds| Some(bounds[Side::Lower].evaluate(&self.start)?.finite()?.constant_term().clone()));
         Ok(Part { amount: amount.unwrap_or_default(), source })
     }
 

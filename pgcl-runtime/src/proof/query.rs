@@ -1,24 +1,22 @@
 //! Computes the pre-expectation that a query asks for.
 
 use parking_lot::Mutex;
-use pgcl_syntax::ast::Relation;
 
 use super::race::race;
-use super::rules::{Approach, Pass};
+use super::rules::{Approach, Pass, Subject};
 use super::strategy::{Job, Listener, Purpose, Setting, Task, Wish, explore_first, plan};
 use super::turn::Turn;
-use super::{Estimate, Hindrance, Method, Obstacle, Sides};
-use crate::graph::{Graph, Rule};
-use crate::program::{Goal, Program};
-use crate::resources::{Outcome, Stop};
+use super::{Bound, Estimate, Hindrance, Method, Obstacle};
+use crate::graph::Rule;
+use crate::program::Goal;
+use crate::resources::Outcome;
 use crate::solver::Effort;
-use crate::tedd::Store;
 
 /// The iterate that stands in for a value that cannot be made exact. It is part of the snapshot format.
 const FALLBACK_PASSES: u64 = 16;
 
-/// An estimate as the user means it, or why there is none.
-pub(crate) type Computed = Result<Estimate, Vec<Obstacle>>;
+/// A bound, or why there is none.
+pub(crate) type Computed = Result<Bound, Vec<Obstacle>>;
 
 /// What becomes of a loop without annotations that has no exact answer.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,22 +27,22 @@ pub(crate) enum Unsolved {
 
 /// The exact value, or the bound that the annotations ask for.
 pub(crate) fn compute(setting: Setting<'_>, goal: &Goal, wish: &Wish, unsolved: Unsolved) -> Computed {
-    let (store, answer) = (setting.store, Answer::default());
-    let estimate = collect(setting, goal, wish, unsolved, &answer);
+    let (subject, answer) = (setting.subject(goal, &wish.given), Answer::default());
+    let estimate = collect(setting, &subject, wish, unsolved, &answer);
     estimate
-        .and_then(|estimate| estimate.map(|estimate| goal.for_user(store, estimate)).transpose())
+        .and_then(|estimate| estimate.map(|estimate| subject.accept(estimate)).transpose())
         .map_or_else(|stop| Err(vec![stop.into()]), |estimate| estimate.ok_or_else(|| answer.0.into_inner().obstacles))
 }
 
 fn collect(
     setting: Setting<'_>,
-    goal: &Goal,
+    subject: &Subject<'_>,
     wish: &Wish,
     unsolved: Unsolved,
     answer: &Answer,
 ) -> Outcome<Option<Estimate>> {
-    let Setting { store, program, .. } = setting;
-    let job = Job::new(setting, goal, Purpose::Query(wish), answer)?;
+    let store = setting.store;
+    let job = Job::new(setting, subject, Purpose::Query(wish), answer)?;
     explore_first(&job);
     if let Some(explored) = answer.0.lock().settled.pop() {
         return Ok(Some(explored));
@@ -56,12 +54,13 @@ fn collect(
     answer.0.lock().wants_hints = is_hinted;
     // Some of the time is kept back for the iterate.
     store.budget.keep_back(may_fall_back || answer.0.lock().reserve.is_some());
-    race(store, plan(&task))?;
+    race(store, plan(&task), setting.most_work)?;
     store.budget.keep_back(false);
 
     let settled = std::mem::take(&mut answer.0.lock().settled);
     if let [first, second] = &settled[..] {
-        return meet(store, program, first, second).map(Some);
+        let (upper, lower) = if first.sides().upper { (first, second) } else { (second, first) };
+        return Ok(subject.squeezed(lower, upper, Some(Effort::Firm))?.or_else(|| Some(upper.clone())));
     }
     if let Some(table) = answer.0.lock().reserve.take().filter(|_| settled.is_empty()) {
         return Ok(Some(table));
@@ -70,21 +69,12 @@ fn collect(
         answer.0.lock().obstacles.extend(settled.is_empty().then(|| job.census()).flatten());
         return Ok(settled.into_iter().next_back());
     }
-    let unrolled = Graph::new(program, goal)?.with_rules(|_, site| match site.rule {
+    let unrolled = subject.plain_graph()?.with_rules(|_, site| match site.rule {
         Rule::Unroll(passes) => Rule::Unroll(passes),
         _ => Rule::Unroll(FALLBACK_PASSES),
     });
-    let estimate = Pass::new(store, &unrolled, &Turn::alone(u64::MAX)).run(&unrolled.schedule(), Approach::Iterate(1));
+    let estimate = Pass::new(store, &unrolled, &Turn::alone(u64::MAX)).run(Approach::Iterate(1));
     Ok(estimate.map_err(|obstacle| answer.obstacle(obstacle)).ok())
-}
-
-/// The upper of two bounds from annotations, which is exact if the lower one reaches it.
-fn meet(store: &Store, program: &Program, first: &Estimate, second: &Estimate) -> Outcome<Estimate> {
-    let (upper, lower) = if first.sides.upper { (first, second) } else { (second, first) };
-    let requires = store.lift(program.requires.clone())?;
-    let is_exact = lower.sides.lower
-        && store.entails(&requires, &upper.value, Relation::AtMost, &lower.value, Effort::Firm)?.holds();
-    Ok(Estimate { sides: Sides { lower: upper.sides.lower || is_exact, ..upper.sides }, ..upper.clone() })
 }
 
 #[derive(Default)]
@@ -120,7 +110,7 @@ impl Listener for Answer {
 
     fn obstacle(&self, obstacle: Obstacle) {
         let gathered = &mut *self.0.lock();
-        gathered.is_over |= matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Time | Stop::Solver(_)));
+        gathered.is_over |= obstacle.is_final();
         if !matches!(obstacle.hindrance, Hindrance::TooLoose) {
             obstacle.join(&mut gathered.obstacles);
         }

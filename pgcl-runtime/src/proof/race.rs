@@ -75,17 +75,18 @@ impl Share {
     }
 }
 
-/// Runs the strategies until each has finished or is no longer needed.
-pub(super) fn race(store: &Store, mut strategies: Vec<Entrant<'_>>) -> Outcome<()> {
+/// Runs the strategies until each has finished or is no longer needed, or together they have done so much work.
+pub(super) fn race(store: &Store, mut strategies: Vec<Entrant<'_>>, most_work: u64) -> Outcome<()> {
     if let [only] = &strategies[..] {
-        let turn = Turn::alone(only.share.patience);
+        let turn = Turn::alone(only.share.patience.min(most_work));
         (strategies.remove(0).work)(&turn);
         return Ok(());
     }
     let outcome = scope(|scope| {
         let runners = strategies.into_iter().map(Runner::new).collect();
         let ((outbox, inbox), workers, start) = (channel(), &*store.workers, Instant::now());
-        let outcome = Race { scope, runners, outbox, inbox, workers, seats: Vec::new(), start }.run();
+        let outcome =
+            Race { scope, runners, outbox, inbox, workers, seats: Vec::new(), start, work_left: most_work }.run();
         store.budget.halt(true);
         outcome
     });
@@ -103,6 +104,8 @@ struct Race<'scope, 'env, 'a> {
     /// One for each running strategy but the first, which has the caller's core.
     seats: Vec<Seat<'a>>,
     start: Instant,
+    /// `u64::MAX` if there is no limit.
+    work_left: u64,
 }
 
 impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
@@ -118,6 +121,10 @@ impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
             // Its next step may have been charged in advance, and be the longest yet.
             let is_over = are_spent && is_open_ended && patience == 0;
             let used = if is_over { None } else { self.take_turn(due, is_alone)? };
+            if let Some(used) = used.filter(|_| self.work_left < u64::MAX) {
+                let Some(left) = self.work_left.checked_sub(used) else { return Ok(()) };
+                self.work_left = left;
+            }
             let runner = &mut self.runners[due];
             let share = &mut runner.entrant.share;
             match used.filter(|&used| !are_spent || used <= share.patience) {
@@ -144,7 +151,8 @@ impl<'scope, 'a: 'scope> Race<'scope, '_, 'a> {
                 (None, State::Finished) => return Ok(None),
                 (None, State::Running) => {}
                 (None, State::Ready | State::Waiting) => {
-                    let allowance = if is_alone { runner.entrant.share.patience } else { runner.allowance() };
+                    let allowance =
+                        if is_alone { runner.entrant.share.patience.min(self.work_left) } else { runner.allowance() };
                     self.resume(due, Permit { allowance, is_due: true })?;
                 }
             }

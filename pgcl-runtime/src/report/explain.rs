@@ -176,7 +176,7 @@ impl Explainer<'_> {
         notes.extend(bound.as_ref().map(|bound| ("bound", beside(bound, value.as_ref().map(|(value, _)| value)))));
         if let (Some((value, Sides::BOTH)), Some(bound)) = (value, bound)
             && let Some((value, bound)) = value.finite().zip(bound.finite())
-            && let [value, bound] = [value, bound].map(Poly::constant)
+            && let [value, bound] = [value, bound].map(Poly::constant_term)
             && value != bound
             && value.rounded(4) == bound.rounded(4)
         {
@@ -265,7 +265,7 @@ fn at_least_zero(term: &Poly) -> Poly {
     match cases.and_then(|(factor, weight)| Some((factor.kind()?, weight))) {
         Some((Kind::Ite([test, then, otherwise]), weight)) => {
             let [then, otherwise] =
-                [then, otherwise].map(|case| at_least_zero(&case.scaled(weight).shifted(term.constant())));
+                [then, otherwise].map(|case| at_least_zero(&case.scaled(weight).shifted(term.constant_term())));
             test.select(then, otherwise)
         }
         _ if term.is_formula() => term.clone(),
@@ -282,14 +282,14 @@ pub(crate) fn solver_failure(obstacles: &[Obstacle]) -> Option<Error> {
 }
 
 pub(super) fn number(value: &tedd::Value) -> String {
-    value.finite().map_or_else(|| "infty".into(), |poly| brief(poly.constant()))
+    value.finite().map_or_else(|| "infty".into(), |poly| brief(poly.constant_term()))
 }
 
 /// A number, written out in full if it would otherwise look like the one it is compared with.
 pub(super) fn beside(value: &tedd::Value, other: Option<&tedd::Value>) -> String {
-    let leading = |value: &tedd::Value| value.finite().map(|poly| (poly.constant() * &1_000_000.into()).floor());
+    let leading = |value: &tedd::Value| value.finite().map(|poly| (poly.constant_term() * &1_000_000.into()).floor());
     match value.finite().filter(|_| other.is_some_and(|other| other != value && leading(other) == leading(value))) {
-        Some(poly) if poly.constant().heap_bits() < 1024 => poly.constant().to_string(),
+        Some(poly) if poly.constant_term().heap_bits() < 1024 => poly.constant_term().to_string(),
         _ => number(value),
     }
 }

@@ -43,7 +43,8 @@ impl Notation<'_> {
         let size = |number: &Rational| {
             digits.map_or_else(|| number.abs().to_string(), |digits| number.abs().to_decimal(digits))
         };
-        let constant = (!poly.constant().is_zero()).then(|| (poly.constant().is_negative(), size(poly.constant())));
+        let constant =
+            (!poly.constant_term().is_zero()).then(|| (poly.constant_term().is_negative(), size(poly.constant_term())));
         let mut parts: Vec<_> =
             poly.terms().iter().map(|(f, c)| (c.is_negative(), self.product(size(c), f))).chain(constant).collect();
         sort_by_key(&mut parts, |&(is_negative, _)| is_negative);

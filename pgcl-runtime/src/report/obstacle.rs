@@ -85,7 +85,8 @@ impl Explainer<'_> {
                 "narrow its range, or use it only through comparisons, and `%`, `div` and products with constants",
             ),
             Hindrance::Stopped(stop @ Stop::TooLarge(_)) => (stop.to_string(), ""),
-Hindrance::Stopped(stop) => (stop.to_string(), "run it again"),
+            Hindrance::Stopped(stop @ Stop::Fault(_)) => (stop.to_string(), "please report it, with the model"),
+            Hindrance::Stopped(stop) => (stop.to_string(), "run it again"),
             Hindrance::Undecided => {
                 let query = if place.is_some() {
                     format!("the rule for {the_loop} holds")
@@ -183,6 +184,9 @@ Hindrance::Stopped(stop) => (stop.to_string(), "run it again"),
                 "a measure in it is infinite, or the mean of the size of a signed value is".into(),
                 "bound that measure in a claim of its own, or limit the initial states with `requires`",
             ),
+            Hindrance::LooseMeasures if self.model.nondeterministic_choice().is_none() => {
+                ("what is known of its measures does not settle it".into(), "claim a bound on each measure")
+            }
             Hindrance::LooseMeasures => (
                 "what is known of its measures does not settle it; with `[]`, each is bounded over all schedulers for itself".into(),
                 "give each `[]` a probability, or claim a bound on each measure",

@@ -43,10 +43,14 @@ impl Number {
         }
     }
 
-    /// The leaf must be constant.
-    pub(crate) fn of(leaf: &tedd::Value, digits: Option<u32>) -> Self {
-        let rounded = |value: &Rational| digits.map_or_else(|| value.clone(), |digits| value.rounded(digits));
-        leaf.finite().map_or(Self::Infinity, |poly| Self::Finite((&rounded(poly.constant())).into()))
+    /// `None` if the leaf has a variable, or is too long to be computed.
+    pub(crate) fn of(leaf: &tedd::Value, digits: Option<u32>) -> Option<Self> {
+        let Some(term) = leaf.finite() else { return Some(Self::Infinity) };
+        let value = match digits {
+            Some(digits) => term.to_digits(digits).or_else(|| Some(term.to_number()?.rounded(digits)))?,
+            None => term.to_number()?,
+        };
+        Some(Self::Finite((&value).into()))
     }
 }
 

@@ -25,6 +25,19 @@ pub(crate) enum Stop {
     Unsuited,
     /// The solver could not be started, or broke down.
     Solver(String),
+    /// Something has happened that this crate rules out.
+    Fault(String),
+}
+
+impl Stop {
+    pub fn fault(what: &str) -> Self {
+        Self::Fault(format!("this is a fault in pgcl: {what}"))
+    }
+
+    /// Whether no other strategy should go on either.
+    pub fn is_final(&self) -> bool {
+        matches!(self, Self::Time | Self::Solver(_) | Self::Fault(_))
+    }
 }
 
 impl fmt::Display for Stop {
@@ -34,7 +47,7 @@ impl fmt::Display for Stop {
             Self::Memory => "the memory limit was reached",
             Self::Cancelled | Self::Unsuited => "the work was interrupted",
             Self::WideDraw(_) => "a draw has too many values",
-            Self::TooLarge(text) | Self::Solver(text) => text,
+            Self::TooLarge(text) | Self::Solver(text) | Self::Fault(text) => text,
         })
     }
 }
@@ -135,4 +148,19 @@ impl Drop for Heeding {
 /// Checks the budget that this thread works for, if any.
 pub(crate) fn heed() -> Outcome<()> {
     CURRENT.with_borrow(|budget| budget.as_ref().map_or(Ok(()), |budget| budget.check()))
+}
+
+/// [`heed`], before arithmetic on a fraction of so many bits. Reducing one cannot be interrupted, and takes time
+/// with the square of its length, so it is not begun if it would end well past the time limit.
+pub(crate) fn afford(bits: usize) -> Outcome<()> {
+    const SQUARE_BITS_IN_A_NANOSECOND: u64 = 256;
+    const OVERRUN: Duration = Duration::from_millis(500);
+    let needed = Duration::from_nanos((bits as u64).saturating_pow(2) / SQUARE_BITS_IN_A_NANOSECOND);
+    heed()?;
+    match CURRENT.with_borrow(|budget| budget.as_ref()?.time_left()) {
+        Some(left) if needed.saturating_sub(OVERRUN) > left => {
+            Err(Stop::TooLarge(format!("a fraction grew to {bits} bits, too many to work with in the time left")))
+        }
+        _ => Ok(()),
+    }
 }

@@ -141,6 +141,7 @@ fn spelling(op: Op) -> &'static str {
         Op::Quotient => "div",
         Op::Remainder => "mod",
         Op::ToReal => "to_real",
+        Op::ToInteger => "to_int",
         Op::Ite => "ite",
         Op::Less => "<",
         Op::AtMost => "<=",

@@ -15,6 +15,8 @@ mod relax;
 mod session;
 mod shrink;
 mod smt;
+#[cfg(test)]
+mod tests;
 mod witness;
 mod z3;
 
@@ -30,6 +32,7 @@ use backend::{Reply, Request};
 pub(crate) use context::Context;
 pub(crate) use cvc5::check_installed as check_cvc5_installed;
 use projection::Projection;
+use relax::Relaxation;
 use session::Session;
 use smt::Logic;
 
@@ -83,6 +86,7 @@ pub(crate) struct Solver {
 impl Solver {
     pub fn new(kind: SolverKind, budget: Arc<Budget>, axioms: &Poly, is_thrifty: bool) -> Self {
         let theory = axioms.support();
+        // An axiom that is plainly false has made the model an error, and one that is plainly true says nothing.
         let axioms = axioms.conjuncts().into_iter().filter_map(|axiom| Atom::of_formula(axiom).ok()).collect();
         let (idle, admitted, calls, doubts, overruns) = Default::default();
         Self { kind, budget, axioms, theory, is_thrifty, idle, admitted, calls, doubts, overruns }
@@ -155,16 +159,32 @@ impl Solver {
         }
         let wanted = witness::unknowns(atoms);
         let far_out = || (!needs_axioms).then(|| witness::far_out(atoms)).flatten();
-        Ok(match self.ask(if needs_axioms { &self.axioms } else { &[] }, atoms, &wanted, effort)? {
-            Reply::Sat(values) => {
-                witness::confirm(atoms, &wanted, values).or_else(far_out).map_or(Answer::Unknown, Answer::Witness)
-            }
+        let axioms = if needs_axioms { &self.axioms[..] } else { &[] };
+        Ok(match self.ask(axioms, atoms, &wanted, effort)? {
+            Reply::Sat(values) => match witness::confirm(atoms, &wanted, values) {
+                Some(state) if self.is_borne_out(axioms, atoms, &state, effort)? => Answer::Witness(state),
+                _ => far_out().map_or(Answer::Unknown, Answer::Witness),
+            },
             Reply::Unsat => Answer::Impossible,
             Reply::Unknown => far_out().map(Answer::Witness).unwrap_or_else(|| {
                 self.doubts.fetch_add(1, Relaxed);
                 Answer::Unknown
             }),
         })
+    }
+
+    /// Whether the solver's word can stand for the axioms and quantifiers, which cannot be evaluated in a state. It makes
+    /// up the values of powers and harmonic numbers, so it is asked again once the state has fixed those.
+    fn is_borne_out(&self, axioms: &[Atom], atoms: &[Atom], state: &State, effort: Effort) -> Outcome<bool> {
+        let unchecked = || axioms.iter().chain(atoms.iter().filter(|atom| atom.form.poly().is_quantified()));
+        if !unchecked().any(|atom| atom.form.poly().is_transcendental()) {
+            return Ok(true);
+        }
+        let rest = unchecked().map(|atom| state.apply(&atom.clone().into())).collect::<Outcome<Vec<_>>>()?;
+        let rest = Some(Poly::all(&rest)).filter(|rest| !rest.is_transcendental());
+        let Some(mut rest) = rest.as_ref().and_then(atoms_of) else { return Ok(false) };
+        rest.extend(state.0.iter().map(|(factor, value)| Atom::pinning(factor.clone(), value.clone())));
+        Ok(matches!(self.ask(&[], &rest, &[], effort)?, Reply::Sat(_)))
     }
 
     /// A solver without axioms or cheap deciders, for problems that are too large for those. It has
@@ -193,8 +213,8 @@ impl Solver {
             }
         }
         match relax::relaxed(&atoms) {
-            Some(relaxed) if relaxed.is_empty() => return Ok(Reply::Unsat),
-            Some(relaxed)
+            Some(Relaxation::Impossible) => return Ok(Reply::Unsat),
+            Some(Relaxation::Atoms(relaxed))
                 if matches!(
                     self.ask_in(Logic::Reals, &relaxed.iter().collect::<Vec<_>>(), &[], effort.min(Effort::Firm))?,
                     Reply::Unsat

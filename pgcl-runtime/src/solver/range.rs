@@ -38,7 +38,7 @@ impl Context {
     fn range_as_a_whole(&self, poly: &Poly) -> Interval {
         let is_related = poly.terms().len() > 1 && !(self.gaps.is_empty() && self.others.is_empty());
         match is_related.then(|| Form::of(poly)).flatten() {
-            Some((form, scale)) => self.range_of(&form).mapped(&scale, poly.constant()),
+            Some((form, scale)) => self.range_of(&form).mapped(&scale, poly.constant_term()),
             None => self.range_of_terms(poly),
         }
     }
@@ -60,7 +60,7 @@ impl Context {
     }
 
     fn range_of_terms(&self, poly: &Poly) -> Interval {
-        poly.terms().iter().fold(Interval::point(poly.constant().clone()), |sum, (factor, coefficient)| {
+        poly.terms().iter().fold(Interval::point(poly.constant_term().clone()), |sum, (factor, coefficient)| {
             sum.plus(&self.range_of_factor(factor).mapped(coefficient, &Rational::ZERO))
         })
     }

@@ -9,28 +9,32 @@ use rustc_hash::FxHashMap;
 use crate::resources::sort_by_key;
 use crate::term::{Atom, Factor, Interval, Kind, Poly, Rational, Var};
 
-/// `None` if it has no product, or a part that this would lose too much of. It is empty if it is plainly false.
-pub(super) fn relaxed(atoms: &[&Atom]) -> Option<Vec<Atom>> {
+pub(super) enum Relaxation {
+    /// It is plainly false.
+    Impossible,
+    /// It has a solution only if these have one.
+    Atoms(Vec<Atom>),
+}
+
+/// `None` if it has no product, or a part that this would lose too much of.
+pub(super) fn relaxed(atoms: &[&Atom]) -> Option<Relaxation> {
     let is_curved = |factor: &Factor| {
         matches!(factor.kind(), Some(Kind::Product(_) | Kind::Inverse(_) | Kind::Power(_) | Kind::Harmonic(_)))
     };
     if !atoms.iter().any(|atom| atom.form.poly().any(is_curved)) {
         return None;
     }
-    let mut relaxer = Relaxer::default();
-    for atom in atoms {
-        let term = relaxer.term(atom.form.poly())?;
-        relaxer.facts.push(term.within(&atom.interval.clone().tightened(atom.form.is_integral())));
-    }
-    Some(super::atoms_of(&Poly::all(&relaxer.facts)).unwrap_or_default())
+    Some(super::atoms_of(&Poly::all(&Relaxer::of(atoms)?.facts)).map_or(Relaxation::Impossible, Relaxation::Atoms))
 }
 
 #[derive(Default)]
-struct Relaxer {
-    names: FxHashMap<Factor, Poly>,
+pub(super) struct Relaxer {
+    /// The real variable that stands for each factor.
+    pub names: FxHashMap<Factor, Poly>,
     /// The count and the name of each harmonic number so far.
     harmonics: Vec<(Poly, Poly)>,
-    facts: Vec<Poly>,
+    /// They hold wherever the atoms do, if each name has the value of its factor.
+    pub facts: Vec<Poly>,
 }
 
 fn is(term: &Poly, relation: Relation, value: i64) -> Poly {
@@ -38,6 +42,14 @@ fn is(term: &Poly, relation: Relation, value: i64) -> Poly {
 }
 
 impl Relaxer {
+    pub fn of(atoms: &[&Atom]) -> Option<Self> {
+        let mut relaxer = Self::default();
+        for atom in atoms {
+            let term = relaxer.term(atom.form.poly())?;
+            relaxer.facts.push(term.within(&atom.interval.clone().tightened(atom.form.is_integral())));
+        }
+        Some(relaxer)
+    }
     fn term(&mut self, term: &Poly) -> Option<Poly> {
         let parts = term.terms().iter().map(|(factor, weight)| {
             let mut powers = factor.powers().into_iter();
@@ -45,7 +57,7 @@ impl Relaxer {
                 product.times(&self.name(&base)?.power(exponent.into()).ok()?).ok()
             })
         });
-        Some(Poly::sum(&parts.collect::<Option<Vec<_>>>()?).shifted(term.constant()))
+        Some(Poly::sum(&parts.collect::<Option<Vec<_>>>()?).shifted(term.constant_term()))
     }
 
     fn name(&mut self, factor: &Factor) -> Option<Poly> {
@@ -60,6 +72,8 @@ impl Relaxer {
         }
         let operands = match factor.kind() {
             None => Vec::new(),
+            // The facts below are about exponents that are integers.
+            Some(Kind::Power([_, exponent])) if !exponent.sort().is_integral() => return None,
             Some(kind @ (Kind::Inverse(_) | Kind::Power(_) | Kind::Harmonic(_))) => {
                 kind.operands().iter().map(|operand| self.term(operand)).collect::<Option<_>>()?
             }
@@ -75,10 +89,12 @@ impl Relaxer {
                     (is(divisor, Equal, 0).not(), is(&value.times(divisor).ok()?, Equal, 1)),
                 ]);
             }
-            (Some(Kind::Harmonic(_)), [count]) => {
+            (Some(Kind::Harmonic(original)), [count]) => {
+                let has_summands =
+                    if original.sort().is_integral() { is(count, Greater, 0) } else { is(count, AtLeast, 1) };
                 rules.extend([
-                    (is(count, AtMost, 0), is(&value, Equal, 0)),
-                    (is(count, Greater, 0), is(&value, AtLeast, 1).and(&value.compare(AtMost, count))),
+                    (has_summands.not(), is(&value, Equal, 0)),
+                    (has_summands, is(&value, AtLeast, 1).and(&value.compare(AtMost, count))),
                 ]);
                 for (other, name) in &self.harmonics {
                     rules.extend(

@@ -33,6 +33,8 @@ pub(super) enum Op {
     Quotient,
     Remainder,
     ToReal,
+    /// Rounds down.
+    ToInteger,
     Ite,
     Less,
     AtMost,
@@ -120,6 +122,16 @@ fn bounded(value: &Smt, is_real: bool, interval: &Interval) -> Smt {
     }
 }
 
+/// Euclidean division of reals, and 0 for a divisor of 0.
+fn real_quotient(dividend: &Smt, divisor: &Smt) -> Smt {
+    let zero = Smt::Number(Rational::ZERO, true);
+    let floor = |divisor: Smt| op(Op::ToInteger, [op(Op::Divide, [dividend.clone(), divisor])]);
+    let size = op(Op::Multiply, [Smt::Number((-1).into(), true), divisor.clone()]);
+    let by_negative = op(Op::Multiply, [integer(-1), floor(size)]);
+    let otherwise = op(Op::Ite, [op(Op::Less, [divisor.clone(), zero.clone()]), by_negative, integer(0)]);
+    op(Op::Ite, [op(Op::Less, [zero, divisor.clone()]), floor(divisor.clone()), otherwise])
+}
+
 impl Encoder {
     fn within(&mut self, poly: &Poly, interval: &Interval) -> Smt {
         if let Some(factor) = poly.as_factor().filter(|factor| factor.sort() == Sort::Bool) {
@@ -160,16 +172,19 @@ impl Encoder {
         }
     }
 
-    /// `poly` as a real if `is_real`, and otherwise as an integer, which it then must be.
+    /// `poly` as a real if `is_real`, and otherwise rounded down to an integer.
     fn term(&mut self, poly: &Poly, is_real: bool) -> Smt {
+        if !is_real && !poly.sort().is_integral() {
+            return op(Op::ToInteger, [self.term(poly, true)]);
+        }
         let mut parts = Vec::new();
         for (factor, coefficient) in poly.terms() {
             let value = self.factor_as(factor, is_real);
             let weight = Smt::Number(coefficient.clone(), is_real);
             parts.push(if coefficient.is_one() { value } else { op(Op::Multiply, [weight, value]) });
         }
-        if parts.is_empty() || !poly.constant().is_zero() {
-            parts.push(Smt::Number(poly.constant().clone(), is_real));
+        if parts.is_empty() || !poly.constant_term().is_zero() {
+            parts.push(Smt::Number(poly.constant_term().clone(), is_real));
         }
         if parts.len() == 1 { parts.remove(0) } else { Smt::Operation(Op::Add, parts) }
     }
@@ -225,6 +240,15 @@ impl Encoder {
                 let divisor = self.term(divisor, true);
                 let inverse = op(Op::Divide, [Smt::Number(Rational::ONE, true), divisor.clone()]);
                 unless_zero(divisor, zero.clone(), inverse)
+            }
+            Kind::Quotient(parts) | Kind::Remainder(parts) if parts.iter().any(|part| !part.sort().is_integral()) => {
+                let [dividend, divisor] = parts.each_ref().map(|part| self.term(part, true));
+                let quotient = real_quotient(&dividend, &divisor);
+                if matches!(kind, Kind::Quotient(_)) {
+                    return quotient;
+                }
+                let taken = op(Op::Multiply, [Smt::Number((-1).into(), true), divisor, op(Op::ToReal, [quotient])]);
+                op(Op::Add, [dividend, taken])
             }
             Kind::Quotient(parts) | Kind::Remainder(parts) => {
                 let [dividend, divisor] = parts.each_ref().map(|part| self.term(part, false));

@@ -13,11 +13,11 @@ use z3::{Context, FuncDecl, Params, SatResult, Solver, Sort};
 
 use super::backend::{Backend, Effort, Reply, Request, parse_value, receive};
 use super::smt::{Logic, Op, Smt, Symbol};
-use crate::resources::{Budget, Outcome, Stop};
+use crate::resources::{Budget, Outcome, Stop, guarded};
 
 pub(super) struct Z3 {
     requests: Option<Sender<Request>>,
-    replies: Receiver<Reply>,
+    replies: Receiver<Outcome<Reply>>,
     /// Dropping this interrupts the solver.
     leash: Option<Sender<()>>,
 }
@@ -39,7 +39,7 @@ impl Backend for Z3 {
         let deadline = request.deadline;
         // If the thread is gone, waiting for the reply says so.
         self.requests.as_ref().map(|requests| requests.send(request));
-        receive(&self.replies, "Z3", deadline, budget)
+        receive(&self.replies, "Z3", deadline, budget)?
     }
 }
 
@@ -54,10 +54,10 @@ impl Drop for Z3 {
 thread_local! {
     /// Closes the channel of replies when the thread ends, after its Z3 context has been freed:
     /// thread-locals are dropped in the reverse order of their first use.
-    static OUTBOX: std::cell::OnceCell<Sender<Reply>> = const { std::cell::OnceCell::new() };
+    static OUTBOX: std::cell::OnceCell<Sender<Outcome<Reply>>> = const { std::cell::OnceCell::new() };
 }
 
-fn serve(inbox: &Receiver<Request>, outbox: Sender<Reply>, held: Receiver<()>) {
+fn serve(inbox: &Receiver<Request>, outbox: Sender<Outcome<Reply>>, held: Receiver<()>) {
     OUTBOX.with(|cell| drop(cell.set(outbox.clone())));
     let context = Context::thread_local();
     let handle = context.handle();
@@ -72,15 +72,21 @@ fn serve(inbox: &Receiver<Request>, outbox: Sender<Reply>, held: Receiver<()>) {
         });
         let mut solvers: Vec<Incremental> = Vec::new();
         for request in inbox {
-            if let Some(current) = solvers.last() {
-                current.solver.pop(request.pop as u32);
-            }
-            let known = solvers.iter().position(|solver| solver.logic == request.logic);
-            let mut current = known.map_or_else(|| Incremental::new(request.logic), |index| solvers.remove(index));
-            let _ = outbox.send(current.check(&request));
-            solvers.push(current);
+            let _ = outbox.send(guarded(|| answer(&mut solvers, &request)));
         }
     });
+}
+
+/// There is a solver for each logic so far, and the last has the assertions.
+fn answer(solvers: &mut Vec<Incremental>, request: &Request) -> Reply {
+    if let Some(current) = solvers.last() {
+        current.solver.pop(request.pop as u32);
+    }
+    let known = solvers.iter().position(|solver| solver.logic == request.logic);
+    let mut current = known.map_or_else(|| Incremental::new(request.logic), |index| solvers.remove(index));
+    let reply = current.check(request);
+    solvers.push(current);
+    reply
 }
 
 struct Incremental {
@@ -193,9 +199,31 @@ fn operate(op: Op, operands: &[Dynamic]) -> Dynamic {
         (Op::Quotient, _) => ints[0].div(&ints[1]).into(),
         (Op::Remainder, _) => ints[0].modulo(&ints[1]).into(),
         (Op::ToReal, _) => ints[0].to_real().into(),
+        (Op::ToInteger, _) => reals[0].to_int().into(),
         (Op::Equal, _) => Dynamic::eq(&operands[0], &operands[1]).into(),
         (Op::Ite, _) => bools[0].ite(&operands[1], &operands[2]),
         (Op::And, _) => Bool::and(&bools).into(),
         (Op::Not, _) => bools[0].not().into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_on_the_thread_is_no_time_out() {
+        let (push, wanted) = (vec![Smt::Number(1.into(), false)], Vec::new());
+        let request = Request {
+            logic: Logic::General,
+            pop: 0,
+            push,
+            wanted,
+            effort: Effort::Firm,
+            deadline: None,
+            is_wary: false,
+        };
+        let reply = Z3::start().unwrap().check(request, &Budget::new(Duration::from_secs(60), usize::MAX, None));
+        assert_eq!(reply.err(), Some(Stop::fault(WELL_SORTED)));
     }
 }

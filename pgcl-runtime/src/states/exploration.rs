@@ -285,8 +285,9 @@ impl Exploration {
 }
 
 fn objective<'a>(program: &Program, goal: &Goal, of_end: &'a (dyn Fn(u32) -> Outcome<Worth> + Sync)) -> Objective<'a> {
+    // These two amounts are 0, 1 or infinity.
     let worth = |amount: Quantity| {
-        if amount.is_finite() { Worth::Finite(amount.finite.constant().clone()) } else { Worth::Infinite }
+        if amount.is_finite() { Worth::Finite(amount.finite.constant_term().clone()) } else { Worth::Infinite }
     };
     Objective {
         choice: goal.choice,

@@ -42,7 +42,7 @@ impl Expr {
             _ => {
                 let terms =
                     poly.terms().iter().map(|(factor, weight)| Some((Self::of_factor(factor, slots)?, weight.clone())));
-                Self::Sum(terms.collect::<Option<_>>()?, poly.constant().clone())
+                Self::Sum(terms.collect::<Option<_>>()?, poly.constant_term().clone())
             }
         })
     }

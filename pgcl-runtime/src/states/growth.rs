@@ -36,12 +36,12 @@ impl Watch {
         };
         for command in Command::all(&program.body) {
             for term in command.terms() {
-                note(term.constant());
+                note(term.constant_term());
                 term.visit(|factor| match factor.kind() {
                     Some(Kind::Test(atom)) => {
                         atom.interval.low.iter().chain(&atom.interval.high).for_each(|end| note(&end.at))
                     }
-                    Some(Kind::Positive(inner)) => note(inner.constant()),
+                    Some(Kind::Positive(inner)) => note(inner.constant_term()),
                     _ => {}
                 });
             }

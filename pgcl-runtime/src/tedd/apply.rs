@@ -143,6 +143,7 @@ impl Store {
             Op::Prune => Ok(self.prune_without_solver(leaves[0], context)?.unwrap_or_else(|| leaves[0].clone())),
             Op::Multiply => {
                 let (zero, infinity) = (self.leaf(0), self.infinity());
+                // One factor is infinite, and the sign of the other decides. A second infinity is positive, as 1 is.
                 let finite = leaves.iter().find_map(|leaf| leaf.poly()).cloned().unwrap_or_else(Poly::one);
                 self.by_sign(&finite, [&zero, &zero, &infinity], context)
             }

@@ -301,7 +301,7 @@ impl Counter<'_> {
                     false => deeper(|| self.rewritten(child, change, context, done)).map(Some),
                 });
                 let children = children.collect::<Outcome<Vec<_>>>()?;
-                // A branch that cannot be taken goes to its neighbour, so that its cut is gone.
+                // A branch that cannot be taken goes to its neighbour, so that its cut is gone. If none can, any value will do.
                 let nearest = |index: usize| {
                     children[index..].iter().chain(children[..index].iter().rev()).flatten().next().cloned()
                 };
@@ -352,8 +352,9 @@ fn changes(tedd: &Tedd, x: Var, count: &Rational) -> Outcome<Vec<Rational>> {
     let mut ends = vec![Rational::ZERO, count.clone()];
     for test in tedd.nodes().filter_map(Tedd::test).filter(|test| direction(test.form.poly(), x).is_some()) {
         for cut in test.edges.iter().filter_map(|edge| edge.upto.as_ref()) {
+            // `direction` has seen that `x` is its only variable, so there is nothing but a constant term.
             let is_below = |at: &Rational| {
-                Outcome::Ok(Cut::below(test.form.poly().at(x, &at.clone().into())?.constant().clone()) < *cut)
+                Outcome::Ok(Cut::below(test.form.poly().at(x, &at.clone().into())?.constant_term().clone()) < *cut)
             };
             let (mut low, mut high) = (Rational::ZERO, count - &Rational::ONE);
             let at_first: bool = is_below(&low)?;

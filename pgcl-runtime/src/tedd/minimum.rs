@@ -67,7 +67,9 @@ pub(super) fn plain_order(left: &Tedd, right: &Tedd) -> Option<Ordering> {
         return Some(Ordering::Equal);
     }
     match (left.value()?, right.value()?) {
-        (Value::Finite(a), Value::Finite(b)) => (a.terms() == b.terms()).then(|| a.constant().cmp(b.constant())),
+        (Value::Finite(a), Value::Finite(b)) => {
+            (a.terms() == b.terms()).then(|| a.constant_term().cmp(b.constant_term()))
+        }
         (Value::Infinity, _) => Some(Ordering::Greater),
         (_, Value::Infinity) => Some(Ordering::Less),
     }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::node::precedes;
 use super::operation::Key;
 use super::{Edge, Store, Tedd, Test, pieces, top_form};
-use crate::resources::Outcome;
+use crate::resources::{Outcome, Stop};
 use crate::solver::Context;
 use crate::term::{Cut, Form, Interval, Poly, Rational, Univariate};
 
@@ -79,7 +79,7 @@ impl Store {
             let value = Cut::below(value);
             cuts.partition_point(|&cut| *cut <= value)
         };
-        let Some((form, scale)) = Form::of(poly) else { return child(position_of(poly.constant().clone())) };
+        let Some((form, scale)) = Form::of(poly) else { return child(position_of(poly.constant_term().clone())) };
         if let Some(curve) = Univariate::of(poly)
             && let Some(values) = curve.unsettled_range(&cuts)
         {
@@ -92,13 +92,15 @@ impl Store {
             let values = ends.iter().cloned().chain([ends.last().map_or(Rational::ZERO, |last| last + &Rational::ONE)]);
             let values = values.filter(|value| exponent.sort().is_signed() || !value.is_negative());
             let edges = values.map(|value| {
-                Ok(Edge { child: child(position_of(at(&value)?.constant().clone()))?, upto: Some(Cut::above(value)) })
+                let number =
+                    at(&value)?.as_constant().cloned().ok_or_else(|| Stop::fault("a crossing has no value"))?;
+                Ok(Edge { child: child(position_of(number))?, upto: Some(Cut::above(value)) })
             });
             return self.select(&Form::of_factor(exponent.clone()), edges.collect::<Outcome<_>>()?);
         }
         let inverse = scale.inverse();
         let range = context.range_of(&form);
-        let offset = -&(poly.constant() * &inverse);
+        let offset = -&(poly.constant_term() * &inverse);
         let mut highs: Vec<_> = cuts.iter().map(|cut| Some(form.normal_cut(cut.mapped(&inverse, &offset)))).collect();
         let last = highs.len();
         if scale.is_negative() {

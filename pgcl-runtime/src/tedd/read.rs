@@ -17,6 +17,11 @@ impl Tedd {
         node.value()?.evaluate(state)
     }
 
+    /// The value, if it is one fraction or infinity. A leaf without variables may be neither, as `harmonic(10^9)`.
+    pub fn number(&self) -> Option<&Value> {
+        self.value().filter(|value| value.finite().is_none_or(|poly| poly.as_constant().is_some()))
+    }
+
     /// Facts that hold wherever this is not 0, or `None` if it is 0 everywhere.
     pub fn hull(&self) -> Option<Context> {
         self.shared_hull(&mut FxHashMap::default())
@@ -69,9 +74,12 @@ impl Value {
         self.finite().map_or(Some(Self::Infinity), |poly| Some(Self::Finite(state.evaluate_padded(poly)?.into())))
     }
 
-    /// Orders constant values.
-    pub fn compare(&self, other: &Self) -> std::cmp::Ordering {
-        let key = |value: &Self| (value.finite().is_none(), value.finite().map(|poly| poly.constant().clone()));
-        key(self).cmp(&key(other))
+    /// `None` unless each is a fraction or infinity.
+    pub fn order(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        let key = |value: &Self| match value {
+            Self::Finite(poly) => Some((false, poly.as_constant()?.clone())),
+            Self::Infinity => Some((true, 0.into())),
+        };
+        Some(key(self)?.cmp(&key(other)?))
     }
 }

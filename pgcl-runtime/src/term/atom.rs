@@ -85,9 +85,9 @@ impl Form {
 impl Atom {
     /// `poly ∈ interval` as an atom, or its truth value where the sorts settle it.
     pub fn new(poly: &Poly, interval: &Interval) -> Result<Self, bool> {
-        let (form, scale) = Form::of(poly).ok_or_else(|| interval.contains(poly.constant()))?;
+        let (form, scale) = Form::of(poly).ok_or_else(|| interval.contains(poly.constant_term()))?;
         let inverse = scale.inverse();
-        let interval = interval.mapped(&inverse, &-&(poly.constant() * &inverse)).tightened(form.is_integral());
+        let interval = interval.mapped(&inverse, &-&(poly.constant_term() * &inverse)).tightened(form.is_integral());
         let natural = form.natural_range();
         if interval.meet(&natural).is_empty() {
             return Err(false);

@@ -38,6 +38,9 @@ pub(crate) enum Kind {
     /// `1 / x`, and 0 at 0.
     Inverse(Poly),
     /// Euclidean division, and 0 for a divisor of 0.
+    ///
+    /// Here and below, an operand that is an integer on its path need not be one by its sort, as `2^(n - 1)` is
+    /// `2^n / 2`. So each operator has a value for all reals: an index, exponent or count is rounded down.
     Quotient([Poly; 2]),
     /// What the quotient leaves.
     Remainder([Poly; 2]),
@@ -90,7 +93,9 @@ impl Kind {
             }),
             Self::Inverse(x) => x.sort().join(Sort::UReal),
             Self::Quotient([a, b]) => Sort::Int.signed_if(a.sort().join(b.sort()).is_signed()),
-            Self::Remainder([a, b]) => Sort::Int.signed_if(a.sort().is_signed() && b.as_constant().is_none()),
+            Self::Remainder([a, b]) => Sort::Real
+                .integral_if(a.sort().join(b.sort()).is_integral())
+                .signed_if(a.sort().is_signed() && b.as_constant().is_none()),
             Self::Positive(x) => Sort::UReal.integral_if(x.sort().is_integral()),
             Self::Test(_) | Self::Forall(..) => Sort::Bool,
             Self::Ite([_, a, b]) if a.is_formula() && b.is_formula() => Sort::Bool,

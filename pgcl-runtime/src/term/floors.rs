@@ -39,7 +39,10 @@ impl Factor {
     pub fn as_line(&self, var: Var) -> Option<(Line, bool)> {
         let (dividend, divisor) = self.as_division()?;
         let (slope, rest) = dividend.linear_in(var)?;
-        Some((Line { slope, offset: rest.constant().clone(), divisor: divisor.clone() }, rest.as_constant().is_some()))
+        Some((
+            Line { slope, offset: rest.constant_term().clone(), divisor: divisor.clone() },
+            rest.as_constant().is_some(),
+        ))
     }
 }
 
@@ -54,7 +57,7 @@ impl Poly {
     /// This term with divisions by constants replaced, inner ones first. `quotient` is given a dividend and a divisor.
     pub fn with_quotients(&self, quotient: &dyn Fn(&Self, &Rational) -> Option<Self>) -> Outcome<Self> {
         let parts = self.terms().iter().map(|(factor, weight)| Ok(factor.with_quotients(quotient)?.scaled(weight)));
-        Ok(Self::sum(&parts.collect::<Outcome<Vec<_>>>()?).shifted(self.constant()))
+        Ok(Self::sum(&parts.collect::<Outcome<Vec<_>>>()?).shifted(self.constant_term()))
     }
 }
 

@@ -19,15 +19,18 @@ impl From<Poly> for Fraction {
 impl Fraction {
     pub fn new(above: &Poly, below: &Poly) -> Outcome<Self> {
         let common = above.gcd(below)?;
-        let above = above.divided(&common)?.unwrap_or_else(|| above.clone());
-        let below = below.divided(&common)?.unwrap_or_else(|| below.clone());
+        // A power of a constant can keep `divided` from finding a quotient. Then neither side is divided.
+        let (above, below) = match (above.divided(&common)?, below.divided(&common)?) {
+            (Some(above), Some(below)) => (above, below),
+            _ => (above.clone(), below.clone()),
+        };
         let unit = below.unit().inverse();
         Ok(Self { above: above.scaled(&unit), below: below.scaled(&unit) })
     }
 
     /// A term on one denominator. That is its value wherever none of `divisors`, to which it adds, is 0.
     pub fn of(term: &Poly, divisors: &mut Vec<Poly>) -> Outcome<Self> {
-        let mut sums = vec![(Poly::one(), term.constant().clone().into())];
+        let mut sums = vec![(Poly::one(), term.constant_term().clone().into())];
         for (factor, weight) in term.terms() {
             let mut above = Poly::from(weight.clone());
             let mut below = Poly::one();
@@ -88,7 +91,8 @@ impl Fraction {
 
     /// Whether the denominator reads better negated, as `1 - p` does.
     fn is_upside_down(&self) -> bool {
-        self.below.constant().is_negative() && self.below.terms().iter().all(|(factor, _)| !factor.sort().is_integral())
+        self.below.constant_term().is_negative()
+            && self.below.terms().iter().all(|(factor, _)| !factor.sort().is_integral())
     }
 }
 
@@ -96,12 +100,12 @@ impl Poly {
     /// The number that leaves coprime integer coefficients, the first of them positive.
     fn unit(&self) -> Rational {
         Form::of(self).map_or_else(
-            || if self.is_zero() { Rational::ONE } else { self.constant().clone() },
+            || if self.is_zero() { Rational::ONE } else { self.constant_term().clone() },
             |(_, scale)| {
                 if scale.is_negative() {
-                    -&scale.common_unit(self.constant())
+                    -&scale.common_unit(self.constant_term())
                 } else {
-                    scale.common_unit(self.constant())
+                    scale.common_unit(self.constant_term())
                 }
             },
         )
@@ -118,7 +122,7 @@ impl Poly {
 
     /// Its coefficients as a polynomial in one factor, from the constant upwards.
     pub fn coefficients_in(&self, variable: &Factor) -> Vec<Self> {
-        let mut parts = vec![vec![Self::from(self.constant().clone())]];
+        let mut parts = vec![vec![Self::from(self.constant_term().clone())]];
         for (factor, weight) in self.terms() {
             let (own, rest): (Vec<_>, Vec<_>) = factor.powers().into_iter().partition(|(base, _)| base == variable);
             let degree = own.first().map_or(0, |(_, exponent)| *exponent as usize);
@@ -128,7 +132,7 @@ impl Poly {
         parts.iter().map(Self::sum).collect()
     }
 
-    /// The quotient, if it is a polynomial.
+    /// The quotient, if one is found that is a polynomial.
     pub fn divided(&self, divisor: &Self) -> Outcome<Option<Self>> {
         if self == divisor && !self.is_zero() {
             return Ok(Some(Self::one()));
@@ -154,7 +158,8 @@ impl Poly {
         Ok(Some(quotient))
     }
 
-    /// A common divisor, and the greatest unless powers of constants are involved. It is never 0.
+    /// The greatest common divisor, unless powers of constants are involved. Then it is only a guess, which
+    /// [`Self::divided`] must confirm. It is never 0.
     pub fn gcd(&self, other: &Self) -> Outcome<Self> {
         if self.is_zero() || other.is_zero() || self == other {
             let only = if self.is_zero() { other } else { self };

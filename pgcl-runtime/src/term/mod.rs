@@ -5,6 +5,7 @@
 
 mod atom;
 mod decimal;
+mod enclose;
 mod factor;
 mod floors;
 mod fraction;
@@ -20,6 +21,8 @@ mod state;
 mod substitution;
 mod sum;
 mod support;
+#[cfg(test)]
+pub(crate) mod tests;
 mod univariate;
 mod var;
 mod wide;

@@ -16,6 +16,10 @@ impl Poly {
 
     /// The entry of an array at an index.
     pub fn read(array: Var, index: Self) -> Self {
+        let index = match index.as_constant() {
+            Some(index) if !array.takes_reals => index.floor().into(),
+            _ => index,
+        };
         match index.as_constant().and_then(Rational::to_integer) {
             Some(index) => Factor::Cell(array, index).into(),
             None => Self::of_kind(Kind::Apply(array, vec![index])),
@@ -31,7 +35,7 @@ impl Poly {
     }
 
     pub fn inverse(&self) -> Self {
-        let Some((_, scale)) = Form::of(self) else { return self.constant().inverse().into() };
+        let Some((_, scale)) = Form::of(self) else { return self.constant_term().inverse().into() };
         if let Some(inverse) = self.inverse_of_power() {
             return inverse;
         }
@@ -61,7 +65,7 @@ impl Poly {
             }
             _ => Self::from(factor.clone()).scaled(coefficient),
         });
-        let dividend = Self::sum(&unwrapped.collect::<Vec<_>>()).shifted(self.constant());
+        let dividend = Self::sum(&unwrapped.collect::<Vec<_>>()).shifted(self.constant_term());
         match dividend.split_multiples(modulus).1 {
             rest if modulus.is_zero() || rest.as_constant().is_some() => rest,
             rest => Self::of_kind(Kind::Remainder([rest, modulus.abs().into()])),
@@ -73,7 +77,7 @@ impl Poly {
     fn split_multiples(&self, modulus: &Rational) -> (Self, Self) {
         let divided = self.terms().iter().map(|(factor, coefficient)| (factor.clone(), coefficient / modulus));
         let whole = divided.filter(|(factor, times)| times.is_integer() && factor.sort().is_integral()).collect();
-        let whole = Self::collect(whole, self.constant().quotient(modulus));
+        let whole = Self::collect(whole, self.constant_term().quotient(modulus));
         let rest = self - &whole.scaled(modulus);
         (whole, rest)
     }

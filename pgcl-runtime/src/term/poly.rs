@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::sum::LongSum;
 use super::{Factor, Kind, Rational, Support, Var};
-use crate::resources::{Outcome, Stop, heed};
+use crate::resources::{Outcome, Stop, afford};
 
 const MOST_BITS: usize = 1 << 20;
 const MOST_TERMS: usize = 2_000_000;
@@ -79,7 +79,8 @@ impl Poly {
         self.terms.iter().map(|(factor, _)| factor)
     }
 
-    pub fn constant(&self) -> &Rational {
+    /// The part without factors. It is the value only if there are none: see [`Self::as_constant`].
+    pub fn constant_term(&self) -> &Rational {
         &self.constant
     }
 
@@ -215,7 +216,7 @@ impl Poly {
             _ => self.multiplied_out(other)?,
         };
         if product.constant.heap_bits() > 4096 {
-            heed()?;
+            afford(product.constant.heap_bits())?;
         }
         product.check_size().map(|()| product)
     }

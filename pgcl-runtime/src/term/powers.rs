@@ -4,7 +4,7 @@
 //! `2 ^ (n + 1)`, `2 * 2 ^ n` and `4 ^ n / 2 ^ (n - 1)` are one term. Any other base keeps its exponent whole,
 //! since it may be 0.
 
-use super::{Cut, Factor, Kind, Poly, Rational};
+use super::{Cut, Factor, Interval, Kind, Poly, Rational};
 
 /// A longer power of a constant, or a later harmonic number, is left as a term.
 const MOST_BITS: u64 = 1 << 20;
@@ -15,6 +15,7 @@ const MOST_COPIES: i64 = 64;
 impl Rational {
     /// `None` if it is too long. The inverse of 0 is 0.
     pub fn raised(&self, exponent: &Self) -> Option<Self> {
+        let exponent = &exponent.floor();
         if self.is_zero() || self.abs().is_one() {
             let is_even = (exponent / &2.into()).is_integer();
             return Some(if exponent.is_zero() {
@@ -37,10 +38,12 @@ impl Rational {
 impl Poly {
     pub fn raised(&self, exponent: &Self) -> Self {
         let whole = || Self::of_kind(Kind::Power([self.clone(), exponent.clone()]));
-        let count = exponent.constant().to_integer::<i64>().filter(|count| (0..=MOST_COPIES).contains(count));
+        let count = exponent.constant_term().to_integer::<i64>().filter(|count| (0..=MOST_COPIES).contains(count));
         match (self.as_constant(), exponent.as_constant(), count) {
             (Some(base), Some(exponent), _) => base.raised(exponent).map_or_else(whole, Self::from),
-            (Some(base), ..) if base.is_zero() => exponent.equals(&Self::zero()),
+            (Some(base), ..) if base.is_zero() => {
+                exponent.within(&Interval { low: Some(Cut::below(0.into())), high: Some(Cut::below(1.into())) })
+            }
             (Some(base), ..) => exponential(base, exponent).unwrap_or_else(whole),
             (_, Some(_), Some(count)) => self.power(count as u64).unwrap_or_else(|_| whole()),
             (_, None, Some(count @ 1..)) if !exponent.sort().is_signed() => {
@@ -52,6 +55,19 @@ impl Poly {
     }
 
     pub fn harmonic(&self) -> Self {
+        self.harmonic_up_to(MOST_SUMMANDS)
+    }
+
+    /// The value of a term without variables, with more patience for harmonic numbers than its normal form has.
+    pub fn to_number(&self) -> Option<Rational> {
+        let computed = self.with_factors(&mut |factor| match factor.kind() {
+            Some(Kind::Harmonic(count)) => Ok(count.harmonic_up_to(10 * MOST_SUMMANDS)),
+            _ => Ok(factor.into()),
+        });
+        computed.ok()?.as_constant().cloned()
+    }
+
+    fn harmonic_up_to(&self, most_summands: i64) -> Self {
         fn sum(low: i64, high: i64) -> Rational {
             if high - low == 1 {
                 Rational::from(low).inverse()
@@ -59,9 +75,9 @@ impl Poly {
                 &sum(low, low.midpoint(high)) + &sum(low.midpoint(high), high)
             }
         }
-        match self.as_constant().map(|count| (count.is_positive(), count.to_integer::<i64>())) {
+        match self.as_constant().map(Rational::floor).map(|count| (count.is_positive(), count.to_integer::<i64>())) {
             Some((false, _)) => Self::zero(),
-            Some((_, Some(count @ ..=MOST_SUMMANDS))) => sum(1, count + 1).into(),
+            Some((_, Some(count))) if count <= most_summands => sum(1, count + 1).into(),
             _ => Self::of_kind(Kind::Harmonic(self.clone())),
         }
     }
@@ -72,8 +88,12 @@ impl Poly {
         let inverse = |(part, _): &(Factor, u32)| {
             part.as_exponential().map(|(base, exponent)| Self::from(base.inverse()).raised(&exponent.clone().into()))
         };
-        let parts =
-            factor.powers().iter().map(inverse).collect::<Option<Vec<_>>>().filter(|_| self.constant().is_zero())?;
+        let parts = factor
+            .powers()
+            .iter()
+            .map(inverse)
+            .collect::<Option<Vec<_>>>()
+            .filter(|_| self.constant_term().is_zero())?;
         parts.iter().try_fold(Self::from(weight.inverse()), |product, part| product.times(part).ok())
     }
 
@@ -85,8 +105,9 @@ impl Poly {
         let (base, exponent) =
             factor.as_exponential().filter(|(base, exponent)| base.is_positive() && exponent.is_plain())?;
         let mut ends = Vec::new();
-        for cut in cuts.iter().filter(|cut| (&(&cut.at - self.constant()) / weight).is_positive()) {
-            let is_below = |at: i64| Some(Cut::below(&(&base.raised(&at.into())? * weight) + self.constant()) < **cut);
+        for cut in cuts.iter().filter(|cut| (&(&cut.at - self.constant_term()) / weight).is_positive()) {
+            let is_below =
+                |at: i64| Some(Cut::below(&(&base.raised(&at.into())? * weight) + self.constant_term()) < **cut);
             let (mut low, mut high) = (0, 1);
             while is_below(low)? == is_below(high)? {
                 (low, high) = Some((-2 * high, 2 * high)).filter(|_| high < FURTHEST)?;
@@ -116,7 +137,9 @@ fn exponential(base: &Rational, exponent: &Poly) -> Option<Poly> {
     });
     let mut powers: Vec<_> = powers.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect();
     powers.sort();
-    Some(Poly::of_powers(powers).scaled(&base.raised(Some(exponent.constant()).filter(|rest| rest.is_integer())?)?))
+    Some(
+        Poly::of_powers(powers).scaled(&base.raised(Some(exponent.constant_term()).filter(|rest| rest.is_integer())?)?),
+    )
 }
 
 fn of_constant(base: Rational, exponent: Factor) -> Factor {

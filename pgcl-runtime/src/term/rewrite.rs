@@ -10,14 +10,14 @@ type Replace<'a> = &'a dyn Fn(&Factor) -> Option<Poly>;
 impl Poly {
     /// This term with every variable, read and call replaced at once.
     pub fn rewrite(&self, replace: Replace<'_>) -> Outcome<Self> {
-        let (mut sum, mut constant) = (LongSum::default(), self.constant().clone());
+        let (mut sum, mut constant) = (LongSum::default(), self.constant_term().clone());
         for (factor, coefficient) in self.terms() {
             let Some(value) = factor.rewrite(replace)? else {
                 sum.push(factor.clone(), coefficient.clone())?;
                 continue;
             };
             value.terms().iter().try_for_each(|(inner, c)| sum.push(inner.clone(), c * coefficient))?;
-            constant = &constant + &(value.constant() * coefficient);
+            constant = &constant + &(value.constant_term() * coefficient);
         }
         let rewritten = sum.finish(constant)?;
         rewritten.check_size().map(|()| rewritten)
@@ -25,7 +25,7 @@ impl Poly {
 
     /// This term with each factor of each of its products replaced as a whole, in divisors too.
     pub fn with_factors(&self, replace: &mut dyn FnMut(Factor) -> Outcome<Self>) -> Outcome<Self> {
-        let mut products = vec![self.constant().clone().into()];
+        let mut products = vec![self.constant_term().clone().into()];
         for (factor, weight) in self.terms() {
             let mut powers = factor.powers().into_iter();
             products.push(powers.try_fold(Self::from(weight.clone()), |product, (base, exponent)| {

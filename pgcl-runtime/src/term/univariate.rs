@@ -20,7 +20,7 @@ impl Univariate {
     /// `None` unless the degree is at least 2.
     pub fn of(poly: &Poly) -> Option<Self> {
         let (variable, _) = poly.factors().last().filter(|last| !last.is_plain())?.powers().pop()?;
-        let mut coefficients = vec![poly.constant().clone()];
+        let mut coefficients = vec![poly.constant_term().clone()];
         for (factor, coefficient) in poly.terms() {
             let [(base, exponent)] = &factor.powers()[..] else { return None };
             if *base != variable || *exponent > HIGHEST_DEGREE || coefficient.heap_bits() > LONGEST_COEFFICIENT {

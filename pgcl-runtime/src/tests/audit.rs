@@ -1,48 +1,24 @@
 //! The second opinion against injected faults: the engines are given a model with one word changed,
 //! and their answer is audited as one on the model as written.
 
-use std::sync::Arc;
-use std::time::Duration;
+use pgcl_syntax::ast::{Left, Subject};
 
-use pgcl_syntax::Sources;
-use pgcl_syntax::ast::{Model, Subject};
-use pgcl_syntax::parser::{Origin, parse_model};
-
-use crate::analysis::annotate;
+use super::{parse, prepare};
 use crate::api::audit;
-use crate::lowering::{Failure, Lowerer};
-use crate::program::Program;
-use crate::proof::{Conclusion, Doubt, Hindrance, Setting, Unsolved, Wish, compute, infer, prove};
-use crate::resources::{Budget, Workers};
-use crate::solver::{Solver, SolverKind};
-use crate::tedd::{Settings, Store};
-
-fn parse(text: &str) -> Model {
-    let mut sources = Sources::default();
-    let text = sources.add("model", 1, text);
-    parse_model(&sources, text, Origin::File(&[])).unwrap()
-}
-
-fn prepare<T>(model: &Model, goals: impl FnOnce(&mut Lowerer<'_>) -> Result<T, Failure>) -> (T, Program, Store) {
-    let budget = Arc::new(Budget::new(Duration::from_secs(60), usize::MAX, None));
-    let mut lowerer = Lowerer::new(model, &budget).unwrap();
-    let (goals, mut program) = (goals(&mut lowerer).unwrap(), lowerer.finish().unwrap());
-    annotate(&mut program, &budget).unwrap();
-    let solver = Solver::new(SolverKind::Z3, budget.clone(), &program.axioms, true);
-    (
-        goals,
-        program,
-        Store::new(budget, Arc::new(Workers::new(1)), solver, Settings { pruning: true, fast_paths: true }),
-    )
-}
+use crate::program::Claim;
+use crate::proof::{Conclusion, Doubt, Hindrance, Setting, Unsolved, Wish, compute, infer, prove, prove_formula};
 
 /// Whether the audit of the first claim or query objects, if the engines are given `seen`.
 fn objects(written: &str, seen: &str) -> bool {
     let (written, seen, explorations) = (parse(written), parse(seen), &Default::default());
     if let Some(claim) = written.claims.first() {
         let (lowered, program, store) = prepare(&seen, |lowerer| lowerer.claim(&seen.claims[0]));
-        let (crate::program::Claim::Plain(lowered), Some(measure)) = (lowered, claim.measure()) else { unreachable!() };
-        let conclusion = prove(Setting { store: &store, program: &program, explorations }, &lowered);
+        if let (Claim::Formula(formula), Left::Formula(left)) = (&lowered, &claim.left) {
+            let (conclusion, _) = prove_formula(Setting::new(&store, &program, explorations), formula);
+            return audit::of_comparison(&written, claim, left, &conclusion).is_err();
+        }
+        let (Claim::Plain(lowered), Some(measure)) = (lowered, claim.measure()) else { unreachable!() };
+        let conclusion = prove(Setting::new(&store, &program, explorations), &lowered);
         let audited = audit::of_claim(&written, &audit::Claim { written: claim, measure }, conclusion);
         let is_fault = |doubt: &Doubt| matches!(doubt.obstacles[0].hindrance, Hindrance::Contradicted(..));
         return matches!(audited, Conclusion::Unknown(doubt) if is_fault(&doubt));
@@ -51,7 +27,7 @@ fn objects(written: &str, seen: &str) -> bool {
         (Subject::Expectation(measure), Subject::Expectation(wrong)) => {
             let (goal, program, store) = prepare(&seen, |lowerer| lowerer.goal(wrong, Some("q")));
             let estimate = compute(
-                Setting { store: &store, program: &program, explorations },
+                Setting::new(&store, &program, explorations),
                 &goal,
                 &Wish::default(),
                 Unsolved::GivesAnIterate,
@@ -64,9 +40,7 @@ fn objects(written: &str, seen: &str) -> bool {
             let (output, program, store) =
                 prepare(&seen, |lowerer| Ok((lowerer.final_term(scalar)?, lowerer.ghost(scalar.sort))));
             let inference =
-                infer(Setting { store: &store, program: &program, explorations }, &[output], seen.observes())
-                    .ok()
-                    .unwrap();
+                infer(Setting::new(&store, &program, explorations), &[output], seen.observes()).ok().unwrap();
             audit::of_distribution(&written, shape, &inference).is_err()
         }
         _ => unreachable!("a fault does not change the kind of query"),
@@ -89,6 +63,12 @@ fn each_injected_fault_is_caught() {
         (&format!("{RETRY} ensures wp(n) <= n + 1;"), "1/2", "0"),
         (&format!("{RETRY} query q: wp(n);"), "1/2", "1/100"),
         ("nat x; @unroll(2) while x > 0 { x := x - 1; cost(1) } query q: wp(0);", "cost(1)", "cost(2)"),
+        ("nat n; ensures wp(n) >= [n >= 1000] * (n + 1);", "n + 1", "n"),
+        ("nat n, x; if 2 * n == 154 { x := 0 } ensures wp(x) == x;", "x := 0", "skip"),
+        ("nat n; ensures wp(min(n, 500)) == n;", "min(n, 500)", "n"),
+        ("nat x; x ~= uniform(0, 4); ensures pr(x == 0) + pr(x == 1) == 1/4;", ") + pr", ") + 0 * pr"),
+        ("int x; x ~= uniform(0, 4); ensures variance(x - 9) / mean(x - 9) < 0;", "< 0", "> 0"),
+        (&format!("{RETRY} ensures pr(n == 9) - pr(!b) <= -1/2;"), "<=", ">"),
         ("nat x; x ~= uniform(0, 3); query distribution(x);", "3", "4"),
     ];
     for (written, word, fault) in faults {

@@ -9,7 +9,6 @@ use pgcl_syntax::Sort;
 use pgcl_syntax::ast::Relation;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed};
 
 use crate::resources::{Budget, Workers};
 use crate::solver::{Answer, Context, Effort, Solver, SolverKind};
@@ -84,7 +83,7 @@ fn state() -> impl Strategy<Value = State> {
 }
 
 fn at(tedd: &Tedd, state: &State) -> Option<Rational> {
-    Some(tedd.evaluate(state)?.finite()?.constant().clone())
+    Some(tedd.evaluate(state)?.finite()?.constant_term().clone())
 }
 
 /// `ways` are the conjunctions that lead here. With `joins`, the branches of a test that share a child
@@ -119,7 +118,7 @@ fn fraction() -> impl Strategy<Value = BigRational> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(super::seeded(300))]
 
     #[test]
     fn rationals_agree_with_num_rational(a in fraction(), b in fraction(), c in fraction()) {

@@ -114,7 +114,7 @@ pub const LONGEST_PROOF_OF_SAFETY: Duration = Duration::from_secs(5);
 pub const WORK_OF_AN_AUDIT: usize = 600;
 /// Where the start makes no difference, its runs get this many times the work.
 pub const FACTOR_FOR_AN_ONLY_START: usize = 3;
-/// The initial states that the interpreter tries.
+/// The small initial states that the interpreter tries. It tries up to twice as many at the thresholds of tests.
 pub const STARTS_OF_AN_AUDIT: usize = 4;
 /// The values of a distribution that it checks.
 pub const OUTCOMES_OF_AN_AUDIT: usize = 4;

@@ -79,10 +79,23 @@ pub struct Query {
 pub enum Subject {
     /// A pre-expectation.
     Expectation(Measure),
+    /// Arithmetic over names with the role [`Role::Measure`](super::Role::Measure).
+    Arithmetic(Expr),
     /// The side that each `[]` should take.
     Strategy(Measure),
     /// The distribution of a value in the final state.
     Distribution(Shape),
+}
+
+impl Subject {
+    /// What it evaluates in the final state. The measures in arithmetic have declarations of their own.
+    pub fn posts(&self) -> Vec<&Expr> {
+        match self {
+            Self::Expectation(measure) | Self::Strategy(measure) => vec![&measure.post],
+            Self::Arithmetic(_) => Vec::new(),
+            Self::Distribution(shape) => shape.scalars(),
+        }
+    }
 }
 
 /// A value built from expressions.

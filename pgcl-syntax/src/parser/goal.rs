@@ -67,6 +67,30 @@ impl<'a> Parser<'a> {
 
     /// Whether the claim that starts here has a mean, a variance, or a measure that is not its whole left-hand side.
     fn at_formula(&self) -> bool {
+        let starts_with_one = self.is_a_measure_at(0);
+        starts_with_one && matches!(self.tokens.spelling(0), "mean" | "variance")
+            || self.at_arithmetic()
+            || starts_with_one && self.has_a_measure_from(self.tokens.past_brackets(1))
+    }
+
+    /// Whether what starts here has a measure as an operand.
+    fn at_arithmetic(&self) -> bool {
+        if self.is_a_measure_at(0) {
+            matches!(self.tokens.spelling(self.tokens.past_brackets(1)), "+" | "-" | "*" | "/" | "^")
+        } else {
+            self.has_a_measure_from(1)
+        }
+    }
+
+    fn is_a_measure_at(&self, ahead: usize) -> bool {
+        let word = self.tokens.spelling(ahead);
+        CALCULI.iter().any(|(name, _)| *name == word)
+            && self.tokens.spelling(ahead + 1) == "("
+            && (ahead == 0 || self.function(word).is_none())
+    }
+
+    /// Whether there is one from so far ahead to the end of the item.
+    fn has_a_measure_from(&self, start: usize) -> bool {
         let is_end = |ahead: usize| {
             let token = self.tokens.peek(ahead);
             let starts_item = token.starts_line
@@ -74,19 +98,7 @@ impl<'a> Parser<'a> {
                 && !matches!(self.tokens.peek(ahead - 1).kind, Kind::Symbol(symbol) if !")]".contains(symbol));
             token.kind == Kind::End || self.tokens.spelling(ahead) == ";" || starts_item
         };
-        let is_measure = |ahead: usize| {
-            let word = self.tokens.spelling(ahead);
-            CALCULI.iter().any(|(name, _)| *name == word)
-                && self.tokens.spelling(ahead + 1) == "("
-                && (ahead == 0 || self.function(word).is_none())
-        };
-        if !is_measure(0) {
-            return (1..).take_while(|&ahead| !is_end(ahead)).any(is_measure);
-        }
-        let after = self.tokens.past_brackets(1);
-        matches!(self.tokens.spelling(0), "mean" | "variance")
-            || matches!(self.tokens.spelling(after), "+" | "-" | "*" | "/" | "^")
-            || (after..).take_while(|&ahead| !is_end(ahead)).any(is_measure)
+        (start..).take_while(|&ahead| !is_end(ahead)).any(|ahead| self.is_a_measure_at(ahead))
     }
 
     fn formula_claim(&mut self, label: Option<(&str, Place)>, start: Place) -> Parsed<Claim> {
@@ -129,6 +141,12 @@ impl<'a> Parser<'a> {
             Subject::Distribution(self.parenthesised(Self::outcome)?)
         } else if self.tokens.take("strategy") {
             Subject::Strategy(self.parenthesised(Self::measure)?)
+        } else if self.at_arithmetic() {
+            let phrase = self.phrase_from(Level::Sum)?;
+            self.takes_measures = true;
+            let value = self.check_signed(&phrase)?;
+            self.takes_measures = false;
+            Subject::Arithmetic(value)
         } else {
             Subject::Expectation(self.measure()?)
         };

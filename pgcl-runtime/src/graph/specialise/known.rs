@@ -94,7 +94,7 @@ impl Known {
 
     /// The value of a term, if it is known.
     pub fn evaluate(&self, poly: &Poly) -> Option<Rational> {
-        poly.terms().iter().try_fold(poly.constant().clone(), |sum, (factor, coefficient)| {
+        poly.terms().iter().try_fold(poly.constant_term().clone(), |sum, (factor, coefficient)| {
             let value = match factor.kind() {
                 None => self.get(factor)?.into(),
                 Some(Kind::Test(atom)) => i64::from(atom.interval.contains(&self.evaluate(atom.form.poly())?)).into(),

@@ -53,6 +53,7 @@ pub(crate) fn specialise(
     budget: &Budget,
     spend: &dyn Fn(u64) -> Outcome<()>,
 ) -> Outcome<Specialised> {
+    // If no state meets `requires`, the empty context assumes nothing.
     let start = Context::default().assuming(&program.requires, true).unwrap_or_default();
     let (mut overrun, mut symbolic, mut given_up) = (FxHashSet::default(), FxHashSet::default(), GivenUp::Nothing);
     loop {

@@ -49,7 +49,7 @@ impl Network {
             let table = &self.tables[index];
             let Some(allowed) = (table.paths() <= SMALL_TABLE).then(|| table.hull()).flatten() else { continue };
             for (factor, value) in allowed.pins() {
-                let is_in_range = |var: &Var| self.ranges.get(var).is_some_and(|r| r.contains(value.constant()));
+                let is_in_range = |var: &Var| self.ranges.get(var).is_some_and(|r| r.contains(value.constant_term()));
                 let Some(var) = factor.root().filter(is_in_range) else { continue };
                 self.ranges.remove(&var);
                 for reader in readers.remove(&var.id).unwrap_or_default() {

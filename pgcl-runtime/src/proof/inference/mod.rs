@@ -58,12 +58,13 @@ pub(crate) fn infer(setting: Setting<'_>, outputs: &[(Poly, Var)], observes: boo
             let table = exactly(setting, &goal, &ghosts);
             let table = table.map_err(|trouble| blame_unbounded(store, program, outputs, trouble))?;
             let evidence = if observes { exactly(setting, &Goal::of_evidence(), &[])? } else { store.leaf(1) };
-            (table, evidence.constant().cloned())
+            (table, Some(number(&evidence)?))
         }
     };
     let mut outcomes = Vec::new();
     list(store, &table, &ghosts, &mut Vec::new(), &mut outcomes)?;
     let total = Rational::dot(outcomes.iter().map(|(_, weight)| (weight, &Rational::ONE)));
+    // Every run of a network ends, so its outcomes are all of the evidence.
     let evidence = evidence.unwrap_or_else(|| total.clone());
     if evidence.is_zero() {
         return Err(Trouble::ImpossibleEvidence);
@@ -117,8 +118,7 @@ fn list(
     outcomes: &mut Vec<(Vec<Rational>, Rational)>,
 ) -> Result<(), Trouble> {
     let Some(&ghost) = ghosts.get(values.len()) else {
-        outcomes
-            .extend(table.constant().filter(|weight| !weight.is_zero()).map(|weight| (values.clone(), weight.clone())));
+        outcomes.extend(Some(number(table)?).filter(|weight| !weight.is_zero()).map(|weight| (values.clone(), weight)));
         return Ok(());
     };
     for value in possible_values(store, table, ghost)? {
@@ -152,6 +152,12 @@ fn possible_values(store: &Store, table: &Tedd, ghost: Var) -> Result<BTreeSet<R
         values.extend((0..=width as i64).map(|step| low + &step.into()));
     }
     Ok(values)
+}
+
+/// The value of a probability that depends on no variable.
+fn number(probability: &Tedd) -> Outcome<Rational> {
+    let number = probability.poly().and_then(Poly::to_number);
+    number.ok_or_else(|| Stop::TooLarge("a probability cannot be written as a fraction".into()))
 }
 
 fn too_many() -> Stop {

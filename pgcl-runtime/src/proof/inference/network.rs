@@ -12,7 +12,8 @@ use crate::analysis::ranges_after;
 use crate::graph::Graph;
 use crate::program::{Command, Goal, Program};
 use crate::proof::Hindrance;
-use crate::proof::rules::{Approach, Pass};
+use crate::proof::Sides;
+use crate::proof::rules::{Approach, Pass, SubjectGraph};
 use crate::proof::turn::Turn;
 use crate::resources::{Gather, Outcome};
 use crate::solver::Context;
@@ -131,11 +132,11 @@ fn table(store: &Store, program: &Program, node: &Node<'_>, ranges: &Ranges) -> 
     let mut terms = Command::all(std::slice::from_ref(node.command)).flat_map(Command::terms);
     let unpruned = terms.any(|term| term.any(is_product)).then(|| store.unpruned());
     let turn = Turn::alone(u64::MAX);
-    let table = match Pass::new(unpruned.as_ref().unwrap_or(store), &graph, &turn)
-        .run(&graph.schedule(), Approach::Iterate(1))
-    {
-        Ok(estimate) if unpruned.is_some() => store.import(&estimate.value)?,
-        Ok(estimate) => store.prune(&estimate.value, &Parents(node.known(ranges)))?,
+    let graph = SubjectGraph::of_no_subject(graph);
+    let table = match Pass::new(unpruned.as_ref().unwrap_or(store), &graph, &turn).run(Approach::Iterate(1)) {
+        Ok(estimate) if estimate.sides() != Sides::BOTH => return Ok(None),
+        Ok(estimate) if unpruned.is_some() => store.import(estimate.value())?,
+        Ok(estimate) => store.prune(estimate.value(), &Parents(node.known(ranges)))?,
         Err(obstacle) => return if let Hindrance::Stopped(stop) = obstacle.hindrance { Err(stop) } else { Ok(None) },
     };
     let mut initial = node.reads.iter().filter(|var| !ranges.contains_key(var)).chain(&node.results);
@@ -145,6 +146,7 @@ fn table(store: &Store, program: &Program, node: &Node<'_>, ranges: &Ranges) -> 
     let renaming = Substitution::new(ghosts.into_iter().map(|(var, ghost)| (Factor::Var(ghost), var.into())));
     let table = store.substitute(&renaming.into(), &store.unfold(&table)?)?;
     let weights = table.polys().filter_map(Poly::as_constant).filter(|weight| !weight.is_zero());
+    // A table matters only up to a factor, and one of zeros has nothing to take out.
     let unit = weights.cloned().reduce(|unit, weight| unit.common_unit(&weight)).unwrap_or(Rational::ONE);
     store.combine(&[(unit.abs().inverse(), &table)]).map(Some)
 }

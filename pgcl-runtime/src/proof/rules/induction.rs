@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Author, Pass, System};
 use crate::graph::{Action, Component, Item, Site};
-use crate::proof::estimate::Attempt;
+use crate::proof::obstacle::Attempt;
 use crate::proof::{Hindrance, Method, Obstacle, Sides};
 use crate::resources::Outcome;
 use crate::solver::{Context, Effort};
@@ -60,6 +60,7 @@ impl Focus {
 }
 
 impl Pass<'_> {
+    /// **k-induction.**
     pub(super) fn induct(&mut self, component: &Component, bound: &Quantity, deepest: Option<u64>) -> Attempt<Sides> {
         let (store, site) = (self.store, self.site(component));
         let invariant = store.trim(&self.annotation(site, bound)?, &*site.facts)?;
@@ -86,7 +87,9 @@ impl Pass<'_> {
         let is_users = self.approach.is_by(Author::User);
         let mut focus = Focus { facts: site.facts.facts().clone(), assumed: store.lift(site.facts.formula())? };
         // A user's invariant has been shown not to be negative, with all that the program makes known.
-        if !is_users && !focus.at_most(store, &store.leaf(0), invariant, Effort::Firm)?.holds() {
+        if !(is_users && self.graph.is_as_written)
+            && !focus.at_most(store, &store.leaf(0), invariant, Effort::Firm)?.holds()
+        {
             return Err(Hindrance::Undecided.at(site.place));
         }
         // An inner loop would see the states outside the focus.
@@ -162,7 +165,7 @@ impl Pass<'_> {
 }
 
 impl System<'_> {
-    /// Whether the values are not negative and no step raises them, which makes them upper bounds.
+    /// **Park's rule.** Whether the values are not negative and no step raises them, which makes them upper bounds.
     pub(super) fn is_inductive(&self, values: &[Tedd]) -> Outcome<bool> {
         let mut sweep = self.sweep(values.to_vec(), self.actual_terms());
         let zero = self.store.leaf(0);

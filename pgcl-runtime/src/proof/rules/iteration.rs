@@ -5,7 +5,7 @@ use pgcl_syntax::ast::Relation;
 
 use super::Pass;
 use crate::graph::{Component, Id, Rule};
-use crate::proof::estimate::Attempt;
+use crate::proof::obstacle::Attempt;
 use crate::proof::{Hindrance, Method, Sides};
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Tedd};
@@ -25,7 +25,8 @@ impl Pass<'_> {
     /// Up to `rounds` rounds.
     pub(super) fn iterate(&mut self, component: &Component, rounds: u64, mode: Mode) -> Attempt<Sides> {
         let result = self.rounds(component, rounds, mode)?;
-        if mode == Mode::Resume {
+        // An inner loop that was bounded from above leaves no iterate to resume from.
+        if mode == Mode::Resume && result.sides.lower {
             self.iterates
                 .extend(component.heads.iter().filter_map(|&head| Some((head, self.values[head as usize].clone()?))));
         }
@@ -62,6 +63,7 @@ impl Pass<'_> {
         Ok(sides)
     }
 
+    /// **Iteration.** A head starts at 0, unless it resumes from an iterate.
     fn rounds(&mut self, component: &Component, rounds: u64, mode: Mode) -> Attempt<Iterated> {
         let (store, site) = (self.store, self.site(component));
         let assumed = store.lift(site.facts.formula())?;

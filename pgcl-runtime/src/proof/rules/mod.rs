@@ -1,27 +1,41 @@
-//! The proof rules for loops, and the pass that applies them to a program.
+//! The proof rules. Only they can make an [`Estimate`], since its fields are private to this folder.
 //!
-//! Every goal is a least fixed point, so each rule has one direction:
+//! Every goal is a least fixed point, so each rule has one direction. `docs/loops.md` uses the same names.
 //!
 //! | Rule | Gives | File |
 //! | --- | --- | --- |
-//! | iteration from 0 | a lower bound, and an upper one once it stops changing | `iteration.rs` |
-//! | k-induction | an upper bound | `induction.rs` |
-//! | a subinvariant with a witness | a lower bound | `subinvariant.rs` |
-//! | a variant | that runs end, so that a subinvariant is a bound | `variant.rs` |
-//! | unbounded gain | where the value is infinite | `divergence.rs` |
+//! | iteration | a lower bound, and an upper one once it stops changing | `iteration.rs` |
+//! | k-induction, Park's rule | an upper bound | `induction.rs` |
+//! | subinvariant | a lower bound, given the next two rows | `subinvariant.rs` |
+//! | optional stopping, summable means; sure end, almost sure end | that a subinvariant vanishes | `vanishing.rs`, `variant.rs` |
+//! | renewed gain, endless walk, risk of infinity | where the value is infinite | `divergence.rs` |
+//! | listing | both bounds, from the states that runs reach | `listing.rs` |
+//! | two cases, all values, one case, squeezing, rewriting | an estimate from others | `combine.rs` |
 //!
 //! A rule is checked in the states that satisfy its loop's facts. Those include every state that
 //! a run can reach, and what a run is worth depends on no others.
 
+mod combine;
 mod divergence;
+mod estimate;
 mod induction;
 mod iteration;
+mod listing;
+mod order;
 mod pass;
 mod subinvariant;
+mod subject;
 mod system;
+#[cfg(test)]
+mod tests;
+mod vanishing;
 mod variant;
 
+pub(crate) use estimate::Bound;
+pub(super) use estimate::Estimate;
+pub(super) use listing::{Listing, Stage};
 pub(super) use pass::{Approach, Author, Pass, Searcher, Solution};
+pub(super) use subject::{Subject, SubjectGraph};
 pub(super) use system::{Exits, Policy, Sweep, System, Terms};
 
 /// Tells whoever listens how far a rule has come.

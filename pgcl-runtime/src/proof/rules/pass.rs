@@ -1,18 +1,16 @@
 //! One evaluation of a program, from its end to its start, with a rule for each cycle.
 
-use std::collections::BTreeMap;
-
 use pgcl_syntax::Place;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::System;
 use super::induction::Steady;
 use super::iteration::Mode;
-use crate::graph::{Component, Graph, Id, Item, Rule, Site, transform};
-use crate::proof::estimate::Attempt;
+use super::{Estimate, SubjectGraph, System};
+use crate::graph::{Component, Id, Item, Rule, Site, transform};
+use crate::proof::obstacle::Attempt;
 use crate::proof::turn::Turn;
-use crate::proof::{Estimate, Finding, Hindrance, Method, Obstacle, Side, Sides};
+use crate::proof::{Finding, Findings, Hindrance, Method, Obstacle, Side, Sides};
 use crate::resources::Outcome;
 use crate::tedd::{Store, Tedd};
 use crate::term::Quantity;
@@ -51,7 +49,7 @@ pub(crate) struct Solution {
 
 pub(crate) struct Pass<'a> {
     pub(super) store: &'a Store,
-    pub(super) graph: &'a Graph,
+    pub(super) graph: &'a SubjectGraph,
     pub(super) turn: &'a Turn,
     pub(super) approach: Approach,
     pub(super) values: Vec<Option<Tedd>>,
@@ -60,7 +58,7 @@ pub(crate) struct Pass<'a> {
     pub(super) is_settled: bool,
     /// What may be assumed at every step for now.
     pub(super) steady: Steady,
-    findings: BTreeMap<u32, Finding>,
+    findings: Findings,
     /// Where the iteration of the outermost cycles stood when the last pass ended.
     pub(super) iterates: FxHashMap<Id, Tedd>,
     /// What was noticed on the way, without stopping the pass.
@@ -70,7 +68,7 @@ pub(crate) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(store: &'a Store, graph: &'a Graph, turn: &'a Turn) -> Self {
+    pub fn new(store: &'a Store, graph: &'a SubjectGraph, turn: &'a Turn) -> Self {
         let (values, steady, findings, iterates, obstacles, tidies_annotations) = Default::default();
         let (approach, sides) = (Approach::Iterate(1), Sides::BOTH);
         Self {
@@ -89,18 +87,18 @@ impl<'a> Pass<'a> {
         }
     }
 
-    pub fn run(&mut self, schedule: &[Item], approach: Approach) -> Attempt<Estimate> {
-        self.run_keeping(schedule, approach, &[])
+    pub fn run(&mut self, approach: Approach) -> Attempt<Estimate> {
+        self.run_keeping(approach, &[])
     }
 
     /// The values of these steps can be read afterwards.
-    pub fn run_keeping(&mut self, schedule: &[Item], approach: Approach, kept: &[Id]) -> Attempt<Estimate> {
+    pub fn run_keeping(&mut self, approach: Approach, kept: &[Id]) -> Attempt<Estimate> {
         (self.approach, self.sides, self.is_settled) = (approach, Sides::BOTH, true);
         self.values = vec![None; self.graph.steps.len()];
         self.obstacles.clear();
         let mut readers = self.graph.readers();
         kept.iter().for_each(|&id| readers[id as usize] += 1);
-        for item in schedule {
+        for item in self.graph.schedule() {
             let done = match item {
                 Item::Step(id) => {
                     let value = self.step(*id)?;
@@ -122,7 +120,13 @@ impl<'a> Pass<'a> {
         }
         let value = self.value(self.graph.entry).clone();
         let findings = std::mem::take(&mut self.findings);
-        Ok(Estimate { value, sides: self.sides, is_settled: self.is_settled, findings })
+        Ok(Estimate {
+            about: self.graph.about.clone(),
+            value,
+            sides: self.sides,
+            is_settled: self.is_settled,
+            findings,
+        })
     }
 
     pub fn value(&self, id: Id) -> &Tedd {

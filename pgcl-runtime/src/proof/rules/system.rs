@@ -124,7 +124,12 @@ impl<'a> System<'a> {
     }
 
     pub fn all(&self, test: impl FnMut(usize) -> Outcome<bool>) -> Outcome<bool> {
-        self.heads().map(test).find(|passed| *passed != Ok(true)).unwrap_or(Ok(true))
+        for passed in self.heads().map(test) {
+            if !passed? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Whether `left <= right` is shown in every state of a head.
@@ -293,6 +298,7 @@ impl Sweep<'_> {
         let decide = |id: Id| {
             let left = self.value(graph[id].next[0])?;
             let right = self.value(graph[id].next[1])?;
+            // A choice that no policy has spoken of is undecided.
             let otherwise = old.get(&id).cloned().unwrap_or_else(|| store.leaf(Rational::from(2).inverse()));
             let otherwise = store.ite(&store.compare(&right, is_better, &left)?, &store.leaf(0), &otherwise)?;
             let policy = store.ite(&store.compare(&left, is_better, &right)?, &store.leaf(1), &otherwise)?;

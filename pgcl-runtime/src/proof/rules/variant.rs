@@ -13,9 +13,8 @@ use std::collections::BTreeSet;
 
 use pgcl_syntax::ast::Relation;
 
-use super::subinvariant::{magnitude, some_constant};
+use super::vanishing::{magnitude, some_constant};
 use super::{System, Terms};
-use crate::graph::Action;
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Tedd};
 use crate::term::{Kind, Poly, Rational, Var};
@@ -60,6 +59,7 @@ impl System<'_> {
         Ok(!reads_cells)
     }
 
+    /// **Sure end.**
     pub(super) fn ends_surely(&self, witnesses: &[Tedd], open: &[Tedd]) -> Outcome<bool> {
         let store = self.store;
         let mut sweep = self.sweep(self.lagging(witnesses, open, &Rational::ONE)?, Terms::linear(Extremum::Maximum));
@@ -69,7 +69,7 @@ impl System<'_> {
         })
     }
 
-    /// `terms` says which schedulers count.
+    /// **Almost sure end.** `terms` says which schedulers count.
     pub(super) fn ends_almost_surely(
         &self,
         bounds: &[Tedd],
@@ -120,40 +120,5 @@ impl System<'_> {
             risks = self.each(|head| store.multiply(&lagging[head], &images[head]))?;
         }
         Ok(false)
-    }
-
-    /// How far each comparison that the loops make is from changing its outcome. These are worth a try as `W`.
-    pub fn distances(&self) -> Vec<Poly> {
-        let (written, mut distances) = (self.written(), Vec::new());
-        let guards = self
-            .members()
-            .iter()
-            .filter_map(|&id| if let Action::Branch(guard) = &*self.graph[id].action { Some(guard) } else { None });
-        let tests = self.exits().flat_map(Tedd::nodes).filter_map(Tedd::test).take(MOST_DISTANCES);
-        let tests: Vec<_> =
-            tests.flat_map(|test| test.branches().map(|(interval, _)| test.form.poly().within(&interval))).collect();
-        for guard in guards.chain(&tests) {
-            guard.visit(|factor| {
-                let Some(Kind::Test(atom)) = factor.kind() else { return };
-                let form = atom.form.poly();
-                let is_plain = !atom.form.poly().splits() && atom.form.support().overlaps(&written);
-                let slack = Rational::from(i64::from(atom.form.is_integral()));
-                let above = atom
-                    .interval
-                    .low
-                    .iter()
-                    .flat_map(|low| [form.shifted(&(&slack - &low.at)), (-form).shifted(&low.at)]);
-                let below = atom
-                    .interval
-                    .high
-                    .iter()
-                    .flat_map(|high| [(-form).shifted(&(&slack + &high.at)), form.shifted(&-&high.at)]);
-                for distance in above.chain(below).filter(|distance| is_plain && !distance.positive_part().is_zero()) {
-                    distances.extend((!distances.contains(&distance)).then_some(distance));
-                }
-            });
-        }
-        distances.truncate(MOST_DISTANCES);
-        distances
     }
 }

@@ -53,7 +53,7 @@ impl Bases {
             let Some(Kind::Inverse(divisor)) = factor.kind().filter(|_| factor.overlaps(&written)) else { continue };
             let quotient = (Poly::from(factor.clone()), true);
             rarer.extend((!rarer.contains(&quotient)).then_some(quotient));
-            let count = divisor.shifted(&-divisor.constant());
+            let count = divisor.shifted(&-divisor.constant_term());
             let curve = (count.harmonic(), false);
             curves
                 .extend((count.is_affine() && count.sort() == Sort::Nat && !curves.contains(&curve)).then_some(curve));

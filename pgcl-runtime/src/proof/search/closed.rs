@@ -199,7 +199,7 @@ fn equate(
                         .terms()
                         .iter()
                         .map(|(factor, weight)| (factor.powers(), weight))
-                        .chain([(Vec::new(), above.constant())]);
+                        .chain([(Vec::new(), above.constant_term())]);
                     for (powers, weight) in terms.filter(|(_, weight)| !weight.is_zero()) {
                         let (state, fixed): (Vec<_>, Vec<_>) =
                             powers.into_iter().partition(|(base, _)| base.overlaps(&written));

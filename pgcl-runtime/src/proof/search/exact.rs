@@ -157,6 +157,7 @@ fn witnesses(system: &System<'_>, values: &[Tedd], policy: &Policy, kind: Witnes
     // Some scheduler may stay for ever. If it pays for that, let its costs count against it.
     problem.terms.cost = -&Rational::power_of_two(64);
     let Some((witnesses, _)) = optimise(&problem, Extremum::Maximum, policy.clone())? else { return Ok(None) };
-    let lowest = witnesses.iter().flat_map(Tedd::polys).map(Poly::constant).fold(&Rational::ZERO, Ord::min).clone();
+    let lowest =
+        witnesses.iter().flat_map(Tedd::polys).map(Poly::constant_term).fold(&Rational::ZERO, Ord::min).clone();
     system.each(|head| store.subtract(&witnesses[head], &store.leaf(lowest.clone()))).map(Some)
 }

@@ -117,7 +117,7 @@ fn certificate(
         *multipliers += 1;
         let multiplier = Poly::from(Var::new(Var::FIRST_MULTIPLIER + *multipliers, Sort::UReal));
         let terms = side.terms().iter().map(|(factor, coefficient)| (Some(factor.clone()), coefficient));
-        for (monomial, coefficient) in terms.chain([(None, side.constant())]) {
+        for (monomial, coefficient) in terms.chain([(None, side.constant_term())]) {
             let row = rows.entry(monomial).or_default();
             *row = &*row - &multiplier.scaled(coefficient);
         }

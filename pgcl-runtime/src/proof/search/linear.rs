@@ -63,7 +63,7 @@ pub(super) fn solve(mut equations: Vec<Equation>, spend: impl Fn(u64) -> Outcome
     let mut solution = State::default();
     for (unknown, definition) in definitions.into_iter().rev() {
         let known = definition.terms().iter().filter_map(|(other, weight)| Some((weight, solution.0.get(other)?)));
-        let value = Rational::dot(known.chain([(&Rational::ONE, definition.constant())]));
+        let value = Rational::dot(known.chain([(&Rational::ONE, definition.constant_term())]));
         spend(1 + value.heap_bits() as u64 / 256)?;
         solution.0.insert(unknown, value);
     }

@@ -40,7 +40,7 @@ impl NamedPowers {
         if base.as_constant().is_some_and(|base| base.abs() < Rational::ONE) {
             return Ok(self.variable(base.inverse().raised(count)).inverse());
         }
-        let Some(steps) = count.constant().to_integer::<i64>().filter(|steps| steps.abs() <= WIDEST_GAP) else {
+        let Some(steps) = count.constant_term().to_integer::<i64>().filter(|steps| steps.abs() <= WIDEST_GAP) else {
             return Ok(factor.into());
         };
         let step = if steps < 0 { base.inverse() } else { base.clone() };

@@ -8,8 +8,8 @@ use super::basis::monomials;
 use super::farkas::Demands;
 use super::problem::{Problem, open_states};
 use super::template::{Splitting, Templates};
-use crate::graph::{Graph, Id, Item, Rule};
-use crate::proof::rules::{Policy, System};
+use crate::graph::{Id, Item, Rule};
+use crate::proof::rules::{Policy, SubjectGraph, System};
 use crate::proof::turn::Turn;
 use crate::resources::Outcome;
 use crate::tedd::{Extremum, Store, Tedd};
@@ -20,13 +20,13 @@ use crate::tuning::searches::{FIRST_VALUES, MOST_SYNTHESIS_REFINEMENTS, MOST_SYN
 /// `pre-expectation relation bound` within `requires`. The relation must not be `==`.
 pub(crate) fn synthesise(
     store: &Store,
-    graph: &Graph,
+    graph: &SubjectGraph,
     turn: &Turn,
     requires: &Tedd,
     relation: Relation,
     bound: &Tedd,
     degree: usize,
-) -> Outcome<Option<Graph>> {
+) -> Outcome<Option<SubjectGraph>> {
     let is_upper = matches!(relation, Relation::AtMost | Relation::Less);
     let steps: Vec<Id> = (0..graph.steps.len() as Id).collect();
     let whole = System::new(store, graph, turn, &steps, |_| unreachable!("no step lies outside the whole graph"))?;

@@ -20,7 +20,7 @@ pub(super) fn is_unknown(factor: &Factor) -> bool {
 /// A leaf as a polynomial over the state for each unknown, and under `None` the part without one.
 pub(super) fn by_unknown(leaf: &Poly) -> BTreeMap<Option<Factor>, Poly> {
     let mut parts = BTreeMap::new();
-    parts.insert(None, Poly::from(leaf.constant().clone()));
+    parts.insert(None, Poly::from(leaf.constant_term().clone()));
     for (factor, coefficient) in leaf.terms() {
         let (unknown, rest): (Vec<_>, Vec<_>) = factor.powers().into_iter().partition(|(base, _)| is_unknown(base));
         let part = parts.entry(unknown.into_iter().next().map(|(unknown, _)| unknown)).or_default();
@@ -36,7 +36,7 @@ pub(super) fn by_monomial(parts: &BTreeMap<Option<Factor>, Poly>) -> BTreeMap<Op
     for (unknown, part) in parts {
         let unknown = unknown.clone().map_or_else(Poly::one, Poly::from);
         let terms = part.terms().iter().map(|(monomial, coefficient)| (Some(monomial.clone()), coefficient));
-        for (monomial, coefficient) in terms.chain([(None, part.constant())]) {
+        for (monomial, coefficient) in terms.chain([(None, part.constant_term())]) {
             rows.entry(monomial).or_default().push(unknown.scaled(coefficient));
         }
     }

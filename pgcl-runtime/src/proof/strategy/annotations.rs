@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Strategy, Task};
-use crate::proof::estimate::Attempt;
+use crate::proof::obstacle::Attempt;
 use crate::proof::rules::{Approach, Author, Pass};
 use crate::proof::search::solve_exactly;
 use crate::proof::turn::Turn;
@@ -18,14 +18,14 @@ impl Strategy for CheckAnnotations {
     fn run(&self, task: &Task<'_>, turn: &Turn) -> Attempt<()> {
         let mut pass = Pass::new(task.store, &task.graph, turn);
         let approach = Approach::Prove { side: self.0, searcher: solve_exactly, author: Author::User };
-        let mut estimate = pass.run(&task.schedule, approach);
+        let mut estimate = pass.run(approach);
         // A subtraction that stops at 0 is a test, which can put a draw out of reach although it never does stop.
         if let Err(Obstacle { hindrance: Hindrance::Stopped(Stop::WideDraw(_)) | Hindrance::WeakWitness, .. }) =
             estimate
             && task.graph.steps.iter().any(|step| step.action.is_open_draw())
         {
             pass.tidies_annotations = true;
-            estimate = pass.run(&task.schedule, approach);
+            estimate = pass.run(approach);
         }
         turn.wait_until_due()?;
         if estimate.is_err() {

@@ -1,18 +1,14 @@
 //! Solves the loops once for each value of a parameter that has few, and that a wide draw is scaled or divided by.
 
 use super::{Job, Purpose, Strategy, Task};
-use crate::analysis::annotate;
-use crate::graph::Graph;
-use crate::program::{Command, Goal, Program};
-use crate::proof::estimate::Attempt;
+use crate::program::Command;
+use crate::proof::obstacle::Attempt;
 use crate::proof::rules::{Approach, Author, Pass};
 use crate::proof::search::solve_by_renewal;
 use crate::proof::turn::Turn;
 use crate::proof::{Estimate, Side, Sides};
-use crate::resources::Gather;
 use crate::solver::Context;
-use crate::tedd::Store;
-use crate::term::{Factor, Form, Kind, Poly, Rational, State, Support, Var};
+use crate::term::{Factor, Kind, Rational, Support, Var};
 use crate::tuning::strategies::{CASES_IN_A_BATCH, MOST_CASES, WIDE_DRAW, WORK_OF_A_SHORT_CASE};
 
 #[derive(Clone, Copy)]
@@ -52,49 +48,34 @@ impl ByCases {
 
 impl Strategy for ByCases {
     fn run(&self, task: &Task<'_>, turn: &Turn) -> Attempt<()> {
-        let Job { store, program, goal, .. } = *task.job;
-        let factor = Factor::Var(self.parameter);
-        let range = Context::default().assuming(&program.requires, true).unwrap_or_default().range_of_factor(&factor);
-        let Some((least, most)) = range.ends() else { return Ok(()) };
-        let values: Vec<_> =
-            (0..).map(|step| least + &Rational::from(step)).take_while(|value| value <= most).collect();
-        let mut whole =
-            Estimate { value: store.leaf(0), sides: Sides::BOTH, is_settled: true, findings: Default::default() };
-        let mut rows = Vec::new();
+        let Some(values) = task.subject.values_of(self.parameter, self.cases as usize) else { return Ok(()) };
+        let mut cases = Vec::new();
         for batch in values.chunks(CASES_IN_A_BATCH) {
             // A case that runs beside others cannot pause, so one that proves long is done again in this turn.
             let briefly = |value: &Rational| {
                 let own = Turn::alone(WORK_OF_A_SHORT_CASE);
-                Ok((self.solve(store, program, goal, value, &own).ok(), own.used()))
+                Ok((self.solve(task, value, &own).ok(), own.used()))
             };
-            for (value, (estimate, used)) in batch.iter().zip(store.workers.map(batch, briefly)?) {
+            for (value, (estimate, used)) in batch.iter().zip(task.store.workers.map(batch, briefly)?) {
                 turn.spend(used)?;
-                let estimate = estimate.map_or_else(|| self.solve(store, program, goal, value, turn), Ok)?;
-                if estimate.sides != Sides::BOTH {
+                let estimate = estimate.map_or_else(|| self.solve(task, value, turn), Ok)?;
+                if estimate.sides() != Sides::BOTH {
                     return Ok(());
                 }
-                whole.findings.extend(estimate.findings);
-                rows.push((vec![value.clone()], store.assign(self.parameter, value.clone().into(), &estimate.value)?));
+                cases.push(estimate);
             }
         }
-        whole.value = store.table(&[Form::of_factor(factor)], &rows, None)?;
+        let mut whole = task.subject.by_all_values(self.parameter, cases)?;
+        whole.is_settled = true;
         Ok(task.report(whole, turn)?)
     }
 }
 
 impl ByCases {
-    fn solve(self, store: &Store, program: &Program, goal: &Goal, value: &Rational, turn: &Turn) -> Attempt<Estimate> {
-        let requires = Poly::from(self.parameter).equals(&value.clone().into()).and(&program.requires);
-        let mut case = Program { requires, ..program.clone() };
-        let pin = State([(Factor::Var(self.parameter), value.clone())].into_iter().gather());
+    fn solve(self, job: &Job<'_>, value: &Rational, turn: &Turn) -> Attempt<Estimate> {
         // The second round puts in what the facts have made of the first.
-        for _ in 0..2 {
-            Command::rewrite(&mut case.body, &|term| pin.apply(term))?;
-            annotate(&mut case, &store.budget)?;
-        }
-        // What is found for one case is no annotation.
-        let graph = Graph { is_plain: false, ..Graph::new(&case, goal)? };
+        let case = job.subject.assuming_value(&Factor::Var(self.parameter), value).analysed()?.analysed()?;
         let approach = Approach::Prove { side: Side::Upper, searcher: solve_by_renewal, author: Author::Verifier };
-        Pass::new(store, &graph, turn).run(&graph.schedule(), approach)
+        Pass::new(job.store, &case.plain_graph()?.without_findings(), turn).run(approach)
     }
 }

@@ -5,18 +5,17 @@ use pgcl_syntax::Place;
 use pgcl_syntax::ast::Relation;
 
 use super::{Purpose, Strategy, Task};
-use crate::analysis::{annotate, relate};
-use crate::graph::Graph;
+
 use crate::program::{Command, Program};
-use crate::proof::estimate::Attempt;
-use crate::proof::rules::{Approach, Author, Pass, Searcher};
+use crate::proof::obstacle::Attempt;
+use crate::proof::rules::{Approach, Author, Pass, Searcher, Subject};
 use crate::proof::search::{bound_by_ranking, bound_in_closed_form, solve_in_closed_form};
 use crate::proof::turn::Turn;
-use crate::proof::{Estimate, Finding, Hindrance, Obstacle, Side, Sides};
+use crate::proof::{Estimate, Finding, Findings, Hindrance, Obstacle, Side, Sides};
 use crate::resources::{Gather, Stop, sort_by_key};
 use crate::solver::Context;
 use crate::tedd::Tedd;
-use crate::term::{Factor, Interval, Poly, Quantity, Rational, State};
+use crate::term::{Factor, Interval, Poly, Quantity, Rational};
 use crate::tuning::searches::MOST_EDGES;
 use crate::tuning::strategies::WAIT_OF_A_FORMULA;
 
@@ -54,14 +53,9 @@ impl Strategy for ClosedForm {
         ];
         for (_, searcher) in searchers.into_iter().filter(|(applies, _)| *applies) {
             let search = Search { task, turn, searcher };
-            let Some(mut estimate) =
-                search.by_edges(&task.program.requires, &State::default(), &edges(task.program))?
-            else {
-                continue;
-            };
-            estimate.value =
-                task.store.in_lowest_terms(&estimate.value, &task.store.lift(task.program.requires.clone())?)?;
-            if task.wants_a_text() && could_be_a_table(task.program, &estimate.value) {
+            let Some(estimate) = search.by_edges(task.subject, &edges(task.program))? else { continue };
+            let estimate = task.subject.in_lowest_terms(estimate)?;
+            if task.wants_a_text() && could_be_a_table(task.program, estimate.value()) {
                 turn.spend(WAIT_OF_A_FORMULA)?;
             }
             task.report(estimate, turn)?;
@@ -88,59 +82,43 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// A series may diverge or a denominator vanish at an edge, so each is solved with its value put in.
-    fn by_edges(&self, requires: &Poly, pins: &State, edges: &[(Factor, Rational)]) -> Attempt<Option<Estimate>> {
-        let Some(((parameter, edge), rest)) = edges.split_first() else { return self.whole(requires, pins) };
-        let store = self.task.store;
+    fn by_edges(&self, subject: &Subject<'_>, edges: &[(Factor, Rational)]) -> Attempt<Option<Estimate>> {
+        let Some(((parameter, edge), rest)) = edges.split_first() else { return self.whole(subject) };
         let is_at_edge = Poly::from(parameter.clone()).equals(&edge.clone().into());
-        let mut pinned = pins.clone();
-        pinned.0.insert(parameter.clone(), edge.clone());
-        let mut sides = Vec::new();
-        for (condition, pins) in [(is_at_edge.clone(), &pinned), (is_at_edge.not(), pins)] {
-            let requires = requires.and(&condition);
-            if Context::default().assuming(&requires, true).is_some() {
-                let Some(estimate) = self.by_edges(&requires, pins, rest)? else { return Ok(None) };
-                sides.push(estimate);
+        let mut cases = [None, None];
+        for (case, is_there) in cases.iter_mut().zip([true, false]) {
+            let condition = if is_there { is_at_edge.clone() } else { is_at_edge.not() };
+            if subject.admits(&condition) {
+                let own = if is_there { subject.assuming_value(parameter, edge) } else { subject.assuming(&condition) };
+                let Some(estimate) = self.by_edges(&own, rest)? else { return Ok(None) };
+                *case = Some(estimate);
             }
         }
-        let [there, elsewhere] = &sides[..] else { return Ok(sides.pop()) };
-        let findings = elsewhere.findings.iter().map(|(&start, finding)| {
-            let other = there.findings.get(&start);
-            let invariant = other.and_then(|other| other.invariant.clone()).zip(finding.invariant.clone());
-            let subinvariant = other.and_then(|other| other.subinvariant.clone()).zip(finding.subinvariant.clone());
-            let invariant = invariant.map(|((a, _), (b, k))| (Quantity::select(&is_at_edge, a, b), k));
-            let subinvariant =
-                subinvariant.map(|(a, b)| (Quantity::select(&is_at_edge, a.0, b.0), is_at_edge.select(a.1, b.1)));
-            (start, Finding { invariant, subinvariant, ..finding.clone() })
-        });
-        Ok(Some(Estimate {
-            value: store.ite(&store.lift(is_at_edge.clone())?, &there.value, &elsewhere.value)?,
-            sides: there.sides.and(elsewhere.sides),
-            is_settled: there.is_settled && elsewhere.is_settled,
-            findings: findings.gather(),
-        }))
+        let findings = match &cases {
+            [Some(there), Some(elsewhere)] => Some(selected(&is_at_edge, &there.findings, &elsewhere.findings)),
+            _ => None,
+        };
+        let mut whole = subject.by_two_cases(&is_at_edge, cases)?;
+        if let Some((whole, findings)) = whole.as_mut().zip(findings) {
+            whole.findings = findings;
+        }
+        Ok(whole)
     }
 
-    fn whole(&self, requires: &Poly, pins: &State) -> Attempt<Option<Estimate>> {
-        let store = self.task.store;
-        let mut program = Program { requires: requires.clone(), ..self.task.program.clone() };
-        Command::rewrite(&mut program.body, &|term| pins.apply(term))?;
-        annotate(&mut program, &store.budget)?;
-        relate(&mut program);
-        let graph = Graph::new(&program, self.task.goal)?;
+    fn whole(&self, subject: &Subject<'_>) -> Attempt<Option<Estimate>> {
+        let subject = subject.clone().analysed()?.with_equations();
         let approach = Approach::Prove { side: Side::Upper, searcher: self.searcher, author: Author::Verifier };
-        let mut estimate = match Pass::new(store, &graph, self.turn).run(&graph.schedule(), approach) {
-            Ok(estimate) if estimate.sides.upper => estimate,
-            Err(
-                obstacle @ Obstacle {
-                    hindrance: Hindrance::Stopped(Stop::Time | Stop::Memory | Stop::Cancelled | Stop::Solver(_)),
-                    ..
-                },
-            ) => return Err(obstacle),
+        let mut estimate = match Pass::new(self.task.store, &subject.plain_graph()?, self.turn).run(approach) {
+            Ok(estimate) if estimate.sides().upper => estimate,
+            Err(obstacle @ Obstacle { hindrance: Hindrance::Stopped(Stop::Memory | Stop::Cancelled), .. }) => {
+                return Err(obstacle);
+            }
+            Err(obstacle) if obstacle.is_final() => return Err(obstacle),
             _ => return Ok(None),
         };
         // An annotation is checked without the equations, or the ranges that hold only at an edge, so it has to state them.
         for finding in estimate.findings.values_mut() {
-            let holds = &news(&program, self.task.program, finding.place);
+            let holds = &news(subject.program(), self.task.program, finding.place);
             finding
                 .invariant
                 .iter_mut()
@@ -150,9 +128,22 @@ impl Search<'_> {
                 .iter_mut()
                 .for_each(|(bound, _)| *bound = Quantity::select(holds, bound.clone(), Poly::zero().into()));
         }
-        estimate.is_settled &= estimate.sides == Sides::BOTH;
+        estimate.is_settled &= estimate.sides() == Sides::BOTH;
         Ok(Some(estimate))
     }
+}
+
+/// The annotations of one case where a test holds, and those of the other elsewhere.
+fn selected(test: &Poly, there: &Findings, elsewhere: &Findings) -> Findings {
+    let findings = elsewhere.iter().map(|(&start, finding)| {
+        let other = there.get(&start);
+        let invariant = other.and_then(|other| other.invariant.clone()).zip(finding.invariant.clone());
+        let subinvariant = other.and_then(|other| other.subinvariant.clone()).zip(finding.subinvariant.clone());
+        let invariant = invariant.map(|((a, _), (b, k))| (Quantity::select(test, a, b), k));
+        let subinvariant = subinvariant.map(|(a, b)| (Quantity::select(test, a.0, b.0), test.select(a.1, b.1)));
+        (start, Finding { invariant, subinvariant, ..finding.clone() })
+    });
+    findings.gather()
 }
 
 /// What is known at a loop of a program, and not at that of the original.
@@ -181,7 +172,7 @@ fn edges(program: &Program) -> Vec<(Factor, Rational)> {
             && !var.sort.is_integral()
             && !written.contains(*var)
         {
-            edges.push((parameter.clone(), -&(weight.constant() / slope)));
+            edges.push((parameter.clone(), -&(weight.constant_term() / slope)));
         }
     }
     sort_by_key(&mut edges, Clone::clone);

@@ -2,16 +2,17 @@
 
 use pgcl_syntax::ast::Relation;
 
-use super::{Job, Purpose, Setting, Strategy, Task, Wish};
+use super::{Job, Purpose, Setting, Strategy, Task};
 use crate::markov::Precision;
 use crate::program::{Command, Goal, Program};
-use crate::proof::estimate::Attempt;
+use crate::proof::obstacle::Attempt;
+use crate::proof::rules::{Listing, Stage};
 use crate::proof::turn::Turn;
-use crate::proof::{Estimate, Finding, Method, Side, Sides};
-use crate::resources::{Gather, Outcome};
-use crate::states::{Checkpoint, Exploration, Growth, Status};
+use crate::proof::{Estimate, Side};
+use crate::resources::Outcome;
+use crate::states::{Growth, Status};
 use crate::tedd::Tedd;
-use crate::term::{Factor, Kind};
+use crate::term::{Factor, Kind, Poly, State};
 use crate::tuning::strategies::{
     BITS_FOR_A_CLAIM, DIGITS_OF_A_DOUBLE, FIRST_LOOK, HEAD_START_FOR_A_CURVE, HIGH_TOLL, LARGE_CODE, LAST_TAME_LOOK,
     LONG_HEAD_START, LOW_TOLL, PROBATION, SHORT_HEAD_START, STATES_SOLVED_EXACTLY, WAIT_OF_A_TABLE,
@@ -37,11 +38,11 @@ impl Explore {
         }
     }
 
-    fn pursue(self, job: &Job<'_>, exploration: &Exploration, turn: &Turn) -> Outcome<()> {
+    fn pursue(self, job: &Job<'_>, exploration: &Listing<'_>, turn: &Turn) -> Outcome<()> {
         let (mut work, mut next_look) = (0, FIRST_LOOK);
         let wants_bounds = !job.wants_a_text();
         for index in 0.. {
-            let checkpoint = exploration.checkpoint(index, job.program, &job.store.workers, &job.store.budget)?;
+            let checkpoint = exploration.stage(index)?;
             work += checkpoint.work;
             let toll = self.toll(job, checkpoint.growth, work);
             turn.spend(checkpoint.work * toll)?;
@@ -75,11 +76,14 @@ impl Strategy for Explore {
 /// Lets the listing of states go first where diagrams are unlikely to do well. One operation on them cannot
 /// be paused, and may take all the time.
 pub(in crate::proof) fn explore_first(job: &Job<'_>) {
-    let Some(exploration) = job.exploration.as_deref() else { return };
+    let Some(exploration) = job.exploration.as_ref() else { return };
     let is_large = exploration.steps() >= LARGE_CODE && job.program.has_loops();
+    let is_at_a_state = matches!(job.purpose, Purpose::Query(wish) if !wish.given.0.is_empty());
     let turn = match () {
         () if exploration.has_answered() || exploration.uses_symmetry() || is_large => Turn::alone(LONG_HEAD_START),
-        () if job.digits().is_some() || exploration.writes_at_an_index() => Turn::alone(SHORT_HEAD_START),
+        () if job.digits().is_some() || is_at_a_state || exploration.writes_at_an_index() => {
+            Turn::alone(SHORT_HEAD_START)
+        }
         () if head_start_for_curves(job.program) > 0 => Turn::alone(head_start_for_curves(job.program)),
         () => return,
     };
@@ -100,7 +104,8 @@ fn head_start_for_curves(program: &Program) -> u64 {
 pub(in crate::proof) fn is_soon_listed(setting: Setting<'_>, goal: &Goal) -> Outcome<bool> {
     let head_start = head_start_for_curves(setting.program);
     let mut work = 0;
-    let exploration = (head_start > 0).then(|| setting.exploration(goal, &Wish::default())).transpose()?;
+    let (none, subject) = (State::default(), setting.subject(goal, &State::default()));
+    let exploration = (head_start > 0).then(|| setting.listing(&subject, &none, false)).transpose()?;
     let Some(exploration) = exploration.flatten() else { return Ok(false) };
     let last = exploration.until(setting.store, setting.program, |checkpoint| {
         work += checkpoint.work;
@@ -117,24 +122,25 @@ pub(in crate::proof) fn is_soon_listed(setting: Setting<'_>, goal: &Goal) -> Out
 pub(crate) fn bounds_by_listing(
     setting: Setting<'_>,
     goal: &Goal,
-    wish: &Wish,
+    given: &State,
     precision: Precision,
 ) -> Outcome<Option<[Tedd; 2]>> {
-    let (Setting { store, program, .. }, Some(exploration)) = (setting, setting.exploration(goal, wish)?) else {
-        return Ok(None);
-    };
-    let last = exploration.until(store, program, |_| Ok(false))?;
-    let bounds = matches!(last.status, Status::Complete)
-        .then(|| exploration.solve(store, program, goal, &last, precision, &|_| Ok(())));
-    let Some([lower, upper]) = bounds.transpose()?.flatten() else { return Ok(None) };
-    Ok(Some(if goal.complemented { [goal.shown(store, &upper)?, goal.shown(store, &lower)?] } else { [lower, upper] }))
+    let subject = setting.subject(goal, given);
+    let Some(listing) = setting.listing(&subject, &State::default(), false)? else { return Ok(None) };
+    let stages = (0..).map(|index| listing.stage(index));
+    let last = { stages }.find(|stage| !stage.as_ref().is_ok_and(|stage| matches!(stage.status, Status::Going)));
+    let Some(last) = last.transpose()?.filter(|last| matches!(last.status, Status::Complete)) else { return Ok(None) };
+    let Some([lower, upper]) = last.bounds(precision, &|_| Ok(()))? else { return Ok(None) };
+    let whole = subject.assuming(&Poly::one());
+    let [lower, upper] = [whole.accept(lower)?.value, whole.accept(upper)?.value];
+    Ok(Some(if goal.complemented { [upper, lower] } else { [lower, upper] }))
 }
 
 /// Solves the process up to a checkpoint.
 struct Solver<'a> {
     job: &'a Job<'a>,
-    exploration: &'a Exploration,
-    checkpoint: &'a Checkpoint,
+    exploration: &'a Listing<'a>,
+    checkpoint: &'a Stage<'a>,
     turn: &'a Turn,
     toll: u64,
 }
@@ -154,8 +160,8 @@ impl Solver<'_> {
     fn solve_whole(&self) -> Outcome<()> {
         if !self.job.goal.outputs.is_empty() {
             let spend = |units: u64| self.turn.spend(units * self.toll);
-            let table = self.exploration.outcomes(self.job.store, self.job.goal, self.checkpoint, &spend)?;
-            return table.map_or(Ok(()), |table| self.job.report(self.estimate(table, Sides::BOTH), self.turn));
+            let Some(bounds) = self.checkpoint.outcomes(&spend)? else { return Ok(()) };
+            return self.everywhere(&bounds)?.into_iter().try_for_each(|table| self.job.report(table, self.turn));
         }
         let mut precisions = match &self.job.purpose {
             _ if self.checkpoint.explored <= STATES_SOLVED_EXACTLY => vec![],
@@ -174,39 +180,35 @@ impl Solver<'_> {
 
     /// Says whether that is all that there is to say.
     fn report(&self, precision: Precision) -> Outcome<bool> {
-        let Job { store, program, goal, .. } = self.job;
         let is_complete = matches!(self.checkpoint.status, Status::Complete);
         let spend = |units: u64| self.turn.spend(units * self.toll);
-        let Some(bounds) = self.exploration.solve(store, program, goal, self.checkpoint, precision, &spend)? else {
-            return Ok(true);
-        };
-        let is_tight = bounds[Side::Lower] == bounds[Side::Upper];
-        let everywhere = |side| self.job.beyond_stake(&bounds[side], side);
-        let bounds = [everywhere(Side::Lower)?, everywhere(Side::Upper)?];
-        let is_exact = bounds[Side::Lower] == bounds[Side::Upper];
-        if is_exact
-            && bounds[Side::Lower].value().is_none()
+        let Some(bounds) = self.checkpoint.bounds(precision, &spend)? else { return Ok(true) };
+        let is_tight = bounds[Side::Lower].value() == bounds[Side::Upper].value();
+        let estimates = self.everywhere(&bounds)?;
+        if let [exact] = &estimates[..]
+            && exact.value().value().is_none()
             && matches!(self.job.purpose, Purpose::Query(wish) if !wish.takes_bounds)
         {
-            self.job.listener.reserve(self.estimate(bounds[Side::Lower].clone(), Sides::BOTH));
+            self.job.listener.reserve(exact.clone());
             self.turn.spend(WAIT_OF_A_TABLE)?;
         }
         self.turn.wait_until_due()?;
         if is_complete {
             self.exploration.note_answer();
         }
-        let sides = if is_exact { vec![Sides::BOTH] } else { vec![Sides::LOWER, Sides::UPPER] };
-        for (sides, value) in sides.into_iter().zip(bounds) {
+        for estimate in estimates {
             if self.job.listener.is_curious() {
-                self.job.listener.estimate(self.estimate(value, sides))?;
+                self.job.listener.estimate(estimate)?;
             }
         }
         Ok(is_tight)
     }
 
-    fn estimate(&self, value: Tedd, sides: Sides) -> Estimate {
-        let finding = |place| Finding { place, method: Method::Explored, invariant: None, subinvariant: None };
-        let findings = self.job.program.loops().map(|inner| (inner.place.start, finding(inner.place))).gather();
-        Estimate { value, sides, is_settled: sides == Sides::BOTH, findings }
+    /// The two bounds for every initial state, or one exact value.
+    fn everywhere(&self, bounds: &[Estimate; 2]) -> Outcome<Vec<Estimate>> {
+        let Job { subject, at_stake, .. } = self.job;
+        let [lower, upper] = Side::BOTH.map(|side| subject.by_one_case(at_stake, &bounds[side], side));
+        let Some((lower, upper)) = lower?.zip(upper?) else { return Ok(Vec::new()) };
+        Ok(subject.squeezed(&lower, &upper, None)?.map_or_else(|| vec![lower, upper], |exact| vec![exact]))
     }
 }

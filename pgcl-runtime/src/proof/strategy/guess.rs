@@ -3,7 +3,7 @@
 use super::{Strategy, Target, Task};
 use crate::graph::Rule;
 use crate::proof::Side;
-use crate::proof::estimate::Attempt;
+use crate::proof::obstacle::Attempt;
 use crate::proof::turn::Turn;
 
 #[derive(Clone, Copy)]

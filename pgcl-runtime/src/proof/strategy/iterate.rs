@@ -3,10 +3,10 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Strategy, Task};
-use crate::graph::{Graph, Item};
+use crate::graph::Item;
 use crate::proof::Hindrance;
-use crate::proof::estimate::Attempt;
-use crate::proof::rules::{Approach, Pass};
+use crate::proof::obstacle::Attempt;
+use crate::proof::rules::{Approach, Pass, SubjectGraph};
 use crate::proof::turn::Turn;
 
 #[derive(Clone, Copy)]
@@ -14,18 +14,18 @@ pub(super) struct Iterate;
 
 impl Strategy for Iterate {
     fn run(&self, task: &Task<'_>, turn: &Turn) -> Attempt<()> {
-        iterate(task, &task.graph, &task.schedule, turn)
+        iterate(task, &task.graph, turn)
     }
 }
 
-pub(super) fn iterate(task: &Task<'_>, graph: &Graph, schedule: &[Item], turn: &Turn) -> Attempt<()> {
+pub(super) fn iterate(task: &Task<'_>, graph: &SubjectGraph, turn: &Turn) -> Attempt<()> {
     let mut pass = Pass::new(task.store, graph, turn);
     let mut done = 0_u64;
-    let is_nested = schedule.iter().any(|item| matches!(item, Item::Cycle(outer) if has_cycle(&outer.items)));
+    let is_nested = graph.schedule().iter().any(|item| matches!(item, Item::Cycle(outer) if has_cycle(&outer.items)));
     loop {
         // Inner loops start afresh in each round, so they need the whole depth.
         let rounds = 2 + if is_nested { done } else { done / 3 };
-        let estimate = pass.run(schedule, Approach::Iterate(rounds))?;
+        let estimate = pass.run(Approach::Iterate(rounds))?;
         done = done.saturating_add(rounds);
         let is_settled = estimate.is_settled;
         task.report(estimate, turn)?;

@@ -13,8 +13,8 @@ mod stake;
 mod synthesise;
 
 use std::ops::Deref;
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, OnceLock};
 
 use pgcl_syntax::ast::Relation;
 
@@ -22,16 +22,16 @@ pub(crate) use explore::bounds_by_listing;
 pub(super) use explore::{explore_first, is_soon_listed};
 pub(super) use plan::plan;
 
-use super::estimate::Attempt;
+use super::obstacle::Attempt;
 use super::race::race;
-use super::rules::{Approach, Author, Pass};
+use super::rules::{Approach, Author, Listing, Pass, Subject, SubjectGraph};
 use super::search::solve_exactly;
 use super::turn::Turn;
 use super::{Estimate, Hindrance, Obstacle, Side};
-use crate::graph::{GivenUp, Graph, Item, Rule, Schedule, Specialised, specialise};
+use crate::graph::{GivenUp, Item, Rule};
 use crate::program::{Goal, Program};
 use crate::resources::{Outcome, Stop};
-use crate::states::{Exploration, Explorations, Needs};
+use crate::states::Explorations;
 use crate::tedd::{Store, Tedd};
 use crate::term::{Poly, Quantity, State, Support};
 use crate::tuning::strategies::{FEW_STEPS, MANY_STATES, SECOND_WAVE};
@@ -79,6 +79,8 @@ pub(crate) struct Setting<'a> {
     pub store: &'a Store,
     pub program: &'a Program,
     pub explorations: &'a Explorations,
+    /// The work after which the strategies give up, if the time has not run out before.
+    pub most_work: u64,
 }
 
 /// A bound to aim for, as the goal means it.
@@ -93,11 +95,11 @@ pub(super) struct Job<'a> {
     store: &'a Store,
     program: &'a Program,
     goal: &'a Goal,
+    subject: &'a Subject<'a>,
     purpose: Purpose<'a>,
     listener: &'a dyn Listener,
-    widest: [Tedd; 2],
     /// `None` unless the states can be listed.
-    exploration: Option<Arc<Exploration>>,
+    exploration: Option<Listing<'a>>,
     /// The initial states that that covers, and [`stake`] too, where a claim says nothing of the others.
     at_stake: Poly,
 }
@@ -105,34 +107,24 @@ pub(super) struct Job<'a> {
 impl<'a> Job<'a> {
     pub fn new(
         setting: Setting<'a>,
-        goal: &'a Goal,
+        subject: &'a Subject<'a>,
         purpose: Purpose<'a>,
         listener: &'a dyn Listener,
     ) -> Outcome<Self> {
-        let (Setting { store, program, .. }, mut narrowed) = (setting, Wish::default());
-        let mut exploration =
-            setting.exploration(goal, if let Purpose::Query(wish) = purpose { wish } else { &narrowed })?;
+        let (Setting { store, program, .. }, mut stake) = (setting, State::default());
+        let wants_digits = matches!(purpose, Purpose::Query(wish) if wish.digits.is_some());
+        let mut exploration = setting.listing(subject, &stake, wants_digits)?;
         if let Purpose::Claim(target) = &purpose
             && exploration.as_ref().is_none_or(|states| !states.has_all_inputs)
             && program.has_loops()
         {
-            narrowed.given = target.at_stake(store, &setting.widest(goal)[Side::Upper])?;
-            if !narrowed.given.0.is_empty() {
-                exploration = setting.exploration(goal, &narrowed)?;
+            stake = target.at_stake(store, &subject.widest()[Side::Upper])?;
+            if !stake.0.is_empty() {
+                exploration = setting.listing(subject, &stake, false)?;
             }
         }
-        let pins: Vec<_> =
-            narrowed.given.0.into_iter().map(|(factor, value)| Poly::from(factor).equals(&value.into())).collect();
-        Ok(Self {
-            store,
-            program,
-            goal,
-            exploration,
-            at_stake: Poly::all(&pins),
-            purpose,
-            listener,
-            widest: setting.widest(goal),
-        })
+        let (goal, at_stake) = (subject.goal(), stake.formula());
+        Ok(Self { store, program, goal, subject, exploration, at_stake, purpose, listener })
     }
 
     /// How far the listing of states came, if that may be why there is no answer.
@@ -167,20 +159,27 @@ impl<'a> Job<'a> {
     }
 }
 
-impl Setting<'_> {
-    /// The bounds on a goal that hold whatever its loops do.
-    pub fn widest(self, goal: &Goal) -> [Tedd; 2] {
-        let highest = goal.ceiling(self.program).map_or_else(|| self.store.infinity(), |most| self.store.leaf(most));
-        [self.store.leaf(0), highest]
+impl<'a> Setting<'a> {
+    pub fn new(store: &'a Store, program: &'a Program, explorations: &'a Explorations) -> Self {
+        Self { store, program, explorations, most_work: u64::MAX }
     }
 
-    /// The exploration for a goal, if the program suits one and no annotation asks for something else.
-    pub fn exploration(self, goal: &Goal, wish: &Wish) -> Outcome<Option<Arc<Exploration>>> {
-        let Self { store, program, explorations } = self;
-        if !store.settings.fast_paths || goal.watches.is_some() || wish.digits.is_none() && goal.is_annotated(program) {
+    pub(super) fn subject(self, goal: &'a Goal, given: &State) -> Subject<'a> {
+        Subject::new(self.store, self.program, goal, given)
+    }
+
+    /// Whether [`Self::listing`] has anything for a goal.
+    pub fn can_list(self, goal: &Goal) -> bool {
+        let none = State::default();
+        self.listing(&self.subject(goal, &none), &none, false).is_ok_and(|listing| listing.is_some())
+    }
+
+    /// The listing for a subject, if the program suits one and no annotation asks for something else. Digits overrule that.
+    fn listing<'s>(self, subject: &'s Subject<'s>, values: &State, wants_digits: bool) -> Outcome<Option<Listing<'s>>> {
+        if !self.store.settings.fast_paths || !wants_digits && subject.goal().is_annotated(self.program) {
             return Ok(None);
         }
-        explorations.find(program, goal, Needs::of(program, goal, &wish.given), &store.workers, &store.budget)
+        subject.listing(self.explorations, values)
     }
 }
 
@@ -188,11 +187,10 @@ impl Setting<'_> {
 pub(super) struct Task<'a> {
     job: &'a Job<'a>,
     /// Specialised as far as is cheap.
-    graph: Graph,
-    schedule: Schedule,
+    graph: SubjectGraph,
     given_up: GivenUp,
     steering: Support,
-    plain: OnceLock<Outcome<Graph>>,
+    plain: OnceLock<Outcome<SubjectGraph>>,
     /// Whether unrolling has shown that an invariant is no bound.
     is_invariant_refuted: AtomicBool,
 }
@@ -207,24 +205,18 @@ impl<'a> Deref for Task<'a> {
 
 impl<'a> Task<'a> {
     pub fn new(job: &'a Job<'a>) -> Outcome<Self> {
-        let Job { store, program, goal, .. } = *job;
-        let Specialised { graph, given_up, steering } = match store.settings.fast_paths {
-            true => specialise(program, goal, FEW_STEPS, &store.budget, &|_| Ok(()))?,
-            false => Specialised {
-                graph: Graph::new(program, goal)?,
-                given_up: GivenUp::Nothing,
-                steering: Support::default(),
-            },
+        let (graph, given_up, steering) = match job.store.settings.fast_paths {
+            true => job.subject.specialised_graph(FEW_STEPS, &|_| Ok(()))?,
+            false => (job.subject.plain_graph()?, GivenUp::Nothing, Support::default()),
         };
-        let schedule = graph.schedule();
         let plain = OnceLock::new();
         let is_invariant_refuted = AtomicBool::new(false);
-        Ok(Self { job, graph, schedule, given_up, steering, plain, is_invariant_refuted })
+        Ok(Self { job, graph, given_up, steering, plain, is_invariant_refuted })
     }
 
     /// Whether a loop that is still a cycle has a rule that passes `test`.
     pub fn has(&self, test: impl Fn(&Rule) -> bool) -> bool {
-        let members = self.schedule.iter().flat_map(|item| match item {
+        let members = self.graph.schedule().iter().flat_map(|item| match item {
             Item::Cycle(component) => &component.members[..],
             Item::Step(_) => &[],
         });
@@ -232,14 +224,14 @@ impl<'a> Task<'a> {
     }
 
     /// The graph with one head for each loop.
-    fn plain(&self) -> Outcome<&Graph> {
-        self.plain.get_or_init(|| Graph::new(self.program, self.goal)).as_ref().map_err(Stop::clone)
+    fn plain(&self) -> Outcome<&SubjectGraph> {
+        self.plain.get_or_init(|| self.subject.plain_graph()).as_ref().map_err(Stop::clone)
     }
 
     /// One pass with annotations of the verifier's own, if any. Those fail in silence.
-    fn try_rules(&self, graph: &Graph, side: Side, turn: &Turn) -> Attempt<()> {
+    fn try_rules(&self, graph: &SubjectGraph, side: Side, turn: &Turn) -> Attempt<()> {
         let approach = Approach::Prove { side, searcher: solve_exactly, author: Author::Verifier };
-        match Pass::new(self.store, graph, turn).run(&graph.schedule(), approach) {
+        match Pass::new(self.store, graph, turn).run(approach) {
             Ok(estimate) => Ok(self.report(estimate, turn)?),
             Err(obstacle @ Obstacle { hindrance: Hindrance::Stopped(_), .. }) => Err(obstacle),
             Err(_) => Ok(()),
@@ -248,14 +240,15 @@ impl<'a> Task<'a> {
 }
 
 /// Runs the strategies for some jobs until their listeners are content, or nothing is left to try.
-pub(super) fn pursue(store: &Store, jobs: &[Job<'_>]) -> Outcome<()> {
+pub(super) fn pursue(setting: Setting<'_>, jobs: &[Job<'_>]) -> Outcome<()> {
     jobs.iter().filter(|job| job.listener.is_curious()).for_each(explore_first);
     let tasks = jobs.iter().filter(|job| job.listener.is_curious()).map(Task::new).collect::<Outcome<Vec<_>>>()?;
     // Starting a race can take longer than a small program without loops does. If this fails, it is tried again there.
     for task in tasks.iter().filter(|task| task.exploration.is_some() && !task.has(|_| true)) {
         let _ = iterate::Iterate.run(task, &Turn::alone(SECOND_WAVE));
     }
-    race(store, tasks.iter().filter(|task| task.listener.is_curious()).flat_map(plan).collect())
+    let entrants = tasks.iter().filter(|task| task.listener.is_curious()).flat_map(plan);
+    race(setting.store, entrants.collect(), setting.most_work)
 }
 
 /// The one-sided comparisons that make up a comparison.

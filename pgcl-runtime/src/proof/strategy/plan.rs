@@ -16,6 +16,7 @@ use super::{Purpose, Strategy, Target, Task, halves};
 use crate::graph::{GivenUp, Rule};
 use crate::proof::Side;
 use crate::proof::race::{Entrant, Share};
+use crate::resources::guarded;
 use crate::tuning::strategies::{
     FOURTH_WAVE, LAST_WAVE, MANY_HEADS, PATIENCE_AFTER_ANNOTATIONS, PATIENCE_OF_A_CLAIM, PATIENCE_OF_A_LOWER_BOUND,
     PATIENCE_OF_A_QUERY, SECOND_WAVE, THIRD_WAVE, WAIT_FOR_CASES, WAIT_FOR_ONE_CASE,
@@ -91,7 +92,7 @@ pub(in crate::proof) fn plan<'a>(task: &'a Task<'a>) -> Vec<Entrant<'a>> {
 
 /// Whether the claim is a lower bound with room, which some iterate may pass however long the loop is.
 fn may_be_overtaken(task: &Task<'_>, target: &Target<'_>) -> bool {
-    let is_the_highest = task.widest[Side::Upper].poly() == Some(&target.bound.finite);
+    let is_the_highest = task.subject.widest()[Side::Upper].poly() == Some(&target.bound.finite);
     matches!(target.relation, Relation::AtLeast | Relation::Greater) && !is_the_highest
 }
 
@@ -115,7 +116,8 @@ impl<'a> Table<'a> {
         let task = self.task;
         self.entrants.extend(applies.then(|| Entrant {
             work: Box::new(move |turn| {
-                strategy.run(task, turn).unwrap_or_else(|obstacle| task.give_up(obstacle, turn))
+                let attempt = guarded(|| strategy.run(task, turn)).unwrap_or_else(|fault| Err(fault.into()));
+                attempt.unwrap_or_else(|obstacle| task.give_up(obstacle, turn))
             }),
             share: share.after(self.wait),
             is_needed: Box::new(move || task.listener.is_curious() && strategy.has_a_chance(task)),

@@ -2,7 +2,7 @@
 
 use super::{Strategy, Task};
 use crate::proof::Side;
-use crate::proof::estimate::Attempt;
+use crate::proof::obstacle::Attempt;
 use crate::proof::turn::Turn;
 
 #[derive(Clone, Copy)]

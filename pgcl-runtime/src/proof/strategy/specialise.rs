@@ -2,9 +2,9 @@
 
 use super::iterate::{has_cycle, iterate};
 use super::{Strategy, Task};
-use crate::graph::{Rule, Specialised, specialise};
+use crate::graph::Rule;
 use crate::proof::Side;
-use crate::proof::estimate::Attempt;
+use crate::proof::obstacle::Attempt;
 use crate::proof::turn::Turn;
 use crate::tuning::strategies::MANY_STEPS;
 
@@ -13,15 +13,13 @@ pub(super) struct SpecialiseFurther;
 
 impl Strategy for SpecialiseFurther {
     fn run(&self, task: &Task<'_>, turn: &Turn) -> Attempt<()> {
-        let Specialised { graph, .. } =
-            specialise(task.program, task.goal, MANY_STEPS, &task.store.budget, &|units| turn.spend(units))?;
+        let (graph, ..) = task.subject.specialised_graph(MANY_STEPS, &|units| turn.spend(units))?;
         if graph.steps.len() == task.graph.steps.len() {
             return Ok(());
         }
-        let schedule = graph.schedule();
-        if has_cycle(&schedule) && task.has(|rule| matches!(rule, Rule::Auto)) {
+        if has_cycle(graph.schedule()) && task.has(|rule| matches!(rule, Rule::Auto)) {
             return task.try_rules(&graph, Side::Upper, turn);
         }
-        iterate(task, &graph, &schedule, turn)
+        iterate(task, &graph, turn)
     }
 }

@@ -5,15 +5,12 @@
 
 use pgcl_syntax::ast::Relation;
 
-use super::{Job, Strategy, Target, Task};
-use crate::analysis::annotate;
-use crate::graph::{Specialised, specialise};
-use crate::program::Program;
-use crate::proof::estimate::Attempt;
+use super::{Strategy, Target, Task};
+use crate::proof::Side;
+use crate::proof::obstacle::Attempt;
 use crate::proof::rules::{Approach, Author, Pass};
 use crate::proof::search::solve_exactly;
 use crate::proof::turn::Turn;
-use crate::proof::{Estimate, Side};
 use crate::resources::Outcome;
 use crate::tedd::{Store, Tedd};
 use crate::term::{State, Support};
@@ -24,25 +21,15 @@ pub(super) struct SolveAtStake;
 
 impl Strategy for SolveAtStake {
     fn run(&self, task: &Task<'_>, turn: &Turn) -> Attempt<()> {
-        let store = task.store;
-        let mut program = Program { requires: task.program.requires.and(&task.at_stake), ..task.program.clone() };
-        annotate(&mut program, &store.budget)?;
-        let Specialised { mut graph, .. } =
-            specialise(&program, task.goal, FEW_STEPS, &store.budget, &|units| turn.spend(units))?;
-        // What is found for some states is no annotation.
-        graph.is_plain = false;
+        let narrowed = task.subject.assuming(&task.at_stake).analysed()?;
+        let graph = narrowed.specialised_graph(FEW_STEPS, &|units| turn.spend(units))?.0.without_findings();
         let approach = Approach::Prove { side: Side::Upper, searcher: solve_exactly, author: Author::Verifier };
-        let estimate = Pass::new(store, &graph, turn).run(&graph.schedule(), approach)?;
-        for side in Side::BOTH.into_iter().filter(|&side| estimate.sides.has(side)) {
-            let value = task.beyond_stake(&estimate.value, side)?;
+        let estimate = Pass::new(task.store, &graph, turn).run(approach)?;
+        for side in Side::BOTH {
+            let Some(everywhere) = task.subject.by_one_case(&task.at_stake, &estimate, side)? else { continue };
             turn.wait_until_due()?;
             if task.listener.is_curious() {
-                task.listener.estimate(Estimate {
-                    value,
-                    sides: side.into(),
-                    is_settled: false,
-                    ..estimate.clone()
-                })?;
+                task.listener.estimate(everywhere)?;
             }
         }
         Ok(())
@@ -65,12 +52,5 @@ impl Target<'_> {
             pins.0.extend(value.as_constant().map(|value| (factor.clone(), value.clone())));
         }
         Ok(pins)
-    }
-}
-
-impl Job<'_> {
-    /// A bound in every state, from one in those that are at stake.
-    pub(super) fn beyond_stake(&self, bound: &Tedd, side: Side) -> Outcome<Tedd> {
-        self.store.ite(&self.store.lift(self.at_stake.clone())?, bound, &self.widest[side])
     }
 }

@@ -4,7 +4,7 @@ use pgcl_syntax::ast::Relation;
 
 use super::{Strategy, Target, Task};
 use crate::proof::Side;
-use crate::proof::estimate::Attempt;
+use crate::proof::obstacle::Attempt;
 use crate::proof::search::synthesise;
 use crate::proof::turn::Turn;
 

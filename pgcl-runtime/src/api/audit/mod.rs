@@ -1,13 +1,15 @@
 //! Holds each answer against the plain interpreter before it is reported.
 
+mod opinion;
+
 use std::ops::ControlFlow;
 
-use pgcl_syntax::ast::{self, Calculus, Expr, ExprKind, Measure, Name, Relation, Shape, UnaryOp};
+use opinion::Opinion;
+use pgcl_syntax::ast::{self, Calculus, Expr, Measure, Name, Shape};
 
-use crate::interpreter::{Amount, Machine, Memory, Range, Runs, Start, starts};
-use crate::lowering::var_of;
+use crate::interpreter::{Amount, Machine, Memory, Range, Start, starts, starts_at_thresholds};
 use crate::program::Formula;
-use crate::proof::{Conclusion, Doubt, Enclosures, Hindrance, Inference, Obstacle, Side, Sides};
+use crate::proof::{Conclusion, Doubt, Enclosures, Inference, Obstacle, Side, Sides};
 use crate::resources::Gather;
 use crate::tedd::{Tedd, Value};
 use crate::term::{Poly, Rational, State};
@@ -38,6 +40,32 @@ pub(crate) fn of_formula(model: &ast::Model, formula: &Formula, bounds: &Enclosu
                 Side::BOTH.into_iter().filter_map(|side| Some((goals[0][side].evaluate(&opinion.state())?, side)));
             ends.into_iter().try_for_each(|(end, side)| opinion.check(Some(range.clone()), &end, side.into()))
         })
+    };
+    if given.0.is_empty() { from_a_spread(model, &check) } else { from_state(model, given, &check) }
+}
+
+/// The verdict on arithmetic over measures, whose left-hand side is given.
+pub(crate) fn of_comparison(model: &ast::Model, claim: &ast::Claim, left: &Expr, conclusion: &Conclusion) -> Audit {
+    let denies = |truth: bool, finding: &'static str| {
+        move |opinion: &Opinion<'_>| match opinion.on_comparison(left, claim.relation, &claim.bound) {
+            Some(seen) if seen != truth => Err(opinion.fault(finding, opinion.on_formula(left))),
+            _ => Ok(()),
+        }
+    };
+    match conclusion {
+        Conclusion::Verified(_) => from_a_spread(model, &denies(true, "the claim was verified")),
+        Conclusion::Refuted(refutation) => {
+            from_state(model, &refutation.state, &denies(false, "the claim was refuted"))
+        }
+        Conclusion::Unknown(_) => Ok(()),
+    }
+}
+
+/// The exact value of arithmetic over measures.
+pub(crate) fn of_arithmetic(model: &ast::Model, expr: &Expr, value: &Tedd, given: &State) -> Audit {
+    let check = |opinion: &Opinion<'_>| match value.evaluate(&opinion.state()) {
+        Some(value) => opinion.check(opinion.on_formula(expr), &value, Sides::BOTH),
+        None => Ok(()),
     };
     if given.0.is_empty() { from_a_spread(model, &check) } else { from_state(model, given, &check) }
 }
@@ -113,7 +141,8 @@ fn claim_value(opinion: &Opinion<'_>, claim: &Claim<'_>) -> Option<Range> {
 }
 
 fn from_a_spread(model: &ast::Model, check: &dyn Fn(&Opinion<'_>) -> Audit) -> Audit {
-    for start in starts(model).take(STARTS_OF_AN_AUDIT) {
+    let at_thresholds = std::iter::once(model).flat_map(starts_at_thresholds).take(2 * STARTS_OF_AN_AUDIT);
+    for start in starts(model).take(STARTS_OF_AN_AUDIT).chain(at_thresholds) {
         if from_start(model, &start, check)?.is_break() {
             break;
         }
@@ -127,7 +156,11 @@ pub(super) fn start_of(model: &ast::Model, state: &State) -> Option<Start> {
         let root = factor.root()?;
         let index = factor.index_into(root).map(|index| vec![index]);
         let arguments = index.or_else(|| factor.kind().map(|kind| kind.operands().to_vec())).unwrap_or_default();
-        Some(((Name(root.id), arguments.iter().map(|argument| amount(argument.constant())).collect()), amount(value)))
+        // The arguments in a state are numbers.
+        Some((
+            (Name(root.id), arguments.iter().map(|argument| amount(argument.constant_term())).collect()),
+            amount(value),
+        ))
     });
     let start = entries.gather();
     let machine = Machine::new(model, &start);
@@ -159,100 +192,6 @@ fn from_start(
         check(&Opinion::new(model, start, FACTOR_FOR_AN_ONLY_START * WORK_OF_AN_AUDIT))?;
     }
     Ok(ControlFlow::Break(()))
-}
-
-/// What the interpreter has seen from one start.
-struct Opinion<'a> {
-    machine: Machine<'a>,
-    start: &'a Start,
-    runs: Runs,
-    work: usize,
-}
-
-impl<'a> Opinion<'a> {
-    fn new(model: &'a ast::Model, start: &'a Start, work: usize) -> Self {
-        let machine = Machine::new(model, start);
-        machine.allow(work);
-        Self { runs: Runs::follow(&machine), machine, start, work }
-    }
-
-    fn enclose(&self, calculus: Calculus, post: &dyn Fn(&Memory) -> Option<Amount>, highest: Amount) -> Range {
-        self.machine.allow(self.work);
-        self.runs.enclose(&self.machine, calculus, post, highest)
-    }
-
-    fn on_post(&self, calculus: Calculus, post: &Expr) -> Range {
-        let is_event = matches!(post.kind, ExprKind::Unary(UnaryOp::Indicator, _));
-        self.enclose(
-            calculus,
-            &|end| self.machine.value(post, end),
-            if is_event { Amount::ONE } else { Amount::INFINITY },
-        )
-    }
-
-    fn evidence(&self) -> Range {
-        match self.machine.model.observes() {
-            true => self.enclose(Calculus::Wlp, &|_| Some(Amount::ONE), Amount::ONE),
-            false => Range { low: Amount::ONE, high: Amount::ONE },
-        }
-    }
-
-    fn conditioned(&self, range: &Range) -> Option<Range> {
-        range.over(&self.evidence())
-    }
-
-    fn on_measure(&self, Measure { calculus, post }: &Measure) -> Option<Range> {
-        let range = self.on_post(*calculus, post);
-        if matches!(calculus, Calculus::Cwp | Calculus::Mean) { self.conditioned(&range) } else { Some(range) }
-    }
-
-    /// Whether the claim holds from this start, if what was seen settles that.
-    fn on_claim(&self, claim: &Claim<'_>) -> Option<bool> {
-        let compare = |range: Range, relation: Relation, bound: &Expr| {
-            self.machine.allow(self.work);
-            range.decides(relation, &self.machine.value(bound, &Memory::new())?)
-        };
-        let Some(value) = claim_value(self, claim) else { return self.evidence().high.is_zero().then_some(false) };
-        let first = compare(value, claim.relation, &claim.bound);
-        let Some([post, bound]) = claim.evidence.as_deref() else { return first };
-        match (first, compare(self.on_post(Calculus::Wlp, post), claim.relation.mirrored(), bound)) {
-            (Some(false), _) | (_, Some(false)) => Some(false),
-            (first, second) => first.and(second),
-        }
-    }
-
-    /// Fails if a reported value cannot bound anything in the range from the sides that it claims to.
-    fn check(&self, range: Option<Range>, reported: &Value, sides: Sides) -> Audit {
-        let reported = reported.finite().map_or(Amount::INFINITY, |poly| amount(poly.constant()));
-        let is_wrong = |range: &Range| sides.lower && reported > range.high || sides.upper && reported < range.low;
-        if !range.as_ref().is_some_and(is_wrong) {
-            return Ok(());
-        }
-        let kind = sides.precision().map_or_else(String::new, |precision| format!(" ({precision})"));
-        Err(self.fault(&format!("the value was computed as {reported}{kind}"), range))
-    }
-
-    fn fault(&self, finding: &str, range: Option<Range>) -> Obstacle {
-        let seen = match range {
-            Some(Range { low, high }) if low == high => format!("the value {low}"),
-            Some(Range { low, high }) => format!("a value from {low} to {high}"),
-            None => "no value, since the observations fail".into(),
-        };
-        let text = format!("{finding}, but running the model gives {seen}");
-        Obstacle { place: None, hindrance: Hindrance::Contradicted(text, self.state()) }
-    }
-
-    fn state(&self) -> State {
-        let model = self.machine.model;
-        let entries = self.start.iter().filter(|((name, _), _)| (name.0 as usize) < model.declarations.len());
-        let entries = entries.filter_map(|((name, arguments), value)| {
-            let var = var_of(model, *name);
-            let arguments: Vec<Poly> = arguments.iter().filter_map(rational).map(Poly::from).collect();
-            let read = if arguments.is_empty() { var.into() } else { Poly::call(var, arguments) };
-            Some((read.as_factor()?.clone(), rational(value)?))
-        });
-        State(entries.gather())
-    }
 }
 
 pub(super) fn amount(value: &Rational) -> Amount {

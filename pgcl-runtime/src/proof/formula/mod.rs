@@ -3,16 +3,19 @@
 //! Each measure is a ghost that lies between the bounds found so far. The claim is verified if it holds for all such
 //! values, and refuted in a state where it holds for none. Nothing is said while an upper bound is infinite.
 
+mod refutation;
+
 use parking_lot::Mutex;
 use pgcl_syntax::ast::Relation;
 
+use super::rules::Subject;
 use super::strategy::{Job, Listener, Purpose, Setting, Wish, pursue};
-use super::{Conclusion, Doubt, Estimate, Finding, Hindrance, Obstacle, Refutation, Side, Sides};
-use crate::program::{Formula, Goal, Unknown, Wording};
-use crate::resources::{Outcome, Stop};
+use super::{Conclusion, Doubt, Estimate, Finding, Hindrance, Obstacle, Side, Sides};
+use crate::program::{Formula, Unknown, Wording};
+use crate::resources::Outcome;
 use crate::solver::Effort;
-use crate::tedd::{Entailment, Store, Tedd, Value};
-use crate::term::{Factor, Poly, Quantity, State, Var};
+use crate::tedd::{Entailment, Store, Tedd};
+use crate::term::{Poly, State, Var};
 use crate::tuning::strategies::MOST_CURVED_LEAVES;
 
 /// For each goal of each unknown, its lower and its upper bound.
@@ -23,13 +26,13 @@ pub(crate) fn prove_formula(setting: Setting<'_>, formula: &Formula) -> (Conclus
     (known.conclusion.unwrap_or(Conclusion::Unknown(Doubt { obstacles: known.obstacles, sample: None })), known.bounds)
 }
 
-/// The exact value of the left-hand side, with [`Var::UNDEFINED`] where it has none.
+/// The value of the left-hand side, with [`Var::UNDEFINED`] where it has none. It is exact, or has the digits wished for.
 pub(crate) fn compute_formula(
     setting: Setting<'_>,
     formula: &Formula,
     wish: &Wish,
 ) -> Result<(Tedd, Enclosures), Vec<Obstacle>> {
-    let known = gather(setting, formula, &Wish { digits: None, ..wish.clone() }, false);
+    let known = gather(setting, formula, wish, false);
     known.value.map(|value| (value, known.bounds)).ok_or(known.obstacles)
 }
 
@@ -43,25 +46,23 @@ struct Known {
     is_over: bool,
 }
 
-fn gather(setting: Setting<'_>, formula: &Formula, wish: &Wish, is_a_claim: bool) -> Known {
+fn gather<'a>(setting: Setting<'a>, formula: &'a Formula, wish: &Wish, is_a_claim: bool) -> Known {
     let Setting { store, program, .. } = setting;
-    let widest = |goal: &Goal| setting.widest(goal);
+    let subjects = |unknown: &'a Unknown| unknown.goals.iter().map(|goal| setting.subject(goal, &wish.given)).collect();
+    let subjects: Vec<Vec<_>> = formula.unknowns.iter().map(subjects).collect();
     let known = Mutex::new(Known {
-        bounds: formula.unknowns.iter().map(|own| own.goals.iter().map(widest).collect()).collect(),
+        bounds: subjects.iter().map(|own| own.iter().map(Subject::widest).collect()).collect(),
         ..Known::default()
     });
     let outcome = store.lift(program.requires.clone()).and_then(|requires| {
-        let judge = Judge { store, formula, requires, is_a_claim, known: &known };
-        let parts = formula
-            .unknowns
-            .iter()
-            .enumerate()
-            .flat_map(|(unknown, own)| (0..own.goals.len()).map(move |goal| (unknown, goal)));
-        let listeners: Vec<_> = parts.map(|(unknown, goal)| Part { judge: &judge, unknown, goal }).collect();
-        let jobs = listeners.iter().map(|part| {
-            Job::new(setting, &formula.unknowns[part.unknown].goals[part.goal], Purpose::Query(wish), part)
+        let judge = Judge { store, formula, requires, is_a_claim, digits: wish.digits, known: &known };
+        let judge = &judge;
+        let parts = subjects.iter().enumerate().flat_map(|(unknown, own)| {
+            own.iter().enumerate().map(move |(goal, subject)| Part { judge, subject, unknown, goal })
         });
-        pursue(store, &jobs.collect::<Outcome<Vec<_>>>()?)
+        let listeners: Vec<_> = parts.collect();
+        let jobs = listeners.iter().map(|part| Job::new(setting, part.subject, Purpose::Query(wish), part));
+        pursue(setting, &jobs.collect::<Outcome<Vec<_>>>()?)
     });
     let mut known = known.into_inner();
     known.obstacles.extend(outcome.and(store.budget.check()).err().map(Obstacle::from));
@@ -78,6 +79,7 @@ struct Judge<'a> {
     formula: &'a Formula,
     requires: Tedd,
     is_a_claim: bool,
+    digits: Option<u32>,
     known: &'a Mutex<Known>,
 }
 
@@ -88,7 +90,7 @@ struct Restated {
     is_defined: Tedd,
     /// Where the other ghosts lie between their bounds.
     is_possible: Tedd,
-    /// Where no upper bound is infinite.
+    /// Where no upper bound is infinite, not even that of a measure that cancels.
     is_finite: Tedd,
     /// The ghosts that are left. Where all schedulers give each goal exactly, a ghost has its least and greatest value.
     open: Vec<(Var, Option<[Tedd; 2]>)>,
@@ -101,15 +103,17 @@ impl Judge<'_> {
         let mentions = |var: &Var| {
             [&wording.left, &wording.right.finite, &wording.is_defined].iter().any(|term| term.support().contains(*var))
         };
-        let unknowns = self.formula.unknowns.iter().zip(bounds).filter(|(unknown, _)| mentions(&unknown.var));
+        let unknowns =
+            self.formula.unknowns.iter().zip(bounds).filter(|(unknown, _)| wording.ghosts.contains(&unknown.var));
         let ends =
             |goals: &'_ [[Tedd; 2]]| [&goals[0][Side::Lower], &goals[goals.len() - 1][Side::Upper]].map(Tedd::clone);
         let mut is_finite = store.leaf(1);
-        for (_, goals) in unknowns.clone() {
+        for (unknown, goals) in unknowns.clone() {
             let [lower, upper] = ends(goals);
             let is_unwieldy = goals.iter().any(|[lower, upper]| lower != upper && (fans_out(lower) || fans_out(upper)));
             is_finite = store.multiply(&is_finite, &store.complement(&store.where_infinite(&upper)?)?)?;
-            if is_finite.is_zero() || is_unwieldy || lower != upper && !self.is_a_claim {
+            let will_do = self.is_a_claim || self.digits.is_some() && lower.number().and(upper.number()).is_some();
+            if is_finite.is_zero() || mentions(&unknown.var) && (is_unwieldy || lower != upper && !will_do) {
                 return Ok(None);
             }
         }
@@ -117,7 +121,7 @@ impl Judge<'_> {
         let right = store.lift_quantity(&wording.right)?;
         let is_defined = store.lift(wording.is_defined.clone())?;
         let mut own = Restated { left, right, is_defined, is_possible: store.leaf(1), is_finite, open: Vec::new() };
-        for (Unknown { var, .. }, goals) in unknowns {
+        for (Unknown { var, .. }, goals) in unknowns.filter(|(unknown, _)| mentions(&unknown.var)) {
             let [lower, upper] = &ends(goals);
             let ghost = store.leaf(*var);
             if lower != upper {
@@ -131,8 +135,9 @@ impl Judge<'_> {
                 continue;
             }
             for tedd in [&mut own.left, &mut own.right, &mut own.is_defined] {
-                *tedd = store
-                    .bind(lower, &mut |value| store.assign(*var, value.finite().cloned().unwrap_or_default(), tedd))?;
+                // Where the value is infinite, `is_finite` fails and nothing is read.
+                let number = |value: Option<&Poly>| value.map_or_else(Poly::zero, Poly::clone);
+                *tedd = store.bind(lower, &mut |value| store.assign(*var, number(value.finite()), tedd))?;
             }
         }
         Ok(Some(own))
@@ -145,12 +150,9 @@ impl Judge<'_> {
             let is_finite =
                 store.entails(&self.requires, &own.is_finite, Relation::AtLeast, &one, Effort::Firm)?.holds();
             if !self.is_a_claim {
-                let value = is_finite.then(|| {
-                    let reduced =
-                        store.in_lowest_terms(&own.left, &store.multiply(&self.requires, &own.is_defined)?)?;
-                    store.ite(&own.is_defined, &reduced, &store.leaf(Var::UNDEFINED))
-                });
-                known.value = known.value.take().or(value.transpose()?);
+                if is_finite && known.value.is_none() {
+                    known.value = self.value(&own)?;
+                }
                 continue;
             }
             let assumed = store.multiply(&store.multiply(&self.requires, &own.is_finite)?, &own.is_possible)?;
@@ -165,7 +167,11 @@ impl Judge<'_> {
                 Entailment::Fails(violation) => {
                     self.refutation(&own, store.shrink(violation)?.state)?.map(Conclusion::Refuted)
                 }
-                _ => None,
+                Entailment::Holds => None,
+                Entailment::Unknown => {
+                    Obstacle { place: None, hindrance: Hindrance::Undecided }.join(&mut known.obstacles);
+                    None
+                }
             };
             if known.conclusion.is_some() {
                 break;
@@ -174,72 +180,22 @@ impl Judge<'_> {
         Ok(())
     }
 
-    /// The two sides for a scheduler that breaks the claim, if one does that makes a ghost least or greatest. Some
-    /// scheduler attains the least value. The greatest may only be approached, so there a tie breaks nothing.
-    fn at_an_end(&self, ghost: Var, ends: [Tedd; 2], sides: [&Tedd; 2]) -> Outcome<Option<(Tedd, Tedd)>> {
-        if sides.iter().any(|side| side.poly().is_none_or(|side| !side.is_affine())) {
-            return Ok(None);
-        }
-        for end in Side::BOTH {
-            let Some(value) = ends[end].constant() else { continue };
-            let [left, right] = sides.map(|side| self.store.assign(ghost, value.clone().into(), side));
-            let left = left?;
-            let right = right?;
-            let Some(order) = left.constant().zip(right.constant()).map(|(left, right)| left.cmp(right)) else {
-                continue;
-            };
-            if !self.formula.relation.holds(order) && (end == Side::Lower || order.is_ne()) {
-                return Ok(Some((left, right)));
-            }
-        }
-        Ok(None)
-    }
-
-    /// The refutation in a state, if no values between the bounds meet the claim there, or some scheduler's do not.
-    fn refutation(&self, own: &Restated, mut state: State) -> Outcome<Option<Refutation>> {
+    /// The left-hand side if all its measures are exact, or its digits if they are the same for all values of the ghosts.
+    fn value(&self, own: &Restated) -> Outcome<Option<Tedd>> {
         let store = self.store;
-        let ghosts: Vec<_> = self.formula.unknowns.iter().map(|unknown| Factor::Var(unknown.var)).collect();
-        state.0.retain(|factor, _| !ghosts.contains(factor));
-        let pinned = |tedd: &Tedd| {
-            let value = |factor: &Factor| {
-                factor
-                    .root()
-                    .filter(|_| !ghosts.contains(factor))
-                    .map(|_| Poly::from(state.0.get(factor).cloned().unwrap_or_default()))
-            };
-            let quantity = tedd.to_quantity();
-            store.lift_quantity(&Quantity {
-                infinite: quantity.infinite.rewrite(&value)?,
-                finite: quantity.finite.rewrite(&value)?,
-            })
-        };
-        let left = pinned(&own.left)?;
-        let right = pinned(&own.right)?;
-        let is_met =
-            store.multiply(&pinned(&own.is_defined)?, &store.compare(&left, self.formula.relation, &right)?)?;
-        let is_there = pinned(&store.multiply(&self.requires, &own.is_finite)?)? == store.leaf(1);
-        let is_never_met = || {
-            let is_possible = pinned(&own.is_possible)?;
-            Outcome::Ok(store.entails(&is_possible, &is_met, Relation::AtMost, &store.leaf(0), Effort::Firm)?.holds())
-        };
-        if !is_there {
-            return Ok(None);
+        if own.open.is_empty() {
+            let reduced = store.in_lowest_terms(&own.left, &store.multiply(&self.requires, &own.is_defined)?)?;
+            return store.ite(&own.is_defined, &reduced, &store.leaf(Var::UNDEFINED)).map(Some);
         }
-        let (left, right) = match &own.open[..] {
-            _ if is_never_met()? => (left, right),
-            [(ghost, Some([least, greatest]))] if pinned(&own.is_defined)? == store.leaf(1) => {
-                match self.at_an_end(*ghost, [pinned(least)?, pinned(greatest)?], [&left, &right])? {
-                    Some(sides) => sides,
-                    None => return Ok(None),
-                }
-            }
-            _ => return Ok(None),
+        let digits = || {
+            let (range, digits) = (own.is_possible.hull()?.range(own.left.poly()?), self.digits?);
+            let (low, high) = range.ends()?;
+            Some(low.rounded(digits)).filter(|low| *low == high.rounded(digits))
         };
-        let number = |side: &Tedd| side.value().filter(|_| side.support().is_empty()).cloned();
-        let value: Option<Value> =
-            number(&left).filter(|_| pinned(&own.is_defined).is_ok_and(|truth| !truth.is_zero()));
-        let bound = number(&right);
-        Ok(Some(Refutation { part: 0, state, value: value.map(|value| (value, Sides::BOTH)), bound }))
+        let Some(digits) = digits() else { return Ok(None) };
+        let is_defined =
+            store.entails(&own.is_possible, &own.is_defined, Relation::AtLeast, &store.leaf(1), Effort::Firm)?;
+        Ok(is_defined.holds().then(|| store.leaf(digits)))
     }
 }
 
@@ -253,14 +209,14 @@ fn fans_out(table: &Tedd) -> bool {
 /// Listens for one goal of one unknown.
 struct Part<'a> {
     judge: &'a Judge<'a>,
+    subject: &'a Subject<'a>,
     unknown: usize,
     goal: usize,
 }
 
 impl Listener for Part<'_> {
     fn estimate(&self, estimate: Estimate) -> Outcome<()> {
-        let estimate =
-            self.judge.formula.unknowns[self.unknown].goals[self.goal].for_user(self.judge.store, estimate)?;
+        let estimate = self.subject.accept(estimate)?;
         let known = &mut *self.judge.known.lock();
         let bounds = &mut known.bounds[self.unknown][self.goal];
         for side in Side::BOTH.into_iter().filter(|&side| estimate.sides.has(side)) {
@@ -278,7 +234,7 @@ impl Listener for Part<'_> {
 
     fn obstacle(&self, obstacle: Obstacle) {
         let known = &mut *self.judge.known.lock();
-        known.is_over |= matches!(obstacle.hindrance, Hindrance::Stopped(Stop::Time | Stop::Solver(_)));
+        known.is_over |= obstacle.is_final();
         obstacle.join(&mut known.obstacles);
     }
 

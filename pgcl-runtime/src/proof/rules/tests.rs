@@ -1,0 +1,299 @@
+//! Each side condition has a trap: a candidate that is wrong, and that meets all the other conditions.
+
+use pgcl_syntax::ast;
+
+use super::divergence::Divergence;
+use super::vanishing::{Vanishing, Witnessed, some_constant};
+use super::{Approach, Author, Estimate, Pass, Searcher, Solution, Subject, System, Terms};
+use crate::graph::{Item, Rule};
+use crate::proof::turn::Turn;
+use crate::proof::{Side, Sides};
+use crate::resources::Stop;
+use crate::solver::Effort;
+use crate::tedd::Tedd;
+use crate::term::{Factor, Poly, State, Var};
+use crate::tests::{parse, prepare};
+
+fn with_subject<T>(text: &str, work: impl FnOnce(&Subject<'_>) -> T) -> T {
+    let model = parse(text);
+    let ast::Subject::Expectation(measure) = &model.queries[0].subject else { unreachable!() };
+    let (goal, program, store) = prepare(&model, |lowerer| lowerer.goal(measure, Some("q")));
+    work(&Subject::new(&store, &program, &goal, &State::default()))
+}
+
+const NO_SEARCH: Searcher = |_, _| Ok(());
+
+fn run(subject: &Subject<'_>, approach: Approach) -> Option<Estimate> {
+    Pass::new(subject.store, &subject.plain_graph().unwrap(), &Turn::alone(u64::MAX)).run(approach).ok()
+}
+
+fn sides(text: &str, side: Side) -> Option<Sides> {
+    with_subject(text, |own| run(own, Approach::Prove { side, searcher: NO_SEARCH, author: Author::User }))
+        .map(|own| own.sides)
+}
+
+/// The loop's annotation stands for `@`. The first candidate is accepted, and the others are not.
+#[track_caller]
+fn traps(side: Side, text: &str, candidates: &[&str]) {
+    for (index, candidate) in candidates.iter().enumerate() {
+        let found = sides(&text.replacen('@', &format!("@{candidate}"), 1), side);
+        assert_eq!(found, (index == 0).then_some(side.into()), "{candidate}");
+    }
+}
+
+#[track_caller]
+fn refused(side: Side, text: &str) {
+    assert_eq!(sides(text, side), None);
+}
+
+/// Hands on the system of a model's only cycle, whose exits are worth 0.
+fn with_system<T>(text: &str, work: impl FnOnce(&System<'_>) -> T) -> T {
+    with_subject(text, |subject| {
+        let (graph, turn) = (subject.plain_graph().unwrap(), Turn::alone(5_000));
+        let cycle = graph.schedule().iter().find_map(|item| if let Item::Cycle(own) = item { Some(own) } else { None });
+        work(&System::new(subject.store, &graph, &turn, &cycle.unwrap().members, |_| subject.store.leaf(0)).unwrap())
+    })
+}
+
+/// For each rule in turn, whether it accepts the model's subinvariant and witness: `1` or `0`.
+fn vanishing(text: &str) -> String {
+    with_system(text, |system| {
+        let Rule::Hinted { lower: Some((bound, witness)), .. } = &system.site(0).rule else { unreachable!() };
+        let parts = [bound.clone(), witness.clone().into()].map(|own| [system.store.lift_quantity(&own).unwrap()]);
+        let open = system.open_states(&parts[0]).unwrap();
+        let terms = Terms { cost: -&some_constant(), ..Terms::linear(system.graph.choice.opposite()) };
+        let Some(own) = Witnessed::new(system, &open, [&parts[0], &parts[1]], &terms).unwrap() else {
+            return "none".into();
+        };
+        let rules =
+            [Vanishing::OptionalStopping, Vanishing::SummableMeans, Vanishing::SureEnd, Vanishing::AlmostSureEnd];
+        rules.map(|rule| if own.vanishes_by(rule).unwrap() { "1" } else { "0" }).concat()
+    })
+}
+
+/// Whether some rule finds infinite states in a loop, with 1 or its first variable as the stake, before the turn is over.
+fn diverges(text: &str) -> bool {
+    with_system(text, |system| {
+        let stakes = [system.store.leaf(1), system.store.leaf(Var::new(0, pgcl_syntax::Sort::Nat))];
+        let is_found = |stake, rule| matches!(system.diverging(stake, rule, &[system.store.leaf(0)]), Ok(Some(_)));
+        is_found(&stakes[1], Divergence::EndlessWalk) || stakes.iter().any(|own| is_found(own, Divergence::RenewedGain))
+    })
+}
+
+const RETRIES: &str = "nat n; bool busy; @ while busy { { busy := false } [1/2] { n += 1 } } query wp(n);";
+
+#[test]
+fn induction_needs_a_pass_not_to_raise_the_invariant() {
+    traps(Side::Upper, RETRIES, &["invariant(n + [busy])", "invariant(n + [busy] * 0.99)", "invariant(n + 1)"]);
+    traps(Side::Upper, RETRIES, &["kinduction(n + 1, 2)", "kinduction(n + 0.99, 9)", "kinduction(n + 1, 1)"]);
+    let highest = |body: &str, post: &str| {
+        format!("nat x; @invariant(ite(x == 0, 1/2, 1)) while x > 1 {{ {body} x := 1 }} query wp({post});")
+    };
+    assert_eq!(sides(&highest("", "[x == 1]"), Side::Upper), Some(Sides::UPPER));
+    for (body, post) in [("cost(1);", "[x == 1]"), ("", "2 * [x == 1]"), ("", "2 * x")] {
+        refused(Side::Upper, &highest(body, post));
+    }
+    // It fails only after states that have passed.
+    refused(
+        Side::Upper,
+        "nat x; @kinduction(ite(x >= 9, [x == 9], 1/2), 30) while x < 9 { x += 1 } query wp([x == 9]);",
+    );
+}
+
+#[test]
+fn a_candidate_that_is_negative_is_no_invariant() {
+    with_subject("bool b; while b { skip } query wp(0);", |subject| {
+        let negative = -&Poly::from(Var::new(0, pgcl_syntax::Sort::Bool));
+        let negative = Rule::Hinted { upper: Some((negative.into(), Some(1))), lower: None };
+        let graph = subject.plain_graph().unwrap().with_rules(|_, _| negative.clone());
+        for author in [Author::User, Author::Verifier] {
+            let approach = Approach::Prove { side: Side::Upper, searcher: NO_SEARCH, author };
+            assert!(Pass::new(subject.store, &graph, &Turn::alone(u64::MAX)).run(approach).is_err());
+        }
+    });
+}
+
+#[test]
+fn what_a_search_proposes_is_checked() {
+    fn offering<const VALUE: i64>(
+        system: &System<'_>,
+        propose: &mut dyn FnMut(Solution) -> crate::resources::Outcome<bool>,
+    ) -> crate::resources::Outcome<()> {
+        let value = system.store.lift(Poly::from(Var::new(0, pgcl_syntax::Sort::Bool)).scaled(&VALUE.into()))?;
+        propose(Solution { witnesses: Some(vec![system.store.leaf(2)]), values: vec![value] }).map(drop)
+    }
+    let solved = |body: &str, searcher: Searcher| {
+        let approach = Approach::Prove { side: Side::Upper, searcher, author: Author::Verifier };
+        with_subject(&format!("bool b; while b {{ {body} }} query wp(0);"), |own| run(own, approach)).unwrap().sides
+    };
+    let found =
+        [offering::<1>, offering::<2>, offering::<3>].map(|searcher| solved("cost(1); b ~= flip(1/2)", searcher));
+    assert_eq!(found, [Sides::LOWER, Sides::BOTH, Sides::UPPER]);
+    assert_eq!(solved("skip", offering::<1>), Sides::UPPER);
+    with_system("bool b; while b { skip } query wp(0);", |system| {
+        let negative = system.store.lift(-&Poly::from(Var::new(0, pgcl_syntax::Sort::Bool))).unwrap();
+        assert!(!system.is_inductive(&[negative]).unwrap());
+    });
+}
+
+#[test]
+fn an_iterate_is_exact_only_once_it_is_stable() {
+    let counted = |passes: u32| {
+        sides(&format!("nat x; requires x <= 3; @unroll({passes}) while x > 0 {{ x -= 1 }} query wp(1);"), Side::Upper)
+    };
+    assert_eq!([3, 4].map(counted), [Some(Sides::LOWER), Some(Sides::BOTH)]);
+    let nested = |outer: &str, inner: &str| {
+        let text = format!(
+            "bool a, b; {outer} while a {{ a := false; b := true; {inner} while b {{ b ~= flip(1/2) }} }} query wp(1);"
+        );
+        sides(&text, Side::Upper)
+    };
+    assert_eq!(nested("@invariant(ite(a, 1/2, 1))", "@unroll(1)"), None);
+    assert_eq!(nested("@unroll(5)", "@invariant(100)"), Some(Sides::UPPER));
+    assert_eq!(nested("@unroll(0)", "@invariant(100)"), None);
+    assert_eq!(nested("@unroll(5)", "@unroll(2)"), Some(Sides::LOWER));
+    refused(
+        Side::Upper,
+        "bool a, b; @invariant(2) while a { a ~= flip(1/2) } @unroll(2) while b { b ~= flip(1/2) } query wp(1);",
+    );
+}
+
+#[test]
+fn a_subinvariant_must_not_be_lowered_and_is_infinite_only_where_the_value_is() {
+    let wrong = ["subinvariant(n + [busy], 2)", "subinvariant(n + 2 * [busy], 2)", "subinvariant([busy] * infty, 2)"];
+    traps(Side::Lower, RETRIES, &wrong);
+    traps(Side::Lower, "bool b; @ while b { skip } query wp(0);", &["subinvariant(0, 0)", "subinvariant([b], 5)"]);
+    refused(Side::Lower, "bool b; int z; @subinvariant([b], z) while b { z -= 1 } query wp(0);");
+    refused(Side::Lower, "bool a, b; @subinvariant(1, 9) while a { a := false; while b { skip } } query wp(1);");
+}
+
+#[test]
+fn a_minimum_needs_every_scheduler_and_a_maximum_one_that_keeps_the_subinvariant() {
+    let waiting = |calculus: &str, end: &str| {
+        format!(
+            "bool b; nat x; @subinvariant(ite(b, 1, x), 1) while b {{ {{ skip }} [] {{ b := false; x := {end} }} }} query {calculus}(x);"
+        )
+    };
+    assert_eq!(sides(&waiting("awp", "1"), Side::Lower), Some(Sides::LOWER));
+    refused(Side::Lower, &waiting("wp", "1"));
+    refused(Side::Lower, &waiting("awp", "0"));
+    assert_eq!(sides(&waiting("wp", "1").replace("skip", "cost(1)"), Side::Lower), Some(Sides::LOWER));
+}
+
+#[test]
+fn each_way_to_vanish_has_its_own_conditions() {
+    let model = |declarations: &str, annotation: &str, body: &str| {
+        vanishing(&format!("nat x; {declarations} @subinvariant({annotation}) while x > 0 {{ {body} }} query wp(0);"))
+    };
+    let (fair, down, up) =
+        ("{ x += 1 } [1/2] { x -= 1 }", "{ x += 1 } [1/4] { x -= 1 }", "{ x += 1 } [3/4] { x -= 1 }");
+    assert_eq!(model("", "1, x", "x -= 1"), "1111");
+    assert_eq!(model("", "1, x / 2", "x -= 1"), "0001");
+    assert_eq!(model("", "x, 2 * x", down), "1000");
+    assert_eq!(model("", "1, x", fair), "0001");
+    assert_eq!(model("", "x, x", fair), "0000");
+    assert_eq!(model("", "1, x", up), "0000");
+    assert_eq!(model("", "1, x", "skip"), "0000");
+    assert_eq!(model("int z;", "1, z", "z -= 1"), "none");
+    // The stake doubles as fast as its run dies out, or less fast.
+    assert_eq!(model("", "x, 2", "{ x := 2 * x } [1/2] { x := 0 }"), "0000");
+    assert_eq!(model("", "x, 2 * x", "{ x := 2 * x } [1/4] { x := 0 }"), "0100");
+    assert_eq!(model("nat y;", "y + 1, x", "x -= 1; y := 2 * y"), "0010");
+    assert_eq!(model("", "2^x, 2", "{ x += 1 } [1/2] { x := 0 }"), "0000");
+    assert_eq!(model("", "x * x, 2", "{ x := 2 * x } [1/4] { x := 0 }"), "0000");
+    assert_eq!(model("nat n;", "n * x, 2", "{ x += 1 } [1/2] { x := 0 }"), "1000");
+    assert_eq!(model("nat n;", "n * x, 2", "{ x += 1; n := 2 * n } [1/2] { x := 0 }"), "0000");
+    // The chance of ending, or the fall, fades so fast that some runs never end.
+    assert_eq!(model("", "1, 1", "{ x := 0 } [1 / (x * x + 1)] { x += 1 }"), "0000");
+    assert_eq!(model("", "1, 1 / (x + 1)", "x += 1"), "0000");
+    assert_eq!(model("", "1, 1", "{ x := 0 } [] { skip }"), "0000");
+    assert_eq!(model("ureal p; requires p <= 1 && x <= 1;", "1, 1", "{ x := 0 } [p] { skip }"), "0000");
+    assert_eq!(model("ureal p; requires 0 < p && p <= 1 && x <= 1;", "1, 1", "{ x := 0 } [p] { skip }"), "0001");
+    assert_eq!(model("ureal p; requires 0 < p && p <= 1 && x <= 1;", "1, 1", "{ x := 0 } [p] { p := p / 2 }"), "0000");
+    assert_eq!(
+        model("nat[] a; nat i; requires i <= 1;", "a[i] + 1, 1", "{ x := 0 } [1/2] { a[i] := 2 * a[i] + 1 }"),
+        "0000"
+    );
+}
+
+#[test]
+fn a_value_is_infinite_only_if_a_stake_is_kept_and_keeps_gaining() {
+    let looped =
+        |calculus: &str, body: &str| diverges(&format!("nat x; bool b; while x > 0 {{ {body} }} query {calculus}(0);"));
+    assert!(looped("wp", "cost(1)"));
+    assert!(looped("wp", "cost(x); { x := 2 * x } [1/2] { x := 0 }"));
+    assert!(looped("wp", "cost(1); { x += 1 } [1/2] { x -= 1 }"));
+    assert!(looped("awp", "{ cost(1) } [] { x := 0 }"));
+    let finite = [
+        ("wp", "skip"),
+        ("wp", "cost(x); { x := 2 * x } [1/3] { x := 0 }"),
+        // The stake is kept, but by rises without bound.
+        ("wp", "cost(1); { x := 2 * x } [1/2] { x := 0 }"),
+        // A chance of 1/x is no constant gain.
+        ("wp", "cost([b]); b ~= flip(1/(x+2)); { x := x + 1 } [x/(x+1)] { x := 0 }"),
+        ("wp", "cost(1/(x*x+1)); x += 1"),
+        ("wp", "cost([x < 9]); x += 1"),
+        ("wp", "{ cost(1) } [] { x := 0 }"),
+        ("wp", "{ cost(1) } [] { skip }"),
+        // One move keeps the stake, and only the other gains.
+        ("awp", "{ skip } [] { cost(1); x := 0 }"),
+        ("wp", "cost(1); x -= 1"),
+    ];
+    for (calculus, body) in finite {
+        assert!(!looped(calculus, body), "{body}");
+    }
+}
+
+#[test]
+fn infinity_spreads_only_to_the_states_that_risk_it() {
+    let text = "nat x; while x > 0 { if x == 3 { cost(1) } else { { x -= 1 } [1/2] { x := 0 } }; x := min(x, 5) } query wp(0);";
+    with_system(text, |system| {
+        let at = |x: i64| State([(Factor::Var(Var::new(0, pgcl_syntax::Sort::Nat)), x.into())].into());
+        let is_infinite = |x| system.infinite_states().unwrap()[0].evaluate(&at(x)).unwrap().finite().unwrap().is_one();
+        assert_eq!([0, 2, 3, 4, 9].map(is_infinite), [false, false, true, true, true]);
+    });
+}
+
+#[test]
+fn an_estimate_counts_only_for_what_it_is_about() {
+    with_subject("nat x; requires x <= 1; x += 1; query wp(x);", |subject| {
+        let is_a_fault = |stop: Option<Stop>| assert!(matches!(stop, Some(Stop::Fault(_))));
+        let exact = |own: &Subject<'_>| run(own, Approach::Iterate(1)).unwrap();
+        let x = Var::new(0, pgcl_syntax::Sort::Nat);
+        let at = |value: i64| exact(&subject.assuming_value(&Factor::Var(x), &value.into()).analysed().unwrap());
+        let is_zero = Poly::from(x).equals(&0.into());
+        let other = Subject::new(subject.store, subject.program(), subject.goal, &State::default());
+        is_a_fault(subject.accept(exact(&other)).err());
+        is_a_fault(subject.accept(at(0)).err());
+        is_a_fault(subject.by_all_values(x, vec![at(0)]).err());
+        is_a_fault(subject.by_all_values(x, vec![at(1), at(0)]).err());
+        is_a_fault(subject.by_two_cases(&is_zero, [Some(at(0)), None]).err());
+        is_a_fault(subject.by_two_cases(&is_zero, [Some(at(0)), Some(at(0))]).err());
+        is_a_fault(subject.by_one_case(&is_zero, &at(1), Side::Lower).err());
+
+        let values =
+            |own: &Tedd| [0, 1].map(|x_is| own.evaluate(&State([(Factor::Var(x), x_is.into())].into())).unwrap());
+        let whole = exact(subject);
+        let elsewhere = Estimate { sides: Sides::LOWER, ..exact(&subject.assuming(&is_zero.not())) };
+        let by_two = subject.by_two_cases(&is_zero, [Some(at(0)), Some(elsewhere.clone())]).unwrap().unwrap();
+        let by_all = subject.by_all_values(x, vec![at(0), Estimate { sides: Sides::LOWER, ..at(1) }]).unwrap();
+        for own in [&by_two, &by_all] {
+            assert_eq!((values(&own.value), own.sides), (values(&whole.value), Sides::LOWER));
+        }
+        assert!(subject.by_one_case(&is_zero.not(), &elsewhere, Side::Upper).unwrap().is_none());
+        let [lower, upper] = Side::BOTH.map(|side| subject.by_one_case(&is_zero, &at(0), side).unwrap().unwrap());
+        assert_eq!(
+            [values(&lower.value)[1].clone(), values(&upper.value)[1].clone()],
+            subject.widest().map(|own| own.value().unwrap().clone())
+        );
+        for effort in [None, Some(Effort::Firm)] {
+            let is_exact = |lower, upper| subject.squeezed(lower, upper, effort).unwrap().is_some();
+            assert!(
+                !is_exact(&lower, &upper)
+                    && !is_exact(&lower, &lower)
+                    && !is_exact(&upper, &upper)
+                    && is_exact(&whole, &whole)
+            );
+        }
+    });
+}
