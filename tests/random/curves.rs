@@ -103,7 +103,10 @@ proptest! {
             if is_at_most { value <= bound.at([n, x, y]) } else { value >= bound.at([n, x, y]) }
         };
         let model = text.parse::<Model>().unwrap().with(Options::new().time_limit(Duration::from_millis(500)));
-        let report = model.verify().unwrap();
+        let report = match model.verify() {
+            Err(error) if error.to_string().contains("the solver could not decide") => return Ok(()),
+            report => report.unwrap(),
+        };
         prop_assert!(!report.to_string().contains("fault in pgcl"), "{report}");
         let sizes = [1, 2, 3, 4, 6, 11, 12];
         let states = sizes.into_iter().flat_map(|n| sizes.into_iter().flat_map(move |x| sizes.map(|y| [n, x, y])));

@@ -26,7 +26,7 @@ fn an_iterate_bounds_wlp_from_above() {
 
 #[test]
 fn an_invariant_bounds_wp_from_above() {
-    let claims = "ensures holds: wp(n) <= 2; ensures fails: wp(n) > 2; ensures open_true: wp(n) <= 1; ensures open_false: wp(n) >= 2;";
+    let claims = "ensures holds: wp(n) <= 2; ensures fails: wp(n) > 2; ensures open: wp(n) <= 1; ensures fails_too: wp(n) >= 2;";
     judge(&retries("@kinduction(n + 2)", claims));
 }
 
@@ -72,7 +72,7 @@ fn a_subinvariant_bounds_wp_from_below() {
 #[test]
 fn a_subinvariant_needs_its_witness() {
     judge(&retries("@subinvariant(n + [busy], 1)", "ensures open: wp(n) >= 1;"));
-    judge(&retries("@subinvariant(n + 2 * [busy], 2)", "ensures open: wp(n) >= 2;"));
+    judge(&retries("@subinvariant(n + 2 * [busy], 2)", "ensures fails: wp(n) >= 2;"));
     // Each of these is a fixed point that lies above the least one.
     judge(&pgcl! {
         nat x; requires x > 0;
@@ -89,7 +89,7 @@ fn a_subinvariant_needs_its_witness() {
 
 #[test]
 fn a_subinvariant_is_infinite_only_where_the_value_is() {
-    judge(&retries("@subinvariant([busy] * infty, 2)", "ensures open: wp(n) >= 5;"));
+    judge(&retries("@subinvariant([busy] * infty, 2)", "ensures fails: wp(n) >= 5;"));
 }
 
 #[test]
@@ -145,11 +145,11 @@ fn an_inner_loop_passes_its_side_on() {
                 again ~= flip(1/2); busy := true;
                 {inner} while busy {{ busy ~= flip(1/2) }}
             }}
-            ensures open: {claim};"
+            ensures {claim};"
         )));
     };
-    nested("@invariant(ite(again, 1/2, 1))", "@unroll(1)", "wp(1) <= 1/2");
-    nested("@unroll(3)", "@invariant(100)", "wp(1) <= 1");
+    nested("@invariant(ite(again, 1/2, 1))", "@unroll(1)", "fails: wp(1) <= 1/2");
+    nested("@unroll(3)", "@invariant(100)", "open: wp(1) <= 1");
 }
 
 #[test]

@@ -143,6 +143,10 @@ impl Code {
             command.terms().into_iter().chain(checked).for_each(|term| extents.include(term));
             command.target().inspect(|target| extents.include(&target.clone().into()));
         }
+        // The post may read a given cell that no run does.
+        for factor in needs.given.0.keys().filter(|factor| matches!(factor, Factor::Cell(..)) && factor.overlaps(&needs.kept)) {
+            extents.include(&factor.clone().into());
+        }
         for symmetry in &program.symmetries {
             symmetry.arrays.iter().for_each(|&array| extents.reach(array, symmetry.cells - 1));
         }
