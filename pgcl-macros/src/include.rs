@@ -22,9 +22,9 @@ pub fn included(private: &TokenStream, input: TokenStream) -> syn::Result<TokenS
     let mut sources = Sources::default();
     let text = sources.add(&path.display().to_string(), 1, &decode(&bytes, &path).map_err(refuse)?);
     let model = parse_model(&sources, text, Origin::File(&[])).map_err(|error| refuse(error.render(&sources)))?;
-    let warnings = model.warnings.iter().map(|warning| warn(name.span(), &warning.render(&sources)));
-    let rust =
-        link::check(&model, Some(&path), false, false).map_err(|(error, sources)| refuse(error.render(&sources)))?;
+    let link::Checked { rust, warnings, .. } =
+        link::check(&model, Some(&path), None, false).map_err(|(error, sources)| refuse(error.render(&sources)))?;
+    let warnings = model.warnings.iter().chain(&warnings).map(|warning| warn(name.span(), &warning.render(&sources)));
     let tracked = track(private, &name, &bytes);
     let model = expand::model(private, &model, &[], &rust);
     Ok(quote!({ #tracked #(#warnings)* #model }))

@@ -9,6 +9,7 @@ mod link;
 mod manual;
 mod tokens;
 
+use pgcl_rust::Borrowed;
 use pgcl_syntax::parser::{Origin, parse_model};
 use pgcl_syntax::{Diagnostic, Sources, read_bytes};
 use proc_macro2::{Span, TokenStream, TokenTree};
@@ -56,22 +57,34 @@ fn inline(private: &TokenStream, input: TokenStream, fragments: Fragments) -> sy
     let text = sources.add(&layout.file, layout.first_line, &layout.text);
     let model = parse_model(&sources, text, Origin::Macro(&layout.splice_places))
         .map_err(|diagnostic| layout.error(&diagnostic))?;
-    let warnings = model.warnings.iter().map(|warning| warn(layout.span(warning.place.start), &warning.to_plain()));
+
     let (mut tracked, first) = (Vec::new(), model.imports.first());
     let caller = first.and_then(|import| layout.span(import.file_place.start).local_file());
-    let rust =
-        link::check(&model, caller.as_deref(), true, !layout.splices.is_empty()).map_err(|(diagnostic, sources)| {
-            match first.filter(|_| sources.part(diagnostic.place) > 0) {
+    let span = first.map_or_else(Span::call_site, |import| layout.span(import.file_place.start));
+    let link::Checked { rust, borrowed, warnings } =
+        link::check(&model, caller.as_deref(), Some(span), !layout.splices.is_empty()).map_err(
+            |(diagnostic, sources)| match first.filter(|_| sources.part(diagnostic.place) > 0) {
                 Some(import) => layout.error(&Diagnostic::new(import.file_place, diagnostic.render(&sources))),
                 None => layout.error(&diagnostic),
-            }
-        })?;
+            },
+        )?;
     for (import, caller) in model.imports.iter().zip(caller.iter().cycle()) {
         let name = import.file.as_ref().map(|file| syn::LitStr::new(file, layout.span(import.file_place.start)));
         tracked.extend(name.and_then(|name| {
             Some(include::track(private, &name, &read_bytes(&caller.with_file_name(name.value())).ok()?))
         }));
     }
+    // The compiler must know that the model uses these imports, or it would advise to delete them.
+    for Borrowed { import, path } in borrowed {
+        let span = layout.span(model.imports[import].place.start);
+        let path = path.iter().map(|word| proc_macro2::Ident::new(word, span));
+        tracked.push(quote!({ #[allow(unused_imports)] use #(#path)::* as _; }));
+    }
+    let warnings = model
+        .warnings
+        .iter()
+        .chain(&warnings)
+        .map(|warning| warn(layout.span(warning.place.start), &warning.to_plain()));
     let model = expand::model(private, &model, &layout.splices, &rust);
     Ok(quote!({ #(#tracked)* #(#warnings)* #model }))
 }

@@ -5,10 +5,10 @@
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use pgcl_rust::{Files, Origin, link};
+use pgcl_rust::{Borrowed, Files, Origin, link};
 use pgcl_syntax::ast::Model;
 use pgcl_syntax::{Diagnostic, Sources};
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
 /// Keeps out the other expansions of this process, since [`check`] switches `proc_macro2` for all of it.
@@ -17,31 +17,54 @@ pub fn alone() -> MutexGuard<'static, ()> {
     LOCK.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// An expression of the type `Rust`, for a model that stands in `file`.
+/// What a trial has found.
+#[derive(Default)]
+pub struct Checked {
+    /// An expression of the type `Rust`.
+    pub rust: TokenStream,
+    pub borrowed: Vec<Borrowed>,
+    /// Those that linking has added.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// For a model that stands in `file`, at the span of its first import if it is a macro.
 pub fn check(
     model: &Model,
     file: Option<&Path>,
-    is_macro: bool,
+    span: Option<Span>,
     has_splices: bool,
-) -> Result<TokenStream, (Diagnostic, Sources)> {
+) -> Result<Checked, (Diagnostic, Sources)> {
     if file.is_none() && !model.imports.is_empty() {
-        return Ok(quote!(tree::Rust { file: ::core::file!(), is_macro: true, files: ::core::option::Option::None }));
+        let rust = quote!(tree::Rust {
+            file: ::core::file!(),
+            is_macro: true,
+            files: ::core::option::Option::None,
+            facts: &[]
+        });
+        return Ok(Checked { rust, ..Checked::default() });
     }
-    let mut trial = model.clone();
-    let mut files = Files::on_disk();
+    let (mut trial, is_macro) = (model.clone(), span.is_some());
+    let start = span.map(|own| own.start()).map_or((0, 0), |own| (own.line, own.column));
+    let mut files =
+        if model.imports.is_empty() { Files::of(&[]) } else { Files::of_this_compilation(start.0, start.1) };
     let file = file.unwrap_or(Path::new(""));
     // The compiler's own tokens do not know where in a file they stand, when they are made from text.
     proc_macro2::fallback::force();
     let linked = link(&mut trial, Origin { file, is_macro }, &mut files);
     proc_macro2::fallback::unforce();
-    if let Some(refusal) = linked.err().filter(|refusal| !(has_splices && refusal.lacks_a_value)) {
-        return Err((refusal.diagnostic, trial.sources));
-    }
+    let borrowed = match linked {
+        Err(refusal) if !(has_splices && refusal.lacks_a_value) => return Err((refusal.diagnostic, trial.sources)),
+        linked => linked.unwrap_or_default(),
+    };
     let copies = files.paths().map(|path| {
         let [name, whole] =
             [path, &std::path::absolute(path).unwrap_or_default()].map(|path| path.display().to_string());
         quote!((#name, ::core::include_bytes!(#whole)))
     });
     let file = file.display().to_string();
-    Ok(quote!(tree::Rust { file: #file, is_macro: #is_macro, files: ::core::option::Option::Some(&[#(#copies),*]) }))
+    let facts = files.facts().map(|(question, answer)| quote!((#question, #answer)));
+    let rust = quote!(tree::Rust { file: #file, is_macro: #is_macro, files: ::core::option::Option::Some(&[#(#copies),*]), facts: &[#(#facts),*] });
+    // A Rust value may decide whether a stand-in is reached.
+    let warnings = if has_splices { Vec::new() } else { trial.warnings.split_off(model.warnings.len()) };
+    Ok(Checked { rust, borrowed, warnings })
 }

@@ -1,118 +1,101 @@
-// What the standard library means. This folder is read by `src/items`, and never compiled.
-//
-// It is Rust with a few liberties. A shared reference is its target. `impl<T: Integer> T` gives every integer type
-// a method, and an operator is a method such as `op_add`. A function with no body is in `src/machine/intrinsic.rs`.
-
-mod std {
-    pub mod prelude {
-        pub use crate::Iterator as DoubleEndedIterator;
-        pub use crate::Iterator as ExactSizeIterator;
-        pub use crate::Option::{self, None, Some};
-        pub use crate::Result::{self, Err, Ok};
-        pub use crate::{Clone, Default, From, Future, Into, IntoIterator, Iterator, Ord, TryFrom, TryInto, drop, size_of};
-    }
-    pub mod array { pub use crate::array_from_fn as from_fn; }
-    pub mod clone { pub use crate::Clone; }
-    pub mod cmp { pub use crate::{Ord, Ordering, max, min}; }
-    pub mod convert { pub use crate::{From, Into, TryFrom, TryInto}; }
-    pub mod default { pub use crate::Default; }
-    pub mod future { pub use crate::Future; }
-    pub mod iter { pub use crate::{IntoIterator, Iterator, once, repeat_with, successors}; }
-    pub mod mem { pub use crate::{drop, replace, size_of, swap, take}; }
-    pub mod num { pub use crate::Wrapping; }
-    pub mod ops { pub use crate::{Range, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive}; }
-    pub mod option { pub use crate::Option; }
-    pub mod result { pub use crate::Result; }
-    pub mod time { pub use crate::Duration; }
-}
+// The traits of the language, conversions, and the small functions of `mem`.
 
 /// An integer with no bounds. Its `/` and `%` are Euclidean.
 struct Big;
-/// These three are known to `src/types`. `S: Is<T>` makes two types the same.
-trait Integer {}
-trait Is<T> {}
-trait Future {}
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Never {}
 
-fn equal<T>(left: T, right: T) -> bool;
-fn less<T>(left: T, right: T) -> bool;
-fn unequal<T>(left: T, right: T) -> bool { !equal(left, right) }
-fn greater<T>(left: T, right: T) -> bool { less(right, left) }
-fn at_most<T>(left: T, right: T) -> bool { !less(right, left) }
-fn at_least<T>(left: T, right: T) -> bool { !less(left, right) }
+// `src/types/builtin.rs` knows which types have these.
+trait Integer: Sign {}
+trait Float {}
+trait Narrower<T> {}
+trait Sized {}
+trait Any {}
+#[auto] trait Send {}
+#[auto] trait Sync {}
+#[auto] trait Unpin {}
+trait Future { type Output; }
+trait FnOnce<A> { type Output; }
+trait FnMut<A>: FnOnce<A> {}
+trait Fn<A>: FnMut<A> {}
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Ordering { Less = -1, Equal = 0, Greater = 1 }
+impl<A, F: Fn<A> + ?Sized> FnOnce<A> for &F { type Output = F::Output; }
+impl<A, F: Fn<A> + ?Sized> FnMut<A> for &F {}
+impl<A, F: Fn<A> + ?Sized> Fn<A> for &F {}
+impl<A, F: FnMut<A> + ?Sized> FnOnce<A> for &mut F { type Output = F::Output; }
+impl<A, F: FnMut<A> + ?Sized> FnMut<A> for &mut F {}
 
-impl Ordering {
-    fn is_lt(self) -> bool { self == Ordering::Less }
-    fn is_le(self) -> bool { self != Ordering::Greater }
-    fn is_eq(self) -> bool { self == Ordering::Equal }
-    fn is_ge(self) -> bool { self != Ordering::Less }
-    fn is_gt(self) -> bool { self == Ordering::Greater }
-}
+trait Drop { fn drop(&mut self); }
 
-trait Ord {
-    fn min(self, other: Self) -> Self { if other < self { other } else { self } }
-    fn max(self, other: Self) -> Self { if other < self { self } else { other } }
-    fn clamp(self, min: Self, max: Self) -> Self {
-        assert!(min <= max, "min > max");
-        if self < min { min } else if self > max { max } else { self }
-    }
-    fn cmp(&self, other: &Self) -> Ordering {
-        if self < other { Ordering::Less } else if self == other { Ordering::Equal } else { Ordering::Greater }
-    }
-}
-impl<T> Ord for T {}
-
-fn min<T>(left: T, right: T) -> T { Ord::min(left, right) }
-fn max<T>(left: T, right: T) -> T { Ord::max(left, right) }
-
-fn copy<T>(value: T) -> T;
-trait Clone {
-    fn clone(&self) -> Self { copy(self) }
-}
-impl<T> Clone for T {}
+// An `impl` that is `structural` holds for primitives, for tuples and arrays of types that have it, and by `derive`.
+fn copy<T>(value: &T) -> T;
+trait Clone: Sized { fn clone(&self) -> Self; }
+#[structural] impl<T> Clone for T { fn clone(&self) -> T { copy(self) } }
+trait Copy: Clone {}
+#[structural] impl<T> Copy for T {}
 
 fn default_of<T>() -> T;
-trait Default {
-    fn default() -> Self { default_of() }
-}
-impl<T> Default for T {}
+trait Default: Sized { fn default() -> Self; }
+#[structural] impl<T> Default for T { fn default() -> T { default_of() } }
 
+trait Debug {}
+#[structural] impl<T: ?Sized> Debug for T {}
+impl<T: Debug + ?Sized> Debug for &T {}
+impl<T: Debug + ?Sized> Debug for &mut T {}
+trait Hash {}
+#[structural] impl<T: ?Sized> Hash for T {}
+impl<T: Hash + ?Sized> Hash for &T {}
+trait Display {}
+impl<T: Integer> Display for T {}
+impl Display for bool {}
+impl Display for str {}
+impl<T: Display + ?Sized> Display for &T {}
+
+struct PhantomData<T: ?Sized>;
+impl<T: ?Sized> Clone for PhantomData<T> { fn clone(&self) -> Self { PhantomData } }
+impl<T: ?Sized> Copy for PhantomData<T> {}
+impl<T: ?Sized> Default for PhantomData<T> { fn default() -> Self { PhantomData } }
+impl<T: ?Sized> PartialEq for PhantomData<T> { fn eq(&self, other: &Self) -> bool { true } }
+
+/// A value that only code which is not read can use.
+fn opaque();
 fn cast<A, B>(value: A) -> B;
-fn convert<A, B>(value: A) -> B;
-trait From<A> {
-    fn from(value: A) -> Self { convert(value) }
-}
-impl<T, A> From<A> for T {}
-trait Into<B> {
-    fn into(self) -> B { convert(self) }
-}
-impl<T, B> Into<B> for T {}
+fn identity<T>(value: T) -> T { value }
 
-#[derive(Clone, Copy, PartialEq)]
+trait From<A>: Sized { fn from(value: A) -> Self; }
+impl<T> From<T> for T { fn from(value: T) -> T { value } }
+impl<A: Narrower<B>, B: Integer> From<A> for B { fn from(value: A) -> B { trusted(big(value)) } }
+impl<B: Integer> From<bool> for B { fn from(value: bool) -> B { trusted(big(value)) } }
+impl<T> From<T> for Option<T> { fn from(value: T) -> Self { Some(value) } }
+trait Into<B>: Sized { fn into(self) -> B; }
+impl<A, B: From<A>> Into<B> for A { fn into(self) -> B { <B as From<A>>::from(self) } }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct TryFromIntError;
-fn narrow<A, B>(value: A) -> Result<B, TryFromIntError> { checked::<B>(big(value)).ok_or(TryFromIntError) }
-trait TryFrom<A> {
-    fn try_from(value: A) -> Result<Self, TryFromIntError> { narrow(value) }
+trait TryFrom<A>: Sized { type Error; fn try_from(value: A) -> Result<Self, Self::Error>; }
+impl<A: Integer, B: Integer> TryFrom<A> for B {
+    type Error = TryFromIntError;
+    fn try_from(value: A) -> Result<B, TryFromIntError> { checked::<B>(big(value)).ok_or(TryFromIntError) }
 }
-impl<T: Integer, A> TryFrom<A> for T {}
-trait TryInto<B> {
-    fn try_into(self) -> Result<B, TryFromIntError> { narrow(self) }
+trait TryInto<B>: Sized { type Error; fn try_into(self) -> Result<B, Self::Error>; }
+impl<A, B: TryFrom<A>> TryInto<B> for A {
+    type Error = B::Error;
+    fn try_into(self) -> Result<B, B::Error> { <B as TryFrom<A>>::try_from(self) }
 }
-impl<T: Integer, B> TryInto<B> for T {}
+
+trait AsRef<T: ?Sized> { fn as_ref(&self) -> &T; }
+impl<A: AsRef<T> + ?Sized, T: ?Sized> AsRef<T> for &A { fn as_ref(&self) -> &T { <A as AsRef<T>>::as_ref(*self) } }
+impl<A: AsRef<T> + ?Sized, T: ?Sized> AsRef<T> for &mut A { fn as_ref(&self) -> &T { <A as AsRef<T>>::as_ref(&**self) } }
+trait AsMut<T: ?Sized> { fn as_mut(&mut self) -> &mut T; }
+impl<A: AsMut<T> + ?Sized, T: ?Sized> AsMut<T> for &mut A { fn as_mut(&mut self) -> &mut T { <A as AsMut<T>>::as_mut(*self) } }
 
 fn drop<T>(value: T) {}
-fn size_of<T>() -> usize { trusted(width::<T>() / 8) }
+fn size_of<T>() -> usize;
 fn replace<T>(place: &mut T, value: T) -> T { let old = *place; *place = value; old }
-fn take<T>(place: &mut T) -> T { replace(place, Default::default()) }
+fn take<T: Default>(place: &mut T) -> T { replace(place, Default::default()) }
 fn swap<T>(first: &mut T, second: &mut T) { *second = replace(first, *second); }
 
 impl bool {
-    fn op_not(self) -> bool { if self { false } else { true } }
-    fn op_and(self, other: bool) -> bool { self && other }
-    fn op_or(self, other: bool) -> bool { self || other }
-    fn op_xor(self, other: bool) -> bool { if self { !other } else { other } }
-    fn then<T>(self, make: impl FnOnce() -> T) -> Option<T> { if self { Some(make()) } else { None } }
+    fn then<T, F: FnOnce() -> T>(self, make: F) -> Option<T> { if self { Some(make()) } else { None } }
     fn then_some<T>(self, value: T) -> Option<T> { if self { Some(value) } else { None } }
 }

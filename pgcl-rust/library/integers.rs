@@ -50,7 +50,7 @@ fn power<T>(base: Big, exponent: Big) -> Big {
     if base < 0 && exponent % 2 == 1 { 0 - modulus::<T>() } else { modulus::<T>() }
 }
 
-trait Sign { type Unsigned; type Signed; type Bytes; }
+trait Sign { type Unsigned; type Signed; type Bytes: Bytes; }
 impl Sign for u8 { type Unsigned = u8; type Signed = i8; type Bytes = [u8; 1]; }
 impl Sign for i8 { type Unsigned = u8; type Signed = i8; type Bytes = [u8; 1]; }
 impl Sign for u16 { type Unsigned = u16; type Signed = i16; type Bytes = [u8; 2]; }
@@ -71,31 +71,16 @@ impl<T: Integer> T {
     fn min_value() -> T { T::MIN }
     fn max_value() -> T { T::MAX }
 
-    fn op_add(self, other: T) -> T {
-        let exact = big(self) + big(other);
-        assert!(fits::<T>(exact), "attempt to add with overflow");
-        trusted(exact)
-    }
     fn wrapping_add(self, other: T) -> T { wrap(big(self) + big(other)) }
     fn checked_add(self, other: T) -> Option<T> { checked(big(self) + big(other)) }
     fn saturating_add(self, other: T) -> T { saturated(big(self) + big(other)) }
     fn overflowing_add(self, other: T) -> (T, bool) { overflowing(big(self) + big(other)) }
 
-    fn op_sub(self, other: T) -> T {
-        let exact = big(self) - big(other);
-        assert!(fits::<T>(exact), "attempt to subtract with overflow");
-        trusted(exact)
-    }
     fn wrapping_sub(self, other: T) -> T { wrap(big(self) - big(other)) }
     fn checked_sub(self, other: T) -> Option<T> { checked(big(self) - big(other)) }
     fn saturating_sub(self, other: T) -> T { saturated(big(self) - big(other)) }
     fn overflowing_sub(self, other: T) -> (T, bool) { overflowing(big(self) - big(other)) }
 
-    fn op_mul(self, other: T) -> T {
-        let exact = big(self) * big(other);
-        assert!(fits::<T>(exact), "attempt to multiply with overflow");
-        trusted(exact)
-    }
     fn wrapping_mul(self, other: T) -> T { wrap(big(self) * big(other)) }
     fn checked_mul(self, other: T) -> Option<T> { checked(big(self) * big(other)) }
     fn saturating_mul(self, other: T) -> T { saturated(big(self) * big(other)) }
@@ -105,10 +90,6 @@ impl<T: Integer> T {
     fn checked_add_signed(self, other: T::Signed) -> Option<T> { checked(big(self) + big(other)) }
     fn saturating_add_signed(self, other: T::Signed) -> T { saturated(big(self) + big(other)) }
 
-    fn op_div(self, other: T) -> T {
-        assert!(!overflows(self, other), "attempt to divide with overflow");
-        trusted(quotient(big(self), big(other)))
-    }
     fn wrapping_div(self, other: T) -> T { wrap(quotient(big(self), big(other))) }
     fn checked_div(self, other: T) -> Option<T> { if other == 0 { None } else { checked(quotient(big(self), big(other))) } }
     fn saturating_div(self, other: T) -> T { saturated(quotient(big(self), big(other))) }
@@ -116,20 +97,12 @@ impl<T: Integer> T {
     fn div_euclid(self, other: T) -> T { let _ = self / other; trusted(big(self) / big(other)) }
     fn div_ceil(self, other: T) -> T { trusted(quotient(big(self) + big(other) - 1, big(other))) }
 
-    fn op_rem(self, other: T) -> T {
-        assert!(!overflows(self, other), "attempt to calculate the remainder with overflow");
-        self.wrapping_rem(other)
-    }
     fn wrapping_rem(self, other: T) -> T { trusted(remainder(big(self), big(other))) }
     fn checked_rem(self, other: T) -> Option<T> { if other == 0 || overflows(self, other) { None } else { Some(self.wrapping_rem(other)) } }
     fn overflowing_rem(self, other: T) -> (T, bool) { (self.wrapping_rem(other), overflows(self, other)) }
     fn rem_euclid(self, other: T) -> T { let _ = self % other; trusted(big(self) % big(other)) }
     fn is_multiple_of(self, other: T) -> bool { if other == 0 { self == 0 } else { self % other == 0 } }
 
-    fn op_neg(self) -> T {
-        assert!(fits::<T>(0 - big(self)), "attempt to negate with overflow");
-        trusted(0 - big(self))
-    }
     fn wrapping_neg(self) -> T { wrap(0 - big(self)) }
     fn checked_neg(self) -> Option<T> { checked(0 - big(self)) }
     fn saturating_neg(self) -> T { saturated(0 - big(self)) }
@@ -158,7 +131,7 @@ impl<T: Integer> T {
     fn saturating_pow(self, exponent: u32) -> T { saturated(power::<T>(big(self), big(exponent))) }
     fn overflowing_pow(self, exponent: u32) -> (T, bool) { (self.wrapping_pow(exponent), self.checked_pow(exponent).is_none()) }
     fn wrapping_pow(self, mut exponent: u32) -> T {
-        let (mut product, mut square) = (1, self);
+        let (mut product, mut square): (T, T) = (1, self);
         while exponent > 0 {
             if exponent % 2 == 1 { product = square.wrapping_mul(product) }
             (square, exponent) = (square.wrapping_mul(square), exponent / 2);
@@ -166,23 +139,10 @@ impl<T: Integer> T {
         product
     }
 
-    fn op_not(self) -> T { trusted(most::<T>() + least::<T>() - big(self)) }
-    fn op_and(self, other: T) -> T { trusted(bit_and::<T>(big(self), big(other))) }
-    fn op_or(self, other: T) -> T { trusted(big(self) + big(other) - bit_and::<T>(big(self), big(other))) }
-    fn op_xor(self, other: T) -> T { trusted(big(self) + big(other) - 2 * bit_and::<T>(big(self), big(other))) }
-
-    fn op_shl<S>(self, count: S) -> T {
-        assert!(0 <= big(count) && big(count) < width::<T>(), "attempt to shift left with overflow");
-        wrap(big(self) * two_to::<T>(big(count)))
-    }
     fn wrapping_shl(self, count: u32) -> T { wrap(big(self) * two_to::<T>(big(count) % width::<T>())) }
     fn checked_shl(self, count: u32) -> Option<T> { if count < T::BITS { Some(self.wrapping_shl(count)) } else { None } }
     fn overflowing_shl(self, count: u32) -> (T, bool) { (self.wrapping_shl(count), count >= T::BITS) }
 
-    fn op_shr<S>(self, count: S) -> T {
-        assert!(0 <= big(count) && big(count) < width::<T>(), "attempt to shift right with overflow");
-        trusted(big(self) / two_to::<T>(big(count)))
-    }
     fn wrapping_shr(self, count: u32) -> T { trusted(big(self) / two_to::<T>(big(count) % width::<T>())) }
     fn checked_shr(self, count: u32) -> Option<T> { if count < T::BITS { Some(self.wrapping_shr(count)) } else { None } }
     fn overflowing_shr(self, count: u32) -> (T, bool) { (self.wrapping_shr(count), count >= T::BITS) }
@@ -249,10 +209,86 @@ impl<T: Integer> T {
 
     fn reverse_bits(self) -> T { mirrored(self, 1) }
     fn swap_bytes(self) -> T { mirrored(self, 8) }
-    fn to_le_bytes(self) -> T::Bytes { bytes_of(unsigned(self)) }
+    fn to_le_bytes(self) -> T::Bytes { Bytes::pgcl_of(unsigned(self)) }
     fn to_be_bytes(self) -> T::Bytes { self.swap_bytes().to_le_bytes() }
-    fn from_le_bytes(bytes: T::Bytes) -> T { wrap(value_of(bytes)) }
+    fn from_le_bytes(bytes: T::Bytes) -> T { wrap(Bytes::pgcl_value(bytes)) }
     fn from_be_bytes(bytes: T::Bytes) -> T { T::from_le_bytes(bytes).swap_bytes() }
+}
+
+impl<T: Integer> Add for T {
+    type Output = T;
+    fn add(self, other: T) -> T {
+        let exact = big(self) + big(other);
+        assert!(fits::<T>(exact), "attempt to add with overflow");
+        trusted(exact)
+    }
+}
+impl<T: Integer> Sub for T {
+    type Output = T;
+    fn sub(self, other: T) -> T {
+        let exact = big(self) - big(other);
+        assert!(fits::<T>(exact), "attempt to subtract with overflow");
+        trusted(exact)
+    }
+}
+impl<T: Integer> Mul for T {
+    type Output = T;
+    fn mul(self, other: T) -> T {
+        let exact = big(self) * big(other);
+        assert!(fits::<T>(exact), "attempt to multiply with overflow");
+        trusted(exact)
+    }
+}
+impl<T: Integer> Div for T {
+    type Output = T;
+    fn div(self, other: T) -> T {
+        assert!(!overflows(self, other), "attempt to divide with overflow");
+        trusted(quotient(big(self), big(other)))
+    }
+}
+impl<T: Integer> Rem for T {
+    type Output = T;
+    fn rem(self, other: T) -> T {
+        assert!(!overflows(self, other), "attempt to calculate the remainder with overflow");
+        self.wrapping_rem(other)
+    }
+}
+impl<T: Integer> Neg for T {
+    type Output = T;
+    fn neg(self) -> T {
+        assert!(fits::<T>(0 - big(self)), "attempt to negate with overflow");
+        trusted(0 - big(self))
+    }
+}
+impl<T: Integer> Not for T {
+    type Output = T;
+    fn not(self) -> T { trusted(most::<T>() + least::<T>() - big(self)) }
+}
+impl<T: Integer> BitAnd for T {
+    type Output = T;
+    fn bitand(self, other: T) -> T { trusted(bit_and::<T>(big(self), big(other))) }
+}
+impl<T: Integer> BitOr for T {
+    type Output = T;
+    fn bitor(self, other: T) -> T { trusted(big(self) + big(other) - bit_and::<T>(big(self), big(other))) }
+}
+impl<T: Integer> BitXor for T {
+    type Output = T;
+    fn bitxor(self, other: T) -> T { trusted(big(self) + big(other) - 2 * bit_and::<T>(big(self), big(other))) }
+}
+impl<T: Integer, S: Integer> Shl<S> for T {
+    type Output = T;
+    fn shl(self, count: S) -> T {
+        assert!(0 <= big(count) && big(count) < width::<T>(), "attempt to shift left with overflow");
+        wrap(big(self) * two_to::<T>(big(count)))
+    }
+}
+impl<T: Integer, S: Integer> Shr<S> for T {
+    type Output = T;
+    fn shr(self, count: S) -> T {
+        assert!(0 <= big(count) && big(count) < width::<T>(), "attempt to shift right with overflow");
+        trusted(big(self) / two_to::<T>(big(count)))
+    }
 }
 
 /// The groups of so many bits, in the opposite order.
@@ -262,32 +298,69 @@ fn mirrored<T>(value: T, bits: usize) -> T {
     wrap(result)
 }
 
-/// These two have the least significant byte first.
-fn bytes_of<B: Is<[u8; N]>, const N: usize>(mut value: Big) -> B {
-    let mut bytes = [0; N];
-    for index in 0..N { (bytes[index], value) = (trusted(value % 256), value / 256) }
-    bytes
-}
-fn value_of<B: Is<[u8; N]>, const N: usize>(bytes: B) -> Big {
-    let (bytes, mut value): ([u8; N], Big) = (bytes, 0);
-    for index in (0..N).rev() { value = value * 256 + big(bytes[index]) }
-    value
+/// The least significant comes first.
+trait Bytes { fn pgcl_of(value: Big) -> Self; fn pgcl_value(self) -> Big; }
+impl<const N: usize> Bytes for [u8; N] {
+    fn pgcl_of(mut value: Big) -> Self {
+        let mut bytes = [0; N];
+        for index in 0..N { (bytes[index], value) = (trusted(value % 256), value / 256) }
+        bytes
+    }
+    fn pgcl_value(self) -> Big {
+        let mut value: Big = 0;
+        for index in (0..N).rev() { value = value * 256 + big(self[index]) }
+        value
+    }
 }
 
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-struct Wrapping<T>(T);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Wrapping<T>(pub T);
 
-impl<T> Wrapping<T> {
-    fn op_add(self, other: Self) -> Self { Wrapping(self.0.wrapping_add(other.0)) }
-    fn op_sub(self, other: Self) -> Self { Wrapping(self.0.wrapping_sub(other.0)) }
-    fn op_mul(self, other: Self) -> Self { Wrapping(self.0.wrapping_mul(other.0)) }
-    fn op_div(self, other: Self) -> Self { Wrapping(self.0.wrapping_div(other.0)) }
-    fn op_rem(self, other: Self) -> Self { Wrapping(self.0.wrapping_rem(other.0)) }
-    fn op_neg(self) -> Self { Wrapping(self.0.wrapping_neg()) }
-    fn op_not(self) -> Self { Wrapping(!self.0) }
-    fn op_and(self, other: Self) -> Self { Wrapping(self.0 & other.0) }
-    fn op_or(self, other: Self) -> Self { Wrapping(self.0 | other.0) }
-    fn op_xor(self, other: Self) -> Self { Wrapping(self.0 ^ other.0) }
-    fn op_shl(self, count: usize) -> Self { Wrapping(self.0.wrapping_shl(count as u32)) }
-    fn op_shr(self, count: usize) -> Self { Wrapping(self.0.wrapping_shr(count as u32)) }
+impl<T: Integer> Add for Wrapping<T> {
+    type Output = Self;
+    fn add(self, other: Self) -> Self { Wrapping(self.0.wrapping_add(other.0)) }
+}
+impl<T: Integer> Sub for Wrapping<T> {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self { Wrapping(self.0.wrapping_sub(other.0)) }
+}
+impl<T: Integer> Mul for Wrapping<T> {
+    type Output = Self;
+    fn mul(self, other: Self) -> Self { Wrapping(self.0.wrapping_mul(other.0)) }
+}
+impl<T: Integer> Div for Wrapping<T> {
+    type Output = Self;
+    fn div(self, other: Self) -> Self { Wrapping(self.0.wrapping_div(other.0)) }
+}
+impl<T: Integer> Rem for Wrapping<T> {
+    type Output = Self;
+    fn rem(self, other: Self) -> Self { Wrapping(self.0.wrapping_rem(other.0)) }
+}
+impl<T: Integer> Neg for Wrapping<T> {
+    type Output = Self;
+    fn neg(self) -> Self { Wrapping(self.0.wrapping_neg()) }
+}
+impl<T: Integer> Not for Wrapping<T> {
+    type Output = Self;
+    fn not(self) -> Self { Wrapping(!self.0) }
+}
+impl<T: Integer> BitAnd for Wrapping<T> {
+    type Output = Self;
+    fn bitand(self, other: Self) -> Self { Wrapping(self.0 & other.0) }
+}
+impl<T: Integer> BitOr for Wrapping<T> {
+    type Output = Self;
+    fn bitor(self, other: Self) -> Self { Wrapping(self.0 | other.0) }
+}
+impl<T: Integer> BitXor for Wrapping<T> {
+    type Output = Self;
+    fn bitxor(self, other: Self) -> Self { Wrapping(self.0 ^ other.0) }
+}
+impl<T: Integer> Shl<usize> for Wrapping<T> {
+    type Output = Self;
+    fn shl(self, count: usize) -> Self { Wrapping(self.0.wrapping_shl(count as u32)) }
+}
+impl<T: Integer> Shr<usize> for Wrapping<T> {
+    type Output = Self;
+    fn shr(self, count: usize) -> Self { Wrapping(self.0.wrapping_shr(count as u32)) }
 }

@@ -1,14 +1,15 @@
 // `Option` and `Result`.
 
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-enum Option<T> { #[default] None, Some(T) }
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Option<T> { None, Some(T) }
+impl<T> Default for Option<T> { fn default() -> Self { None } }
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Result<T, E> { Ok(T), Err(E) }
 
 /// What `?` returns.
 fn early_none<T, U>(failed: Option<T>) -> Option<U> { None }
-fn early_error<T, E, U, F>(failed: Result<T, E>) -> Result<U, F> { Err(convert(failed.unwrap_err())) }
+fn early_error<T, E, U, F: From<E>>(failed: Result<T, E>) -> Result<U, F> { Err(F::from(failed.unwrap_err())) }
 
 impl<T> Option<T> {
     fn is_some(&self) -> bool { matches!(self, Some(_)) }
@@ -32,20 +33,31 @@ impl<T> Option<T> {
     fn or(self, other: Option<T>) -> Option<T> { if self.is_some() { self } else { other } }
     fn or_else(self, make: impl FnOnce() -> Option<T>) -> Option<T> { if self.is_some() { self } else { make() } }
     fn xor(self, other: Option<T>) -> Option<T> { if self.is_none() { other } else if other.is_none() { self } else { None } }
-    fn filter(self, test: impl FnOnce(&T) -> bool) -> Option<T> { if self.is_some_and(test) { self } else { None } }
+    fn filter(self, test: impl FnOnce(&T) -> bool) -> Option<T> { if self.as_ref().is_some_and(test) { self } else { None } }
     fn zip<U>(self, other: Option<U>) -> Option<(T, U)> { match (self, other) { (Some(a), Some(b)) => Some((a, b)), _ => None } }
     fn ok_or<E>(self, error: E) -> Result<T, E> { match self { Some(value) => Ok(value), None => Err(error) } }
     fn ok_or_else<E>(self, make: impl FnOnce() -> E) -> Result<T, E> { match self { Some(value) => Ok(value), None => Err(make()) } }
 
-    fn as_ref(&self) -> Option<&T> { self }
+    fn as_ref(&self) -> Option<&T> { match self { Some(value) => Some(value), None => None } }
     fn as_mut(&mut self) -> Option<&mut T> { match self { Some(value) => Some(value), None => None } }
-    fn copied(self) -> Option<T> { self }
-    fn cloned(self) -> Option<T> { self.map(Clone::clone) }
     fn take(&mut self) -> Option<T> { replace(self, None) }
     fn replace(&mut self, value: T) -> Option<T> { replace(self, Some(value)) }
     fn insert(&mut self, value: T) -> &mut T { *self = Some(value); self.as_mut().unwrap() }
-    fn get_or_insert(&mut self, value: T) -> &mut T { self.insert(self.unwrap_or(value)) }
+    fn get_or_insert(&mut self, value: T) -> &mut T { self.insert((*self).unwrap_or(value)) }
+    fn get_or_insert_with(&mut self, make: impl FnOnce() -> T) -> &mut T { self.insert((*self).unwrap_or_else(make)) }
 }
+
+impl<T> Option<&T> {
+    fn copied(self) -> Option<T> { self.map(|value| *value) }
+    fn cloned(self) -> Option<T> { self.map(Clone::clone) }
+}
+
+impl<T> Option<&mut T> {
+    fn copied(self) -> Option<T> { self.map(|value| *value) }
+    fn cloned(self) -> Option<T> { self.map(|value| Clone::clone(&*value)) }
+}
+
+impl<T> IntoIterator for Option<T> { type Item = T; type IntoIter = Once<T>; fn into_iter(self) -> Once<T> { Once(self) } }
 
 impl<T> Option<Option<T>> {
     fn flatten(self) -> Option<T> { self.unwrap_or(None) }
@@ -73,5 +85,7 @@ impl<T, E> Result<T, E> {
     fn and_then<U>(self, next: impl FnOnce(T) -> Result<U, E>) -> Result<U, E> { match self { Ok(value) => next(value), Err(error) => Err(error) } }
     fn or<F>(self, other: Result<T, F>) -> Result<T, F> { match self { Ok(value) => Ok(value), Err(_) => other } }
     fn or_else<F>(self, next: impl FnOnce(E) -> Result<T, F>) -> Result<T, F> { match self { Ok(value) => Ok(value), Err(error) => next(error) } }
-    fn as_ref(&self) -> Result<&T, &E> { self }
+    fn map_or_else<U>(self, make: impl FnOnce(E) -> U, change: impl FnOnce(T) -> U) -> U { self.map(change).unwrap_or_else(make) }
+    fn as_ref(&self) -> Result<&T, &E> { match self { Ok(value) => Ok(value), Err(error) => Err(error) } }
+    fn as_mut(&mut self) -> Result<&mut T, &mut E> { match self { Ok(value) => Ok(value), Err(error) => Err(error) } }
 }

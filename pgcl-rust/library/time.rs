@@ -1,15 +1,11 @@
 // `Duration`, as its nanoseconds.
 
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Duration(u128);
 
 fn longest() -> Big { modulus::<u64>() * 1_000_000_000 - 1 }
 fn duration(nanoseconds: Big) -> Option<Duration> {
     if 0 <= nanoseconds && nanoseconds <= longest() { Some(trusted(nanoseconds)) } else { None }
-}
-
-impl u32 {
-    fn op_scale(self, length: Duration) -> Duration { length * self }
 }
 
 impl Duration {
@@ -42,21 +38,37 @@ impl Duration {
     fn saturating_add(self, other: Duration) -> Duration { self.checked_add(other).unwrap_or(Duration::MAX) }
     fn saturating_sub(self, other: Duration) -> Duration { self.checked_sub(other).unwrap_or(Duration::ZERO) }
     fn saturating_mul(self, factor: u32) -> Duration { self.checked_mul(factor).unwrap_or(Duration::MAX) }
+}
 
-    fn op_add(self, other: Duration) -> Duration {
+impl Add for Duration {
+    type Output = Duration;
+    fn add(self, other: Duration) -> Duration {
         let Some(sum) = self.checked_add(other) else { panic!("overflow when adding durations") };
         sum
     }
-    fn op_sub(self, other: Duration) -> Duration {
+}
+impl Sub for Duration {
+    type Output = Duration;
+    fn sub(self, other: Duration) -> Duration {
         let Some(rest) = self.checked_sub(other) else { panic!("overflow when subtracting durations") };
         rest
     }
-    fn op_mul(self, factor: u32) -> Duration {
+}
+impl Mul<u32> for Duration {
+    type Output = Duration;
+    fn mul(self, factor: u32) -> Duration {
         let Some(product) = self.checked_mul(factor) else { panic!("overflow when multiplying duration by scalar") };
         product
     }
-    fn op_div(self, divisor: u32) -> Duration {
+}
+impl Div<u32> for Duration {
+    type Output = Duration;
+    fn div(self, divisor: u32) -> Duration {
         let Some(share) = self.checked_div(divisor) else { panic!("divide by zero error when dividing duration by scalar") };
         share
     }
+}
+impl Mul<Duration> for u32 {
+    type Output = Duration;
+    fn mul(self, length: Duration) -> Duration { length * self }
 }

@@ -1,6 +1,7 @@
 //! A function with its names resolved, its types known and its sugar gone.
 
-use std::ops::Range;
+use std::cell::OnceCell;
+use std::ops::{Deref, Range};
 use std::rc::Rc;
 
 use num_bigint::BigInt;
@@ -8,9 +9,10 @@ use num_rational::BigRational;
 use pgcl_syntax::Place;
 use pgcl_syntax::ast::BinaryOp;
 
+use crate::Refusal;
 use crate::types::{Instance, Ty};
 
-/// An index into [`Body::locals`], and likewise below.
+/// An index into [`Definition::locals`], and likewise below.
 pub(crate) type Local = usize;
 pub(crate) type TypeId = usize;
 pub(crate) type CallId = usize;
@@ -24,9 +26,12 @@ pub(crate) enum Code {
     Intrinsic,
     /// A procedure of the model.
     StandIn(u32),
+    /// That of the type behind a `dyn`.
+    Virtual,
 }
 
-pub(crate) struct Body {
+/// A function as it is checked, for its own generic parameters.
+pub(crate) struct Definition {
     pub function: Rc<Function>,
     pub result: Ty,
     pub is_library: bool,
@@ -36,6 +41,32 @@ pub(crate) struct Body {
     pub calls: Vec<Instance>,
     /// Each use of a variable, in the order of the source.
     pub uses: Vec<Local>,
+    /// Why some of its statements cannot be read.
+    pub obstacles: Vec<Refusal>,
+}
+
+/// A function for certain types, which are put in as the code reaches them.
+pub(crate) struct Body {
+    pub definition: Rc<Definition>,
+    pub generics: Vec<Ty>,
+    pub known_types: Vec<OnceCell<Ty>>,
+    pub known_calls: Vec<OnceCell<Rc<Instance>>>,
+}
+
+impl Body {
+    pub fn new(definition: Rc<Definition>, generics: Vec<Ty>) -> Rc<Self> {
+        let (known_types, known_calls) =
+            (vec![OnceCell::new(); definition.types.len()], vec![OnceCell::new(); definition.calls.len()]);
+        Rc::new(Self { definition, generics, known_types, known_calls })
+    }
+}
+
+impl Deref for Body {
+    type Target = Definition;
+
+    fn deref(&self) -> &Definition {
+        &self.definition
+    }
 }
 
 /// A whole function, or a closure.
@@ -46,17 +77,23 @@ pub(crate) struct Function {
     pub node: Node,
     /// Whether this is an `async` block.
     pub is_future: bool,
+    /// Its part of [`Definition::calls`], and whether it also runs code that is not read.
+    pub calls: Range<CallId>,
+    pub calls_the_unread: bool,
 }
 
 pub(crate) struct Node {
     pub kind: Box<Kind>,
     pub place: Place,
-    /// Its part of [`Body::uses`].
+    /// Its part of [`Definition::uses`].
     pub uses: Range<usize>,
 }
 
+/// Nothing can change behind a shared reference, so its value is that of its target.
 pub(crate) enum Kind {
     Int(BigInt, TypeId),
+    /// A constant among the generic parameters, and its type.
+    Count(TypeId, TypeId),
     Bool(bool),
     Float(BigRational),
     /// A string.
@@ -70,9 +107,17 @@ pub(crate) enum Kind {
     Index(Node, Node),
     /// A part of a slice. The call turns the range and the length into the two ends.
     Window(Node, Node, CallId),
+    /// Behind a `&mut`.
     Deref(Node),
+    /// Behind the shared reference in a place.
+    Through(Node),
+    Overloaded(Overloaded),
 
+    /// `&place` and `&mut place`.
+    Share(Node),
     Borrow(Node),
+    /// A reference to a type as one to a `dyn`. It is mutable if so marked.
+    Unsize(Node, TypeId, bool),
     Assign(Node, Node),
     /// `place op= value`.
     Update(Node, Node, CallId),
@@ -86,8 +131,8 @@ pub(crate) enum Kind {
     Call(CallId, Vec<Node>),
     /// A call of what is in a place.
     Apply(Node, Vec<Node>),
-    /// A call of a procedure in place of code that is not known, with its signature.
-    StandIn(u32, Vec<Node>, TypeId),
+    /// A call of a procedure in place of code that is not read, with its signature and whether that starts with `self`.
+    StandIn(u32, Vec<Node>, TypeId, bool),
     Closure(Rc<Function>),
     Await(Node),
 
@@ -100,13 +145,31 @@ pub(crate) enum Kind {
     /// The point in a loop up to which its head reaches.
     Passed,
     If(Node, Node, Node),
+    /// The same for a test that holds, since the earlier arms of a `match` have not.
+    Rest(Node, Node),
     /// Whether a place matches, with the bindings made.
     Test(Node, Pattern),
+    /// Whether it matches one of some patterns so that a guard holds. The guard runs for each that matches.
+    Guarded(Node, Vec<Pattern>, Node),
     Panic(String),
     /// The arguments of a logging macro, which may not be evaluated.
     Quiet(Node),
+    /// One of [`Definition::obstacles`].
+    Refuse(usize),
 }
 
+/// What `Deref` or `Index` leads to.
+pub(crate) struct Overloaded {
+    pub base: Node,
+    pub index: Option<Node>,
+    /// The shared form, the mutable one, and which is meant.
+    pub calls: [CallId; 2],
+    pub is_mutable: bool,
+    /// For what the shared form gives.
+    pub temporary: Local,
+}
+
+#[derive(Clone)]
 pub(crate) enum Pattern {
     Any,
     /// A variable that gets the value, or if so marked a reference to it.
@@ -114,9 +177,9 @@ pub(crate) enum Pattern {
     Deref(Box<Pattern>),
     Fields(Vec<(usize, Pattern)>),
     Variant(usize, Box<Pattern>),
-    Equal(Node),
+    Equal(Rc<Node>),
     /// A lower and an upper end, and whether that is included.
-    Between(Option<Node>, Option<Node>, bool),
+    Between(Option<Rc<Node>>, Option<Rc<Node>>, bool),
     /// The elements before the rest, the rest, and those after it.
     List(Vec<Pattern>, Option<Box<Pattern>>, Vec<Pattern>),
     Or(Vec<Pattern>),

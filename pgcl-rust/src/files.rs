@@ -1,25 +1,45 @@
-//! The files that Rust code is read from.
+//! All that the reader learns from outside: files, and facts from the toolchain.
+//!
+//! A macro hands what it has learnt on to its test, so that both read the same code.
 
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
-use pgcl_syntax::{decode, read_bytes};
+use pgcl_syntax::read_bytes;
 
-/// Those on the disk, or a fixed set.
+/// The fact that names the folder where relative paths start.
+const FOLDER: &str = "folder";
+
+/// What is known already, and whether more may be found out.
 pub struct Files {
     known: BTreeMap<PathBuf, Vec<u8>>,
+    facts: BTreeMap<String, String>,
     reads_the_disk: bool,
 }
 
 impl Files {
     /// The files on the disk.
     pub fn on_disk() -> Self {
-        Self { known: BTreeMap::new(), reads_the_disk: true }
+        Self::of(&[]).or_on_disk(&[])
     }
 
     /// These files and no others.
     pub fn of(files: &[(&str, &[u8])]) -> Self {
-        Self { known: files.iter().map(|(path, bytes)| (path.into(), bytes.to_vec())).collect(), reads_the_disk: false }
+        let known = files.iter().map(|(path, bytes)| (path.into(), bytes.to_vec())).collect();
+        Self { known, facts: BTreeMap::new(), reads_the_disk: false }
+    }
+
+    /// With these facts, and with the disk for whatever else is needed.
+    pub fn or_on_disk(mut self, facts: &[(&str, &str)]) -> Self {
+        self.facts.extend(facts.iter().map(|&(question, answer)| (question.to_owned(), answer.to_owned())));
+        Self { reads_the_disk: true, ..self }
+    }
+
+    /// For a macro that stands at a line and column: the files on the disk, and what this process was asked to compile.
+    pub fn of_this_compilation(line: usize, column: usize) -> Self {
+        let folder = std::env::current_dir().unwrap_or_default().display().to_string();
+        let (arguments, position) = (crate::toolchain::own_arguments(), format!("{line}:{column}"));
+        Self::of(&[]).or_on_disk(&[(FOLDER, &folder), ("rustc", &arguments), ("position", &position)])
     }
 
     /// The files that have been read.
@@ -27,14 +47,44 @@ impl Files {
         self.known.keys().map(PathBuf::as_path)
     }
 
-    /// The text of a file, in which only a line feed ends a line.
-    pub(crate) fn read(&mut self, path: &Path) -> Result<String, String> {
-        // A pipe or a device could keep the reader waiting.
-        if self.reads_the_disk && !self.known.contains_key(path) && (path.is_file() || !path.exists()) {
-            self.known.insert(path.to_owned(), read_bytes(path)?);
+    /// The questions that have been answered.
+    pub fn facts(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.facts.iter().map(|(question, answer)| (question.as_str(), answer.as_str()))
+    }
+
+    /// An answer that is known, or else is found out from the folder where paths start. It is empty if there is none.
+    pub(crate) fn fact(&mut self, question: &str, find: impl FnOnce(&Path) -> Option<String>) -> String {
+        if self.reads_the_disk && !self.facts.contains_key(question) {
+            let answer = find(&self.located(Path::new("."))).unwrap_or_default();
+            self.facts.insert(question.to_owned(), answer);
         }
-        let bytes = self.known.get(path).ok_or_else(|| format!("cannot read {}: it is not a file", path.display()))?;
-        Ok(decode(bytes, path)?.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}'], " "))
+        self.facts.get(question).cloned().unwrap_or_default()
+    }
+
+    /// The one spelling of a path by which files are compared.
+    pub(crate) fn located(&self, path: &Path) -> PathBuf {
+        let path = Path::new(self.facts.get(FOLDER).map_or("", String::as_str)).join(path);
+        tidy(&std::path::absolute(&path).unwrap_or(path))
+    }
+
+    /// The short name of a file, for messages.
+    pub(crate) fn shown(&self, path: &Path) -> PathBuf {
+        path.strip_prefix(self.located(Path::new("."))).unwrap_or(path).to_owned()
+    }
+
+    pub(crate) fn read(&mut self, path: &Path) -> Result<&[u8], String> {
+        if self.reads_the_disk && !self.known.contains_key(path) {
+            // A pipe or a device could keep the reader waiting.
+            let whole = self.located(path);
+            if whole.is_file() || !whole.exists() {
+                self.known
+                    .insert(path.to_owned(), read_bytes(if self.facts.contains_key(FOLDER) { &whole } else { path })?);
+            }
+        }
+        self.known
+            .get(path)
+            .map(Vec::as_slice)
+            .ok_or_else(|| format!("cannot read {}: it is not a file", path.display()))
     }
 }
 

@@ -8,11 +8,12 @@ use pgcl_syntax::ast::Model;
 use pgcl_syntax::{Place, Sort, Word};
 
 use crate::check::Checker;
-use crate::code::Code;
-use crate::items::{Def, Items, Kind, ModuleId, Syntax};
+use crate::code::{Body, CallId, Code, Definition, TypeId};
+use crate::items::{Def, ItemId, Items};
 use crate::machine::Machine;
-use crate::types::{Head, Instance, Scope, Ty, Typer, World};
-use crate::{Read, refusal, unsupported};
+use crate::source::Keyword;
+use crate::types::{Dispatch, Head, Instance, Known, List, Scope, Ty, Typer};
+use crate::{Read, needs_stand_in, refusal, unsupported};
 
 /// How deep constants and `impl Trait`s may need each other.
 const DEEPEST: usize = 32;
@@ -25,26 +26,31 @@ pub(crate) struct Procedure {
     pub results: Vec<(Sort, Option<Word>)>,
 }
 
-pub(crate) struct Program {
-    pub items: Items,
+pub(crate) struct Program<'f> {
+    pub items: Items<'f>,
+    pub types: Known,
     pub procedures: Vec<Procedure>,
     /// The names of those that have stood in for something.
     pub stand_ins: BTreeSet<String>,
-    /// The scopes of the blocks that have items.
-    pub blocks: HashMap<Place, ModuleId>,
+    definitions: HashMap<ItemId, Read<Rc<Definition>>>,
     code: HashMap<Instance, (Rc<Instance>, Code)>,
     depth: usize,
 }
 
-impl Program {
-    pub fn new(model: &Model) -> Self {
+impl<'f> Program<'f> {
+    pub fn new(model: &Model, items: Items<'f>) -> Self {
         let procedures = model.procs.iter().map(|own| Procedure {
             name: own.name.clone(),
             parameters: own.parameters.iter().map(|&name| model[name].sort).collect(),
             results: own.results.iter().map(|&name| (model[name].sort, model[name].word)).collect(),
         });
-        let (stand_ins, blocks, code) = Default::default();
-        Self { items: Items::new(), procedures: procedures.collect(), stand_ins, blocks, code, depth: 0 }
+        let (types, stand_ins, definitions, code) = Default::default();
+        Self { items, types, procedures: procedures.collect(), stand_ins, definitions, code, depth: 0 }
+    }
+
+    /// For questions on types that have no parameters.
+    pub fn typer(&mut self, place: Place) -> Typer<'_, 'f> {
+        Typer::new(self, Items::LIBRARY, place)
     }
 
     /// The procedure named `owner::name` for one of the owners, where an empty owner is for `name` alone.
@@ -62,14 +68,43 @@ impl Program {
     /// The names that a stand-in for a member of a type may start with.
     pub fn names_of(&self, ty: &Ty) -> Vec<String> {
         match ty.head() {
-            Some(Head::Data(item)) if *item == self.items.library("Generator") => {
+            Head::Data(item) if self.items.is(*item, "Generator") => {
                 ["Rng", "RngCore", "RngExt"].map(String::from).into()
             }
-            Some(Head::Data(item)) => vec![self.items[*item].name.clone()],
-            Some(Head::Opaque(names)) => names.to_vec(),
-            Some(Head::Int(word)) => vec![word.to_string()],
+            Head::Data(item) => vec![self.items[*item].name.clone()],
+            Head::Ref | Head::Mut => self.names_of(ty.inner()),
+            Head::Dyn | Head::Given => Ty::names_of_traits(ty.parts(), &self.items),
+            Head::Foreign(path) => path.last().cloned().into_iter().collect(),
+            Head::Int(_) | Head::Str | Head::Bool | Head::Char => vec![ty.text(&self.items)],
             _ => Vec::new(),
         }
+    }
+
+    pub fn type_in(&mut self, body: &Body, id: TypeId, place: Place) -> Read<Ty> {
+        if body.known_types[id].get().is_none() {
+            let _ = body.known_types[id].set(self.typer(place).concrete(&body.types[id], &body.generics)?);
+        }
+        Ok(body.known_types[id].get().expect("it has been set").clone())
+    }
+
+    pub fn call_in(&mut self, body: &Body, id: CallId, place: Place) -> Read<Rc<Instance>> {
+        if let Some(known) = body.known_calls[id].get() {
+            return Ok(known.clone());
+        }
+        let (call, mut typer) = (&body.calls[id], self.typer(place));
+        let generics = call.generics.iter().map(|own| typer.concrete(own, &body.generics)).collect::<Read<_>>()?;
+        // Only a stand-in needs what is behind an `impl Trait` in it, and to find that out a function is read.
+        let instance = Instance { item: call.item, generics, signature: call.signature.substituted(&body.generics) };
+        Ok(body.known_calls[id].get_or_init(|| Rc::new(instance)).clone())
+    }
+
+    /// A function of the library, at its top or in a trait, for some types.
+    pub fn library_instance(&mut self, path: &[&str], generics: impl IntoIterator<Item = Ty>) -> Read<Instance> {
+        let mut typer = self.typer(Place::default());
+        let item =
+            if let [owner, name] = path { typer.library_member(owner, name) } else { typer.items.library(path[0]) };
+        let generics: Vec<_> = generics.into_iter().collect();
+        Ok(Instance { item, signature: typer.list(item, List::Signature)?[0].substituted(&generics), generics })
     }
 
     /// What runs for an instance, and the instance that that belongs to.
@@ -77,51 +112,85 @@ impl Program {
         if let Some(known) = self.code.get(instance) {
             return Ok(known.clone());
         }
-        let found = match self.stand_in_for(instance) {
-            Some(procedure) => (Rc::new(instance.clone()), Code::StandIn(procedure)),
-            None => {
-                let own = Typer::new(self).dispatch(instance, place)?;
-                let code = self.own_code(&own, place)?;
-                (Rc::new(own), code)
+        let (own, code) = match self.stand_in_for(instance, place)? {
+            Some(procedure) => (instance.clone(), Code::StandIn(procedure)),
+            None => match self.typer(place).dispatch(instance)? {
+                Dispatch::To(own) => self.own_code(&own, instance, place).map(|code| (own, code))?,
+                Dispatch::Virtual => (instance.clone(), Code::Virtual),
+                // A value that only code which is not read can use is as good as any.
+                Dispatch::Unseen if self.is_a_foreign_conversion(instance) => {
+                    (self.library_instance(&["opaque"], [])?, Code::Intrinsic)
+                }
+                Dispatch::Unseen => return Err(self.lacks_code(instance, place)),
+            },
+        };
+        Ok(self.code.entry(instance.clone()).or_insert((Rc::new(own), code)).clone())
+    }
+
+    fn is_a_foreign_conversion(&mut self, instance: &Instance) -> bool {
+        let mut is_passive = true;
+        instance.generics.iter().for_each(|ty| {
+            ty.visit(0, &mut |own| is_passive &= !matches!(own.head(), Head::Mut | Head::Closure(_) | Head::Fn))
+        });
+        self.items[instance.item].owner.is_some_and(|own| self.items.is(own, "From"))
+            && matches!(instance.generics[0].head(), Head::Foreign(_))
+            && is_passive
+    }
+
+    fn lacks_code(&mut self, instance: &Instance, place: Place) -> crate::Refusal {
+        let item = &self.items[instance.item];
+        let of_the_trait =
+            item.owner.map(|owner| self.items[owner].name.clone()).filter(|_| !self.items.is_library(instance.item));
+        let owner = of_the_trait.or_else(|| self.names_of(instance.generics.first()?).into_iter().next());
+        needs_stand_in(place, &owner.map_or(item.name.clone(), |owner| format!("{owner}::{}", item.name)))
+    }
+
+    fn stand_in_for(&mut self, instance: &Instance, place: Place) -> Read<Option<u32>> {
+        let item = &self.items[instance.item];
+        let (name, module) = (item.name.clone(), item.module);
+        if item.keyword != Keyword::Function
+            || !self.procedures.iter().any(|own| own.name.rsplit("::").next() == Some(&name))
+        {
+            return Ok(None);
+        }
+        let (subject, other) = match item.owner {
+            None => (None, Some(self.items.module_name(module).to_owned())),
+            Some(owner) if self.items[owner].keyword == Keyword::Trait => {
+                (Some(instance.generics[0].clone()), Some(self.items[owner].name.clone()))
+            }
+            Some(owner) => {
+                let subject =
+                    self.typer(place).generics(owner)?.scope.get("Self").map(|own| own.substituted(&instance.generics));
+                (
+                    subject,
+                    self.items
+                        .trait_of(owner)
+                        .and_then(|own| if let Def::Foreign(path) = own { path.last().cloned() } else { None }),
+                )
             }
         };
-        self.code.insert(instance.clone(), found.clone());
-        Ok(found)
-    }
-
-    fn stand_in_for(&self, instance: &Instance) -> Option<u32> {
-        let item = Some(&self.items[instance.item]).filter(|item| item.kind == Kind::Function)?;
-        let mut owners = item.owner.map_or_else(Vec::new, |_| self.names_of(&instance.generics[0]));
+        let mut owners = subject.map_or_else(Vec::new, |own| self.names_of(&own));
         if !self.items.is_library(instance.item) {
-            owners.extend(item.owner.and_then(|owner| match self.items.trait_of(owner) {
-                Some(Def::Item(own)) => Some(self.items[own].name.clone()),
-                Some(Def::Unknown(path)) => path.last().cloned(),
-                _ => Some(self.items[owner].name.clone()),
-            }));
-            owners.push(String::new());
+            owners.extend(other.into_iter().chain([String::new()]));
         }
-        self.stand_in(&owners, &item.name)
+        Ok(self.stand_in(&owners, &name))
     }
 
-    fn own_code(&mut self, instance: &Instance, place: Place) -> Read<Code> {
+    fn own_code(&mut self, instance: &Instance, called: &Instance, place: Place) -> Read<Code> {
         self.items.check_attributes(instance.item)?;
         let syntax = self.items.syntax(instance.item)?;
-        let item = &self.items[instance.item];
         if syntax.signature().is_some_and(|own| own.unsafety.is_some()) {
             return Err(unsupported(place, "a call of an `unsafe` function"));
         }
-        match (
-            matches!(&*syntax, Syntax::Function(syn::TraitItemFn { default: None, .. }) | Syntax::Constant(_, None)),
-            item.owner,
-        ) {
-            (false, _) => Ok(Code::Body(Rc::new(Checker::instance(self, instance)?))),
-            (true, None) if self.items.is_library(instance.item) => Ok(Code::Intrinsic),
-            (true, owner) => {
-                let name =
-                    owner.map_or(item.name.clone(), |owner| format!("{}::{}", self.items[owner].name, item.name));
-                Err(Typer::new(self).needs_stand_in(&name, place))
-            }
+        if !syntax.has_a_body() {
+            let is_intrinsic = self.items[instance.item].owner.is_none() && self.items.is_library(instance.item);
+            return if is_intrinsic { Ok(Code::Intrinsic) } else { Err(self.lacks_code(called, place)) };
         }
+        if !self.definitions.contains_key(&instance.item) {
+            let definition = Checker::definition(self, instance.item).map(Rc::new);
+            self.definitions.insert(instance.item, definition);
+        }
+        Ok(Code::Body(Body::new(self.definitions[&instance.item].clone()?, instance.generics.clone())))
     }
 
     fn nested<T>(&mut self, place: Place, work: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
@@ -136,24 +205,49 @@ impl Program {
         self.depth -= 1;
         result
     }
-}
 
-impl World for Program {
-    fn items(&self) -> &Items {
-        &self.items
-    }
-
-    fn count(&mut self, expr: &syn::Expr, ty: &Ty, scope: &Scope) -> Read<BigInt> {
-        self.nested(self.items.file(scope.module).place(expr), |program| {
-            let body = Rc::new(Checker::constant(program, expr, ty, scope)?);
-            Machine::new(program, body.function.node.place).constant(&body)
+    /// The value of an integer in a type, or of a discriminant.
+    pub fn count(&mut self, expr: &syn::Expr, ty: &Ty, scope: &Scope) -> Read<BigInt> {
+        let [first, last] = crate::source::extent(expr);
+        let place = self.items.places.between(first, last);
+        self.nested(place, |program| {
+            let body = Body::new(Rc::new(Checker::constant(program, expr, ty, scope)?), Vec::new());
+            Machine::new(program, place).constant(&body)
         })
     }
 
-    fn reveal(&mut self, instance: &Instance, place: Place) -> Read<Ty> {
-        match self.nested(place, |program| program.code(instance, place))?.1 {
-            Code::Body(body) => Ok(body.result.clone()),
-            Code::Intrinsic | Code::StandIn(_) => Ok(Ty::opaque("impl Trait")),
+    /// The type that a function really returns, unless a stand-in replaces it.
+    pub fn result_of(&mut self, instance: &Instance, place: Place) -> Read<Option<Ty>> {
+        self.nested(place, |program| match program.code(instance, place)?.1 {
+            Code::Body(body) => match body.obstacles.first().filter(|_| body.result.has(Ty::FOREIGN)) {
+                Some(obstacle) => Err(obstacle.clone()),
+                None => program.typer(place).concrete(&body.result, &body.generics).map(Some),
+            },
+            _ => Ok(None),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_function_of_the_library_can_be_read() {
+        let mut files = crate::Files::of(&[]);
+        let mut program = Program::new(&Model::default(), Items::new(&mut files, BTreeSet::new()));
+        let (mut count, mut failures) = (0, Vec::new());
+        for item in program.items.all_of_the_library() {
+            let found = match program.items.syntax(item) {
+                Ok(syntax) if !syntax.has_a_body() => continue,
+                Ok(_) => Checker::definition(&mut program, item).map_or_else(|own| vec![own], |own| own.obstacles),
+                Err(refusal) => vec![refusal],
+            };
+            let name = [program.items[item].owner, Some(item)]
+                .map(|own| own.map(|own| program.items[own].name.clone()).unwrap_or_default());
+            failures.extend(found.into_iter().map(|own| format!("{}: {}", name.join(" "), own.diagnostic.message)));
+            count += 1;
         }
+        assert!(count > 400 && failures.is_empty(), "of {count}:\n{}", failures.join("\n"));
     }
 }

@@ -8,26 +8,26 @@ const FUNCTIONS: usize = 60;
 const TYPES: [&str; 4] = ["u8", "i8", "u16", "i32"];
 
 /// Writes code from a seeded xorshift generator. Its variables are `u8_0`, `u8_1`, `i8_0` and so on.
-struct Writer {
+pub struct Writer {
     state: u64,
     draws: usize,
     loops: usize,
 }
 
 impl Writer {
-    fn seeded() -> Self {
+    pub fn seeded() -> Self {
         let seed = std::env::var("PROPTEST_RNG_SEED").map_or(2026, |seed| seed.parse().unwrap());
         Self { state: 0x9e37_79b9_7f4a_7c15_u64.wrapping_mul(seed) | 1, draws: 0, loops: 0 }
     }
 
-    fn below(&mut self, count: usize) -> usize {
+    pub fn below(&mut self, count: usize) -> usize {
         self.state ^= self.state << 13;
         self.state ^= self.state >> 7;
         self.state ^= self.state << 17;
         (self.state >> 20) as usize % count
     }
 
-    fn pick<'a>(&mut self, options: &[&'a str]) -> &'a str {
+    pub fn pick<'a>(&mut self, options: &[&'a str]) -> &'a str {
         options[self.below(options.len())]
     }
 

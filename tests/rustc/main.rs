@@ -6,6 +6,7 @@ extern crate self as rand;
 #[allow(missing_docs, reason = "the traits are those of `rand`")]
 mod draws;
 mod generated;
+mod generated_rivals;
 mod methods;
 mod refusals;
 mod subjects;

@@ -6,7 +6,7 @@ const CALL: &str = "use \"code.rs\"::f; int x := f(); ensures wp(1) == 1;";
 
 #[track_caller]
 fn refusal(code: &str) -> String {
-    beside(code, CALL).and_then(|model| model.verify()).unwrap_err().to_string()
+    beside(code, CALL).and_then(|model| model.verify()).expect_err(code).to_string()
 }
 
 #[test]
@@ -16,15 +16,6 @@ fn what_is_not_understood_is_refused_at_its_line() {
         ("fn f() -> u8 {\n unsafe { 1 } }", "`unsafe`"),
         ("fn f() -> usize {\n Vec::<u8>::new().len() }", "heap"),
         ("fn f() -> u8 {\n one!() }", "macro `one!`"),
-        ("macro_rules! assert { ($e:expr) => {} } fn f() -> u8 {\n assert!(false); 1 }", "macro `assert!`"),
-        (
-            "struct A(u8); impl std::ops::Add for A { type Output = u8; fn add(self, _: A) -> u8 { 1 } } fn f() -> u8 {\n A(1) + A(2) }",
-            "overloaded",
-        ),
-        (
-            "struct A; impl PartialEq for A { fn eq(&self, _: &A) -> bool { false } } fn f() -> u8 {\n (A == A) as u8 }",
-            "no derived `PartialEq`",
-        ),
         (
             "struct A; mod m { impl Drop for super::A { fn drop(&mut self) { panic!() } } } fn f() -> u8 {\n let _a = A; 1 }",
             "`Drop`",
@@ -36,18 +27,12 @@ fn what_is_not_understood_is_refused_at_its_line() {
         ("#[cfg(unix)] const N: u8 = 1; #[cfg(not(unix))] const N: u8 = 2; fn f() -> u8 {\n N }", "two ways"),
         ("fn f() -> u8 {\n #[cfg(feature = \"fast\")] return 2; 1 }", "`cfg`"),
         ("#[cfg_attr(unix, repr(u8))] enum A { B = !0 } fn f() -> u64 {\n A::B as u64 }", "`repr` under a `cfg`"),
-        (
-            "fn f() -> u8 { g([0, 0], 1) } fn g<T: std::ops::AddAssign + Copy>(mut a: [T; 2], b: T) -> T { let mut i = 0;\n a[i] += { i = 1; b }; a[0] }",
-            "changes the other",
-        ),
+        ("fn f() -> u8 { let mut a = 0..9u8;\n a.by_ref().zip(0..3).count(); a.start }", "one more item"),
+        ("fn f() -> u8 { let n = 200;\n if false { other::wide(n); } (n + 100) as u8 }", "not known"),
         ("fn f() -> u8 { g() }\n#[cached] fn g() -> u8 { 1 }", "`#[cached]`"),
         ("use other::*; fn f() -> u8 { match 1 {\n LIMIT => 1, _ => 2 } }", "may be a constant"),
-        (
-            "trait T { fn isqrt(self) -> u8; } impl T for u8 { fn isqrt(self) -> u8 { 9 } } fn f() -> u8 {\n 4u8.isqrt() }",
-            "two ways",
-        ),
         ("fn f() -> u8 { let mut n = 0;\n log::debug!(\"{}\", { n += 1; n }); n }", "have an effect"),
-        ("fn f() -> u8 { let mut a = rand::rng();\n let mut b = a.clone(); b.random() }", "`Clone`"),
+        ("fn f() -> u8 { let mut a = rand::rng();\n let mut b = a.clone(); b.random() }", "cloned generator"),
         ("use rand::prelude::*; fn f() -> u8 {\n StdRng::seed_from_u64(1).random() }", "is not known"),
         ("fn f() -> u8 {\n if rand::random() { f() } else { 1 } }", "recursion does not end"),
         ("fn f() -> usize {\n [1, 2, 3][..rand::random_range(0..3)].len() }", "ends of a slice"),

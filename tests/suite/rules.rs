@@ -26,7 +26,8 @@ fn an_iterate_bounds_wlp_from_above() {
 
 #[test]
 fn an_invariant_bounds_wp_from_above() {
-    let claims = "ensures holds: wp(n) <= 2; ensures fails: wp(n) > 2; ensures open: wp(n) <= 1; ensures fails_too: wp(n) >= 2;";
+    let claims =
+        "ensures holds: wp(n) <= 2; ensures fails: wp(n) > 2; ensures open: wp(n) <= 1; ensures fails_too: wp(n) >= 2;";
     judge(&retries("@kinduction(n + 2)", claims));
 }
 

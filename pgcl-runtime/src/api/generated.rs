@@ -17,11 +17,13 @@ pub struct Rust<'a> {
     pub is_macro: bool,
     /// The files that the macro has read, unless it could not tell where they are.
     pub files: Option<&'a [(&'a str, &'a [u8])]>,
+    /// What it has learnt from the toolchain.
+    pub facts: &'a [(&'a str, &'a str)],
 }
 
 /// Wraps a tree. What shows only now, with the Rust values, is the error of each call on it.
-pub fn model(tree: Model, Rust { file, is_macro, files }: Rust<'_>) -> super::Model {
-    let mut files = files.map_or_else(Files::on_disk, Files::of);
+pub fn model(tree: Model, Rust { file, is_macro, files, facts }: Rust<'_>) -> super::Model {
+    let mut files = files.map_or_else(Files::on_disk, |files| Files::of(files).or_on_disk(facts));
     super::Model::linked(tree, Origin { file: file.as_ref(), is_macro }, &mut files)
 }
 

@@ -83,7 +83,10 @@ impl Context {
             Kind::Power([base, exponent]) => raised(&self.range(base), &self.range(exponent).tightened(true)),
             Kind::Harmonic(count) => {
                 let (count, from_one) = (self.range(count), Interval::from(Cut::below(Rational::ONE)));
-                Interval { high: count.hull(&zero()).high, ..if from_one.includes(&count) { from_one } else { unsigned } }
+                Interval {
+                    high: count.hull(&zero()).high,
+                    ..if from_one.includes(&count) { from_one } else { unsigned }
+                }
             }
             Kind::Product(powers) => powers.iter().fold(Interval::point(Rational::ONE), |product, (base, exponent)| {
                 shortened(product.times(&power(&self.range_of_factor(base), *exponent)))

@@ -144,7 +144,9 @@ impl Code {
             command.target().inspect(|target| extents.include(&target.clone().into()));
         }
         // The post may read a given cell that no run does.
-        for factor in needs.given.0.keys().filter(|factor| matches!(factor, Factor::Cell(..)) && factor.overlaps(&needs.kept)) {
+        for factor in
+            needs.given.0.keys().filter(|factor| matches!(factor, Factor::Cell(..)) && factor.overlaps(&needs.kept))
+        {
             extents.include(&factor.clone().into());
         }
         for symmetry in &program.symmetries {

@@ -1,18 +1,13 @@
-//! Calls and closures.
+//! Calls.
 
-use std::rc::Rc;
-
-use syn::{Expr, FnArg, PathArguments};
+use syn::{Expr, PathArguments};
 
 use super::path::Meaning;
-use super::{At, Checker, Typed, wrapped};
-use crate::code::{Function, Kind, Node};
-use crate::items::{self, ItemId, spelling};
-use crate::types::{Head, Instance, Member, Ty};
+use super::{At, Checker, FLOATS, Typed, wrapped};
+use crate::code::{Kind, Node};
+use crate::source::{Keyword, spelling};
+use crate::types::{Head, Instance, Probe, Ty};
 use crate::{Read, refusal, unsupported};
-
-const COLLECTIONS: [&str; 11] =
-    ["Arc", "BTreeMap", "BTreeSet", "BinaryHeap", "Box", "HashMap", "HashSet", "Rc", "String", "Vec", "VecDeque"];
 
 /// One that is still to be checked, or one that has been.
 pub(super) enum Argument<'e> {
@@ -20,65 +15,58 @@ pub(super) enum Argument<'e> {
     Checked(Typed),
 }
 
-fn checked<'e>(arguments: Vec<Typed>) -> Vec<Argument<'e>> {
-    arguments.into_iter().map(Argument::Checked).collect()
-}
-
-impl Checker<'_> {
-    /// A function at the top of the library, for some of its first generic arguments.
-    pub(super) fn library_instance(&mut self, name: &str, generics: &[Ty]) -> Read<Instance> {
-        let item = self.items().library(name);
-        let instance = self.instantiate(item)?.0;
-        instance.generics.iter().zip(generics).for_each(|(own, given)| _ = self.table.unify(own, given));
-        Ok(instance)
+impl Checker<'_, '_> {
+    /// A function of the library, at its top or in a trait, for some of its first generic arguments.
+    pub(super) fn instance_of(&mut self, path: &[&str], generics: &[Ty]) -> Read<Instance> {
+        let item =
+            if let [owner, name] = path { self.library_member(owner, name) } else { self.items.library(path[0]) };
+        self.instantiate(item, generics.to_vec())
     }
 
-    pub(super) fn intrinsic(&mut self, name: &str, generics: &[Ty], arguments: Vec<Typed>, at: At) -> Read<Typed> {
-        let instance = self.library_instance(name, generics)?;
-        self.applied(instance, arguments, at)
-    }
-
-    pub(super) fn applied(&mut self, instance: Instance, arguments: Vec<Typed>, at: At) -> Read<Typed> {
-        self.call_instance(instance, checked(arguments), at)
+    pub(super) fn call_library(
+        &mut self,
+        path: &[&str],
+        generics: &[Ty],
+        arguments: Vec<Typed>,
+        at: At,
+    ) -> Read<Typed> {
+        self.place = at.place;
+        let instance = self.instance_of(path, generics)?;
+        self.call_with(Meaning::Instance(instance), arguments, at)
     }
 
     pub(super) fn call_with(&mut self, meaning: Meaning, arguments: Vec<Typed>, at: At) -> Read<Typed> {
-        self.call_meaning(meaning, checked(arguments), at)
+        let hint = self.table.fresh();
+        self.call_meaning(meaning, arguments.into_iter().map(Argument::Checked).collect(), &hint, at)
     }
 
-    pub(super) fn call(&mut self, call: &syn::ExprCall, at: At) -> Read<Typed> {
-        let arguments = call.args.iter().map(Argument::Written).collect();
-        let Expr::Path(path) = &*call.func else {
-            let callee = self.infer(&call.func)?;
+    pub(super) fn call(&mut self, call: &syn::ExprCall, hint: &Ty, at: At) -> Read<Typed> {
+        let arguments = self.listed(&call.args)?.into_iter().map(Argument::Written).collect();
+        let mut callee = &*call.func;
+        while let Expr::Group(inner) = callee {
+            callee = &inner.expr;
+        }
+        let Expr::Path(path) = callee else {
+            let callee = self.infer(callee)?;
             return self.call_value(callee, arguments, at);
         };
-        match (self.meaning(path.qself.as_ref(), &path.path, at)?, call.args.first(), path.path.segments.last()) {
-            (Meaning::Method, Some(receiver), Some(last)) => {
-                let receiver = self.infer(receiver)?;
-                self.method(
-                    receiver,
-                    &spelling(&last.ident),
-                    &last.arguments,
-                    call.args.iter().skip(1).map(Argument::Written).collect(),
-                    at,
-                )
-            }
-            (meaning, ..) => self.call_meaning(meaning, arguments, at),
-        }
+        let meaning = self.meaning(path.qself.as_ref(), &path.path, at)?;
+        self.call_meaning(meaning, arguments, hint, at)
     }
 
-    fn call_meaning(&mut self, meaning: Meaning, arguments: Vec<Argument<'_>>, at: At) -> Read<Typed> {
+    fn call_meaning(&mut self, meaning: Meaning, arguments: Vec<Argument<'_>>, hint: &Ty, at: At) -> Read<Typed> {
         match meaning {
-            Meaning::Instance(instance) if self.items()[instance.item].kind == items::Kind::Function => {
-                self.call_instance(instance, arguments, at)
+            Meaning::Instance(instance) if self.items[instance.item].keyword == Keyword::Function => {
+                self.call_instance(instance, arguments, hint, at)
             }
             Meaning::Constructor(ty, variant) => {
-                let types: Vec<_> = self.fields(&ty, variant)?.into_iter().map(|(_, ty)| ty).collect();
+                let types = self.fields(&ty, variant)?;
+                let expected = self.expected(&types, &ty, hint);
                 let fields =
-                    Kind::Build(self.passed(arguments, &types, &[], at)?.into_iter().enumerate().collect(), None);
+                    Kind::Build(self.passed(arguments, &types, &expected, at)?.into_iter().enumerate().collect(), None);
                 Ok((self.constructed(&ty, variant, self.node(fields, at))?, ty))
             }
-            Meaning::Foreign(owners, name) => self.call_foreign(&owners, &name, None, arguments, at),
+            Meaning::Unread(callee) => self.call_unread(&callee, false, arguments, at),
             _ => {
                 let callee = self.value_of(meaning, at)?;
                 self.call_value(callee, arguments, at)
@@ -86,189 +74,145 @@ impl Checker<'_> {
         }
     }
 
-    /// `are_shared` says which parameters are written as shared references.
-    fn passed(&mut self, arguments: Vec<Argument<'_>>, types: &[Ty], are_shared: &[bool], at: At) -> Read<Vec<Node>> {
+    /// What the types of some parameters would be if the result were as wanted. It may yet be coerced.
+    pub(super) fn expected(&mut self, types: &[Ty], result: &Ty, hint: &Ty) -> Vec<Ty> {
+        if self.table.is_free(hint) {
+            return types.to_vec();
+        }
+        self.trial(|typer| {
+            typer.table.unify(result, hint);
+            let expected = types.iter().map(|ty| (typer.table.resolved(ty), ty));
+            expected
+                .map(
+                    |(own, ty)| {
+                        if matches!(own.head(), Head::Slice | Head::Str | Head::Dyn) { ty.clone() } else { own }
+                    },
+                )
+                .collect()
+        })
+    }
+
+    /// Closures are checked last, when most is known of them.
+    pub(super) fn passed(
+        &mut self,
+        arguments: Vec<Argument<'_>>,
+        types: &[Ty],
+        expected: &[Ty],
+        at: At,
+    ) -> Read<Vec<Node>> {
         if arguments.len() != types.len() {
             return Err(refusal(
                 at.place,
                 format!("this call has {} arguments, but {} are expected", arguments.len(), types.len()),
             ));
         }
-        let pass = |(position, (argument, ty)): (usize, (Argument<'_>, &Ty))| {
-            let found = match argument {
-                Argument::Written(expr) => self.expr(expr, ty)?,
-                Argument::Checked(found) => found,
+        let mut arguments: Vec<_> = arguments.into_iter().enumerate().collect();
+        arguments.sort_by_key(|own| matches!(own.1, Argument::Written(Expr::Closure(_))));
+        let mut nodes = Vec::new();
+        for (position, argument) in arguments {
+            let (ty, expected) = (&types[position], &expected[position]);
+            let node = match argument {
+                Argument::Written(expr) => {
+                    if matches!(expr, Expr::Closure(_))
+                        && self.table.is_free(ty)
+                        && !self.table.is_free(expected)
+                        && self.signature_of(expected).is_some()
+                    {
+                        self.table.unify(ty, expected);
+                    }
+                    let found = self.expr(expr, expected)?;
+                    // What is expected only matters where it makes for a coercion.
+                    let coerces = self.table.is_free(ty)
+                        && matches!(
+                            self.table.shallow(expected).head(),
+                            Head::Ref | Head::Mut | Head::Fn | Head::Closure(_)
+                        );
+                    if coerces && !self.table.is_free(&found.1) {
+                        self.table.unify(ty, expected);
+                    }
+                    self.coerce(found, ty)?
+                }
+                Argument::Checked(found) => self.coerce(found, ty)?,
             };
-            let found = if are_shared.get(position) == Some(&true) { self.peeled(found)? } else { found };
-            self.coerce(found, ty)
-        };
-        arguments.into_iter().zip(types).enumerate().map(pass).collect()
+            nodes.push((position, node));
+        }
+        nodes.sort_by_key(|own| own.0);
+        Ok(nodes.into_iter().map(|own| own.1).collect())
     }
 
-    fn call_instance(&mut self, instance: Instance, arguments: Vec<Argument<'_>>, at: At) -> Read<Typed> {
-        let syntax = self.items().syntax(instance.item)?;
-        let is_shared = |ty: &syn::Type| matches!(ty, syn::Type::Reference(own) if own.mutability.is_none());
-        let are_shared: Vec<_> = (syntax.signature().into_iter().flat_map(|own| &own.inputs))
-            .map(|input| match input {
-                FnArg::Receiver(own) => is_shared(&own.ty),
-                FnArg::Typed(own) => is_shared(&own.ty),
-            })
-            .collect();
+    pub(super) fn call_instance(
+        &mut self,
+        instance: Instance,
+        arguments: Vec<Argument<'_>>,
+        hint: &Ty,
+        at: At,
+    ) -> Read<Typed> {
         let (parameters, result) = instance.signature.split_result();
-        let nodes = self.passed(arguments, parameters, &are_shared, at)?;
-        let result = result.clone();
+        let expected = self.expected(parameters, result, hint);
+        let (nodes, result) = (self.passed(arguments, parameters, &expected, at)?, result.clone());
         let kind = Kind::Call(self.note_call(instance), nodes);
         Ok((self.node(kind, at), result))
     }
 
     fn call_value(&mut self, callee: Typed, arguments: Vec<Argument<'_>>, at: At) -> Read<Typed> {
-        let (node, ty) = self.peeled(callee)?;
-        let signature = Ty::of(Head::Fn, (0..=arguments.len()).map(|_| self.table.fresh()).collect::<Vec<_>>());
-        if !self.table.unify(&ty, &signature) {
-            return Err(unsupported(at.place, &format!("a call of a `{}`", self.text(&ty))));
-        }
-        let callee = self.changed(node);
+        let steps = self.known_steps(&callee.1, at)?;
+        let Some((count, signature)) =
+            steps.iter().enumerate().find_map(|(count, own)| Some((count, self.call_signature(own)?)))
+        else {
+            return Err(unsupported(at.place, &format!("a call of a `{}`", self.text(&steps[0]))));
+        };
+        let (node, ty) = (self.along(callee, &steps[..=count])?.0, &steps[count]);
+        let has_no_state = ty.is(&Head::Fn)
+            || matches!(ty.head(), Head::Closure(_)) && self.table.shallow(&ty.parts()[1]) == Head::Tuple.into();
+        let claim = self.claim("Fn", [ty.clone(), Ty::of(Head::Tuple, signature.split_result().0.to_vec())]);
+        let is_shared = has_no_state
+            || !matches!(ty.head(), Head::Closure(_)) && self.evaluate(&claim) == crate::types::Answer::Yes;
+        // One that cannot change is read before its arguments are.
+        let callee = if is_shared { wrapped(self.place_of(node), Kind::Share) } else { node };
+        let callee = self.changed(callee);
         let (parameters, result) = signature.split_result();
-        let kind = Kind::Apply(callee, self.passed(arguments, parameters, &[], at)?);
+        let kind = Kind::Apply(callee, self.passed(arguments, parameters, parameters, at)?);
         Ok((self.node(kind, at), result.clone()))
     }
 
-    fn call_foreign(
-        &mut self,
-        owners: &[String],
-        name: &str,
-        receiver: Option<Node>,
-        arguments: Vec<Argument<'_>>,
-        at: At,
-    ) -> Read<Typed> {
-        let Some(procedure) = self.world.stand_in(owners, name) else {
-            let owner = owners.first().filter(|owner| owner.starts_with(char::is_uppercase));
-            return Err(match owner {
-                Some(owner) if COLLECTIONS.contains(&owner.as_str()) => {
-                    unsupported(at.place, &format!("`{owner}`, which lives on the heap,"))
-                }
-                _ => self.needs_stand_in(
-                    &owner.map_or_else(|| name.to_owned(), |owner| format!("{owner}::{name}")),
-                    at.place,
-                ),
-            });
-        };
-        let types: Vec<_> = arguments.iter().map(|_| self.table.fresh()).collect();
-        let nodes = self.passed(arguments, &types, &[], at)?;
-        let results = self.world.procedures[procedure as usize].results.clone();
-        let mut results: Vec<Ty> = (results.into_iter())
-            .map(|result| match result {
-                (pgcl_syntax::Sort::Bool, _) => Head::Bool.into(),
-                (_, Some(word)) => Head::Int(word).into(),
-                _ => self.table.fresh(),
-            })
-            .collect();
-        let varying =
-            types.iter().zip(&nodes).filter(|(_, node)| !matches!(*node.kind, Kind::Int(..))).map(|(ty, _)| ty);
-        self.foreign.extend(varying.chain(&results).map(|ty| (ty.clone(), at.place)));
-        let result = if results.len() > 1 {
-            Ty::of(Head::Tuple, results)
-        } else {
-            results.pop().unwrap_or_else(|| self.table.fresh())
-        };
-        let kind = Kind::StandIn(procedure, nodes, self.note_type(&Ty::function(types, result.clone())));
-        Ok((self.node(Kind::Block(receiver.into_iter().chain([self.node(kind, at)]).collect()), at), result))
-    }
-
-    pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall, at: At) -> Read<Typed> {
+    pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall, hint: &Ty, at: At) -> Read<Typed> {
         let receiver = self.infer(&call.receiver)?;
+        let (steps, name) = (self.known_steps(&receiver.1, at)?, spelling(&call.method));
+        let mut arguments: Vec<_> = self.listed(&call.args)?.into_iter().map(Argument::Written).collect();
+        let last = &steps[steps.len() - 1];
+        let is_unread = matches!(last.head(), Head::Foreign(_) | Head::Unknown);
+        let pick = if last.is(&Head::Unknown) {
+            None
+        } else {
+            self.typer.method(&steps, Probe { name: &name, module: self.scope.module })?
+        };
+        let unread = self.unread_member(pick.as_ref().map_or(last, |own| &steps[own.steps]), &name);
+        let is_replaced =
+            |member| is_unread && self.items.is_library(member) && self.stand_in(&unread.owners, &name).is_some();
+        let Some((member, pick)) = pick.and_then(|own| Some((own.member.filter(|&member| !is_replaced(member))?, own)))
+        else {
+            self.known(last, at.place)?;
+            if self.table.is_float(last) {
+                return Err(unsupported(at.place, FLOATS));
+            }
+            self.failure.take().filter(|_| self.stand_in(&unread.owners, &name).is_none()).map_or(Ok(()), Err)?;
+            arguments.insert(0, Argument::Checked(self.borrowed(receiver, Head::Ref)));
+            return self.call_unread(&unread, true, arguments, at);
+        };
+        let receiver = self.along(receiver, &steps[..=pick.steps])?;
+        let receiver = match pick.borrow {
+            Some(head) => self.borrowed(receiver, head),
+            None => receiver,
+        };
         let generics =
             call.turbofish.as_ref().map(|list| syn::parse2(quote::quote!(#list)).expect("it has been parsed"));
         let generics = generics.map_or(PathArguments::None, PathArguments::AngleBracketed);
-        self.method(receiver, &spelling(&call.method), &generics, call.args.iter().map(Argument::Written).collect(), at)
-    }
-
-    pub(super) fn method(
-        &mut self,
-        receiver: Typed,
-        name: &str,
-        generics: &PathArguments,
-        mut arguments: Vec<Argument<'_>>,
-        at: At,
-    ) -> Read<Typed> {
-        let is_borrowed = self.known(&receiver.1, at.place)?.is(&Head::Mut);
-        let (node, ty) = self.peeled(receiver)?;
-        let ty = self.known(&ty, at.place)?;
-        let wanted =
-            Member { name, arguments: Some(arguments.len()), is_in_generic_code: self.is_generic(), place: at.place };
-        // A method that takes `self` is first looked for on the reference itself.
-        let reference = Ty::of(Head::Mut, [ty.clone()]);
-        let outer =
-            if is_borrowed { self.member(&reference, wanted)?.filter(|&member| self.takes_self(member)) } else { None };
-        let Some((member, owner)) =
-            outer.map(|member| (member, &reference)).or(self.known_member(&ty, wanted)?.map(|member| (member, &ty)))
-        else {
-            return self.call_foreign(&self.owners(&ty), name, Some(node), arguments, at);
-        };
-        let is_of_a_trait =
-            self.items()[member].owner.is_some_and(|owner| self.items()[owner].kind == items::Kind::Trait);
-        if is_borrowed
-            && outer.is_none()
-            && is_of_a_trait
-            && self.takes_self(member)
-            && ty.item().is_some_and(|item| !self.items().derives(item, "Copy"))
-        {
-            return Err(unsupported(at.place, &format!("`{name}` on a `&mut`")));
+        let instance = self.member_instance(member, &pick.owner, &generics)?;
+        if !self.table.unify(&instance.signature.parts()[0], &receiver.1) {
+            return Err(self.unfit(&instance.signature.parts()[0], &receiver.1, at.place));
         }
-        let instance = self.given(member, generics, at)?;
-        self.own(&instance, owner, at.place)?;
-        let receiver = match self.table.shallow(&instance.signature.parts()[0]).is(&Head::Mut) {
-            true => (wrapped(self.changed(node), Kind::Borrow), reference),
-            false => (node, ty),
-        };
+        self.solve();
         arguments.insert(0, Argument::Checked(receiver));
-        self.call_instance(instance, arguments, at)
-    }
-
-    fn takes_self(&self, member: ItemId) -> bool {
-        self.items().syntax(member).is_ok_and(|own| {
-            own.signature().and_then(syn::Signature::receiver).is_some_and(|own| own.reference.is_none())
-        })
-    }
-
-    pub(super) fn closure(&mut self, closure: &syn::ExprClosure, hint: &Ty, at: At) -> Read<Typed> {
-        if closure.asyncness.is_some() {
-            return Err(unsupported(at.place, "an `async` closure, unlike `|| async { … }`,"));
-        }
-        let signature = Ty::of(Head::Fn, (0..=closure.inputs.len()).map(|_| self.table.fresh()).collect::<Vec<_>>());
-        self.table.unify(hint, &signature);
-        self.solve()?;
-        let (parameters, result) = signature.split_result();
-        let patterns = closure.inputs.iter().map(Some).collect::<Vec<_>>();
-        if let syn::ReturnType::Type(_, written) = &closure.output {
-            let written = self.written(written)?;
-            self.table.unify(result, &written);
-        }
-        let function = self.capturing(closure.capture.is_some(), |checker| {
-            checker.function(&patterns, parameters, result, at, |checker| checker.expect(&closure.body, result))
-        })?;
-        Ok((self.node(Kind::Closure(Rc::new(function)), at), signature))
-    }
-
-    pub(super) fn future(&mut self, block: &syn::ExprAsync, at: At) -> Read<Typed> {
-        let result = self.table.fresh();
-        let function = self.capturing(block.capture.is_some(), |checker| {
-            checker.function(&[], &[], &result, at, |checker| checker.block(&block.block, &result))
-        })?;
-        Ok((
-            self.node(Kind::Closure(Rc::new(Function { is_future: true, ..function })), at),
-            Ty::of(Head::Future, [result]),
-        ))
-    }
-
-    /// What a closure does not change cannot change while it lives, so it gets a copy of that.
-    fn capturing(&mut self, moves: bool, check: impl FnOnce(&mut Self) -> Read<Function>) -> Read<Function> {
-        let (first, uses, changes) = (self.locals.len(), self.uses.len(), self.changes.len());
-        let function = check(self)?;
-        let outside: std::collections::BTreeSet<_> =
-            self.uses[uses..].iter().copied().filter(|&local| local < first).collect();
-        let captures =
-            outside.into_iter().map(|local| (local, !moves && self.changes[changes..].contains(&local))).collect();
-        Ok(Function { captures, ..function })
+        self.call_instance(instance, arguments, hint, at)
     }
 }

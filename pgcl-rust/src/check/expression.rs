@@ -4,64 +4,67 @@ use num_bigint::BigInt;
 use pgcl_syntax::{Word, parse_number};
 use syn::{Expr, Lit, UnOp};
 
-use super::path::Meaning;
-use super::{At, Checker, FLOATS, Typed, wrapped};
+use super::{At, Checker, FLOATS, Typed};
 use crate::code::{Kind, Node};
-use crate::items::spelling;
+use crate::source::{Keyword, MOST_OPEN_TOKENS};
 use crate::types::{Head, Ty};
 use crate::{Read, refusal, unsupported};
 
-impl Checker<'_> {
+impl Checker<'_, '_> {
     /// `hint` is the type that is wanted, which the caller still has to hold it to.
     pub(super) fn expr(&mut self, expr: &Expr, hint: &Ty) -> Read<Typed> {
         let at = self.at(expr);
+        self.deeper(1, at, |checker| checker.expr_within(expr, hint, at))
+    }
+
+    /// Macros can nest code deeper than any source does.
+    pub(super) fn deeper<T>(&mut self, levels: usize, at: At, work: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
+        if self.depth > 2 * MOST_OPEN_TOKENS {
+            return Err(refusal(at.place, "the macros here are nested deeper than the limit"));
+        }
+        (self.depth, self.place) = (self.depth + levels, at.place);
+        let result = work(self);
+        self.depth -= levels;
+        result
+    }
+
+    fn expr_within(&mut self, expr: &Expr, hint: &Ty, at: At) -> Read<Typed> {
         let (kind, ty) = match expr {
             Expr::Lit(literal) => return self.literal(&literal.lit, false, at),
             Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) => {
                 return self.expr(expr, hint);
             }
-            Expr::Path(path) => return self.path_value(path, at),
+            Expr::Path(path) => {
+                return self.meaning(path.qself.as_ref(), &path.path, at).and_then(|own| self.value_of(own, at));
+            }
             Expr::Unary(unary) => return self.unary(unary, at),
             Expr::Binary(binary) => return self.binary(binary, at),
             Expr::Cast(cast) => return self.cast(cast, at),
-            Expr::Call(call) => return self.call(call, at),
-            Expr::MethodCall(call) => return self.method_call(call, at),
-            Expr::Macro(call) => return self.macro_call(&call.mac, at),
+            Expr::Call(call) => return self.call(call, hint, at),
+            Expr::MethodCall(call) => return self.method_call(call, hint, at),
+            Expr::Macro(call) => return self.macro_call(&call.mac, hint, at),
             Expr::Range(range) => return self.range(range, at),
-            Expr::Struct(literal) => return self.structure(literal, at),
-            Expr::Field(field) => self.field(field, at)?,
-            Expr::Index(index) => self.index(index, at)?,
-            Expr::Reference(reference) if reference.mutability.is_some() => {
-                let (node, ty) = self.infer(&reference.expr)?;
-                (Kind::Borrow(self.changed(node)), Ty::of(Head::Mut, [ty]))
-            }
-            Expr::Reference(reference) => {
-                let found = self.expr(&reference.expr, hint)?;
-                return self.peeled(found);
-            }
-            Expr::Assign(assignment) => {
-                let ty = self.table.fresh();
-                (
-                    self.assignment(&assignment.left, &ty, at, |checker| checker.expect(&assignment.right, &ty))?,
-                    Head::Tuple.into(),
-                )
-            }
+            Expr::Struct(literal) => return self.structure(literal, hint, at),
+            Expr::Field(field) => return self.field(field, at),
+            Expr::Index(index) => return self.index(index, at),
+            Expr::Reference(reference) => return self.reference(reference, hint),
+            Expr::Assign(assignment) => (self.assignment(&assignment.left, &assignment.right, at)?, Head::Tuple.into()),
             Expr::Tuple(tuple) => {
-                let ty = Ty::of(Head::Tuple, tuple.elems.iter().map(|_| self.table.fresh()).collect::<Vec<_>>());
-                let ty = Some(self.table.shallow(hint))
-                    .filter(|hint| hint.is(&Head::Tuple) && hint.parts().len() == tuple.elems.len())
-                    .unwrap_or(ty);
-                (self.built(tuple.elems.iter().zip(ty.parts()))?, ty)
+                let (parts, hint) = (self.listed(&tuple.elems)?, self.table.shallow(hint));
+                let fits = hint.is(&Head::Tuple) && hint.parts().len() == parts.len();
+                let ty = if fits { hint } else { Ty::of(Head::Tuple, self.table.many(parts.len())) };
+                (self.built(parts.into_iter().zip(ty.parts()))?, ty)
             }
             Expr::Array(array) => {
-                let element = self.table.fresh();
-                let kind = self.built(array.elems.iter().zip(std::iter::repeat(&element)))?;
-                (kind, Ty::of(Head::Array, [element, Head::Count(array.elems.len().into()).into()]))
+                let (parts, element) = (self.listed(&array.elems)?, self.element_of(hint));
+                let ty = Ty::of(Head::Array, [element.clone(), Head::Count(parts.len().into()).into()]);
+                (self.built(parts.into_iter().zip(std::iter::repeat(&element)))?, ty)
             }
             Expr::Repeat(repeat) => {
-                let element = self.infer(&repeat.expr)?;
+                let element = self.element_of(hint);
+                let value = (self.expect(&repeat.expr, &element)?, element.clone());
                 let length = self.typer.count(&repeat.len, &Ty::int("usize"), &self.scope)?;
-                return self.intrinsic("repeat", &[element.1.clone(), length], vec![element], at);
+                return self.call_library(&["repeated"], &[element, length], vec![value], at);
             }
             Expr::Unsafe(_) | Expr::RawAddr(_) => return Err(unsupported(at.place, "`unsafe` code")),
             _ => return self.control(expr, hint, at),
@@ -69,19 +72,27 @@ impl Checker<'_> {
         Ok((self.node(kind, at), ty))
     }
 
+    fn element_of(&mut self, hint: &Ty) -> Ty {
+        Some(self.table.shallow(hint))
+            .filter(|own| own.is(&Head::Array))
+            .map_or_else(|| self.table.fresh(), |own| own.inner().clone())
+    }
+
     pub(super) fn literal(&mut self, literal: &Lit, is_negative: bool, at: At) -> Read<Typed> {
-        let float =
-            |digits: &str| parse_number(digits).map(|value| Kind::Float(if is_negative { -value } else { value }));
+        let mut float = |digits: &str, suffix: &str| {
+            let value = parse_number(digits).map_err(|message| refusal(at.place, message))?;
+            let ty = suffix
+                .strip_prefix('f')
+                .and_then(|bits| bits.parse().ok())
+                .map_or_else(|| self.table.float(), |bits| Head::Float(bits).into());
+            Read::Ok((Kind::Float(if is_negative { -value } else { value }), ty))
+        };
         let (kind, ty) = match literal {
             Lit::Bool(truth) => (Kind::Bool(truth.value), Head::Bool.into()),
-            Lit::Str(_) => (Kind::Opaque, Ty::opaque("str")),
+            Lit::Str(_) => (Kind::Opaque, Ty::from(Head::Str).inside(Head::Ref)),
             Lit::Byte(byte) => (Kind::Int(byte.value().into(), self.note_type(&Ty::int("u8"))), Ty::int("u8")),
-            Lit::Float(number) => {
-                (float(number.base10_digits()).map_err(|message| refusal(at.place, message))?, Head::Float.into())
-            }
-            Lit::Int(number) if number.suffix().starts_with('f') => {
-                (float(number.base10_digits()).map_err(|message| refusal(at.place, message))?, Head::Float.into())
-            }
+            Lit::Float(number) => float(number.base10_digits(), number.suffix())?,
+            Lit::Int(number) if number.suffix().starts_with('f') => float(number.base10_digits(), number.suffix())?,
             Lit::Int(number) => {
                 let ty =
                     Word::named(number.suffix()).map_or_else(|| self.table.integer(), |word| Head::Int(word).into());
@@ -102,73 +113,38 @@ impl Checker<'_> {
     fn cast(&mut self, cast: &syn::ExprCast, at: At) -> Read<Typed> {
         fn is_literal(expr: &Expr) -> bool {
             match expr {
-                Expr::Paren(inner) => is_literal(&inner.expr),
+                Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) => is_literal(expr),
+                Expr::Block(own) => {
+                    matches!(own.block.stmts.last(), Some(syn::Stmt::Expr(last, None)) if is_literal(last))
+                }
                 Expr::Unary(inner) => !matches!(inner.op, UnOp::Deref(_)) && is_literal(&inner.expr),
                 _ => matches!(expr, Expr::Lit(_)),
             }
         }
-        let value = self.infer(&cast.expr)?;
         let to = self.written(&cast.ty)?;
-        if [&value.1, &to].into_iter().any(|ty| self.table.shallow(ty).is(&Head::Float)) {
+        if matches!(
+            to.head(),
+            Head::Ref | Head::Mut | Head::Fn | Head::Tuple | Head::Array | Head::Data(_) | Head::Param(..) | Head::Bool
+        ) {
+            return Ok((self.expect(&cast.expr, &to)?, to));
+        }
+        let value = self.infer(&cast.expr)?;
+        if self.table.is_float(&value.1) || self.table.is_float(&to) {
             return Err(unsupported(at.place, FLOATS));
         }
-        if is_literal(&cast.expr) && self.table.is_open_integer(&value.1) {
+        // A macro that gives a literal leaves no trace but the node.
+        if (is_literal(&cast.expr) || matches!(*value.0.kind, Kind::Int(..))) && self.table.is_open_integer(&value.1) {
             self.table.unify(&value.1, &to);
         }
-        self.intrinsic("cast", &[value.1.clone(), to], vec![value], at)
+        self.settle_stand_in(&value.1);
+        self.call_library(&["cast"], &[value.1.clone(), to], vec![value], at)
     }
 
-    fn field(&mut self, field: &syn::ExprField, at: At) -> Read<(Kind, Ty)> {
-        let whole = self.infer(&field.base)?;
-        let (node, ty) = self.peeled(whole)?;
-        let ty = self.known(&ty, at.place)?;
-        let (position, part) = self.field_of(&ty, 0, &field.member, at)?;
-        Ok((Kind::Field(self.place_of(node), position), part))
-    }
-
-    pub(super) fn field_of(&mut self, ty: &Ty, variant: usize, member: &syn::Member, at: At) -> Read<(usize, Ty)> {
-        let name = match member {
-            syn::Member::Named(name) => spelling(name),
-            syn::Member::Unnamed(index) => index.index.to_string(),
-        };
-        let found = self.fields(ty, variant)?.into_iter().enumerate().find(|(_, field)| field.0 == name);
-        found
-            .map(|(position, (_, ty))| (position, ty))
-            .ok_or_else(|| unsupported(at.place, &format!("the field `{name}` of `{}`", self.text(ty))))
-    }
-
-    fn index(&mut self, index: &syn::ExprIndex, at: At) -> Read<(Kind, Ty)> {
-        let whole = self.infer(&index.expr)?;
-        let (node, ty) = self.peeled(whole)?;
-        let whole = self.place_of(node);
-        let ty = self.known(&ty, at.place)?;
-        if !ty.is(&Head::Array) {
-            return Err(unsupported(
-                at.place,
-                &format!("an index into `{}`, which is no array or slice,", self.text(&ty)),
-            ));
-        }
-        let position = self.infer(&index.index)?;
-        let element = ty.parts()[0].clone();
-        self.solve()?;
-        if self.table.shallow(&position.1).item().is_none() {
-            return Ok((Kind::Index(whole, self.coerce(position, &Ty::int("usize"))?), element));
-        }
-        let ends = self.library_instance("window", &[position.1])?;
-        Ok((Kind::Window(whole, position.0, self.note_call(ends)), Ty::of(Head::Array, [element, Head::Any.into()])))
-    }
-
-    /// `value` is checked once the targets have given it the type `ty`, but runs before them.
-    fn assignment(
-        &mut self,
-        target: &Expr,
-        ty: &Ty,
-        at: At,
-        value: impl FnOnce(&mut Self) -> Read<Node>,
-    ) -> Read<Kind> {
-        let (whole, mut parts) = (self.temporary(), Vec::new());
-        self.targets(target, ty, whole, &mut Vec::new(), &mut parts)?;
-        let first = Kind::Assign(self.node(Kind::Local(whole), at), value(self)?);
+    /// The value is checked once the targets have given it a type, but runs before them.
+    fn assignment(&mut self, target: &Expr, value: &Expr, at: At) -> Read<Kind> {
+        let (whole, ty, mut parts) = (self.temporary(), self.table.fresh(), Vec::new());
+        self.targets(target, &ty, whole, &mut Vec::new(), &mut parts)?;
+        let first = Kind::Assign(self.node(Kind::Local(whole), self.here(at)), self.expect(value, &ty)?);
         parts.insert(0, self.node(first, at));
         Ok(Kind::Block(parts))
     }
@@ -184,8 +160,11 @@ impl Checker<'_> {
         let at = self.at(target);
         match target {
             Expr::Infer(_) => {}
+            Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) => {
+                self.targets(expr, ty, whole, path, parts)?
+            }
             Expr::Tuple(tuple) => {
-                let types: Vec<_> = tuple.elems.iter().map(|_| self.table.fresh()).collect();
+                let types = self.table.many(tuple.elems.len());
                 self.table.unify(ty, &Ty::of(Head::Tuple, types.clone()));
                 for (position, (inner, ty)) in tuple.elems.iter().zip(&types).enumerate() {
                     path.push(position);
@@ -193,7 +172,7 @@ impl Checker<'_> {
                     path.pop();
                 }
             }
-            Expr::Array(_) | Expr::Struct(_) | Expr::Call(_) | Expr::Range(_) | Expr::Paren(_) => {
+            Expr::Array(_) | Expr::Struct(_) | Expr::Call(_) | Expr::Range(_) => {
                 return Err(unsupported(at.place, "an assignment to this pattern"));
             }
             _ => {
@@ -219,17 +198,22 @@ impl Checker<'_> {
             (None, None, _) => "range_full",
         };
         let ends = range.start.iter().chain(&range.end).map(|end| self.infer(end)).collect::<Read<_>>()?;
-        self.intrinsic(name, &[], ends, at)
+        self.call_library(&[name], &[], ends, at)
     }
 
-    fn structure(&mut self, literal: &syn::ExprStruct, at: At) -> Read<Typed> {
-        let Meaning::Constructor(ty, variant) = self.constructor(literal.qself.as_ref(), &literal.path, at)? else {
-            return Err(unsupported(at.place, "a struct that is not in the source"));
-        };
+    fn structure(&mut self, literal: &syn::ExprStruct, hint: &Ty, at: At) -> Read<Typed> {
+        let (ty, variant) = self.constructor(literal.qself.as_ref(), &literal.path, at)?;
         let mut fields = Vec::new();
-        for field in &literal.fields {
-            let (position, part) = self.field_of(&ty, variant, &field.member, at)?;
-            fields.push((position, self.expect(&field.expr, &part)?));
+        for field in self.items.present(&literal.fields, |own| &own.attrs, self.scope.module)? {
+            let (position, part) = self
+                .visible_field(&ty, variant, &field.member)?
+                .ok_or_else(|| self.no_field(&ty, &field.member, at))?;
+            let part = [part];
+            let expected = self.expected(&part, &ty, hint);
+            fields.push((
+                position,
+                self.passed(vec![super::call::Argument::Written(&field.expr)], &part, &expected, at)?.remove(0),
+            ));
         }
         let rest = literal.rest.as_ref().map(|rest| self.expect(rest, &ty)).transpose()?;
         if rest.is_none() && fields.len() != self.fields(&ty, variant)?.len() {
@@ -241,24 +225,15 @@ impl Checker<'_> {
 
     /// A struct or a variant with these fields.
     pub(super) fn constructed(&mut self, ty: &Ty, variant: usize, fields: Node) -> Read<Node> {
-        let item = ty.item().expect("it has a constructor");
-        if self.items().may_have_drop(item) {
-            return Err(unsupported(fields.place, &format!("`{}`, which implements `Drop`,", self.items()[item].name)));
+        let item = ty.item().ok_or_else(|| unsupported(fields.place, "a struct that is not in the source"))?;
+        if self.may_have_drop(item) {
+            return Err(unsupported(fields.place, &format!("`{}`, which implements `Drop`,", self.items[item].name)));
         }
-        let count = self.items().syntax(item)?.variants().len();
-        let at = At { place: fields.place, uses: fields.uses.start };
-        Ok(if self.items().is_enum(item) { self.node(Kind::Variant(variant, count, fields), at) } else { fields })
-    }
-
-    /// `*operand`, which for a shared reference is the operand.
-    pub(super) fn dereferenced(&mut self, (node, ty): Typed, at: At) -> Read<Typed> {
-        let ty = self.known(&ty, at.place)?;
-        match ty.head() {
-            Some(Head::Mut) => Ok((wrapped(node, Kind::Deref), ty.parts()[0].clone())),
-            Some(Head::Data(item)) if self.items().may_deref(*item) => {
-                Err(unsupported(at.place, "an overloaded operator"))
-            }
-            _ => Ok((node, ty)),
-        }
+        let count = self.items.syntax(item)?.variants().len();
+        Ok(if self.items[item].keyword == Keyword::Enum {
+            super::wrapped(fields, |own| Kind::Variant(variant, count, own))
+        } else {
+            fields
+        })
     }
 }

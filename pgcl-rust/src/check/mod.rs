@@ -1,12 +1,19 @@
-//! Turns one function, for given types, into [`code`](crate::code).
+//! Turns one function into [`code`](crate::code), in the order in which rustc infers its types.
+//!
+//! A statement that cannot be read becomes an obstacle, which is refused once a run reaches it.
 
+mod block;
 mod call;
+mod closure;
+mod coerce;
 mod control;
 mod expression;
+mod foreign;
 mod macros;
 mod operator;
 mod path;
 mod pattern;
+mod place;
 
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
@@ -15,11 +22,14 @@ use pgcl_syntax::{Diagnostic, Place};
 use syn::spanned::Spanned;
 use syn::{Expr, FnArg};
 
-use crate::code::{Body, CallId, Function, Kind, Label, Local, Node, TypeId};
-use crate::items::{Syntax, spelling};
+use crate::code::{CallId, Definition, Function, Kind, Label, Local, Node, TypeId};
+use crate::items::{Def, ItemId, MacroId, ModuleId, Syntax};
 use crate::program::Program;
-use crate::types::{Head, Instance, Scope, Ty, Typer};
-use crate::{Read, unsupported};
+use crate::source::{Keyword, extent, spelling};
+use crate::types::{Head, Instance, List, Scope, Ty, Typer};
+use crate::{Read, Refusal};
+
+const FLOATS: &str = "floating point (`f32`, `f64`), but for a literal probability,";
 
 /// A node with the type of its value.
 type Typed = (Node, Ty);
@@ -34,118 +44,145 @@ struct At {
 /// What `break`, `continue` or `return` can lead to.
 #[derive(Clone)]
 struct Exit {
-    /// That of a labelled loop or block.
+    /// That of a labelled loop or block, and how many names are in scope there.
     name: Option<String>,
+    visible: usize,
     label: Label,
     ty: Ty,
     /// For a loop, the label that ends a pass.
     pass: Option<Label>,
 }
 
-pub(crate) struct Checker<'a> {
-    typer: Typer<'a, Program>,
+/// What decides the meaning of the names after it.
+enum Name {
+    Variable(String, Local, Ty),
+    /// The items of a block.
+    Items(ModuleId),
+    /// A macro, whose own words mean what they do here.
+    Macro(MacroId),
+}
+
+pub(crate) struct Checker<'a, 'f> {
+    typer: Typer<'a, 'f>,
     scope: Scope,
-    /// Whether its signature has a type that depends on the caller, such as an `impl Trait`.
-    is_generic: bool,
     /// The types of the constants among the generic parameters.
     constants: Vec<(String, Ty)>,
-    /// The names in scope, innermost last. An item in a block hides a variable outside.
-    variables: Vec<(String, Option<(Local, Ty)>)>,
+    /// Innermost last.
+    names: Vec<Name>,
     /// The first is the end of the function or closure at hand.
     exits: Vec<Exit>,
     labels: usize,
+    depth: usize,
     locals: Vec<String>,
     types: Vec<Ty>,
     calls: Vec<Instance>,
     uses: Vec<Local>,
+    /// For each use, the type of what it moves or copies out of the variable, and whether that is all of it.
+    taken: Vec<Option<(Ty, bool)>>,
     /// Each variable that is assigned or borrowed mutably, once for each time.
     changes: Vec<Local>,
-    /// The types that code which is not known may have a say in.
-    foreign: Vec<(Ty, Place)>,
+    /// The types that have been taken to be `Copy` before they were known.
+    copied: Vec<(Ty, Place)>,
+    stand_ins: Vec<foreign::Replaced>,
+    obstacles: Vec<Refusal>,
+    /// The types that an obstacle may have a say in, with its number.
+    obscured: Vec<(Ty, usize)>,
 }
 
-impl<'a> Deref for Checker<'a> {
-    type Target = Typer<'a, Program>;
+impl<'a, 'f> Deref for Checker<'a, 'f> {
+    type Target = Typer<'a, 'f>;
 
     fn deref(&self) -> &Self::Target {
         &self.typer
     }
 }
 
-impl DerefMut for Checker<'_> {
+impl DerefMut for Checker<'_, '_> {
     fn deref_mut(&mut self) -> &mut Self::Target {
         &mut self.typer
     }
 }
 
-impl<'a> Checker<'a> {
-    fn new(typer: Typer<'a, Program>, scope: Scope) -> Self {
-        let (is_generic, constants, variables, exits, locals, types, calls, uses, changes, foreign) =
-            Default::default();
+impl<'a, 'f> Checker<'a, 'f> {
+    fn new(typer: Typer<'a, 'f>, scope: Scope) -> Self {
+        let (constants, names, exits, labels, depth, locals, types, calls) = Default::default();
+        let (uses, taken, changes, copied, stand_ins, obstacles, obscured) = Default::default();
         Self {
             typer,
             scope,
-            is_generic,
             constants,
-            variables,
+            names,
             exits,
-            labels: 0,
+            labels,
+            depth,
             locals,
             types,
             calls,
             uses,
+            taken,
             changes,
-            foreign,
+            copied,
+            stand_ins,
+            obstacles,
+            obscured,
         }
     }
 
-    pub fn instance(program: &'a mut Program, instance: &Instance) -> Read<Body> {
-        let syntax = program.items.syntax(instance.item)?;
-        let place = program.items[instance.item].place;
-        let mut typer = Typer::new(program);
-        let (own, scope) = typer.instantiate(instance.item)?;
-        let is_generic = typer.table.variables(&own.signature).is_none_or(|open| !open.is_empty());
-        let mut constants = Vec::new();
-        for item in typer.items()[instance.item].owner.into_iter().chain([instance.item]) {
-            for parameter in typer.items().syntax(item)?.generics().into_iter().flat_map(syn::Generics::const_params) {
-                constants.push((spelling(&parameter.ident), typer.ty(&parameter.ty, &scope)?));
-            }
-        }
-        for (own, given) in own.generics.iter().zip(&instance.generics).chain([(&own.signature, &instance.signature)]) {
-            if !typer.table.unify(own, given) {
-                return Err(typer.mismatch(own, given, place));
-            }
-        }
-        let mut checker = Self { is_generic, constants, ..Self::new(typer, scope) };
-        let (parameters, result) = own.signature.split_result();
+    /// A function or a constant that has a body.
+    pub fn definition(program: &'a mut Program<'f>, item: ItemId) -> Read<Definition> {
+        let (syntax, module, place) =
+            (program.items.syntax(item)?, program.items[item].module, program.items.place(item));
+        let mut typer = Typer::new(program, module, place);
+        let scope = typer.generics(item)?.scope.clone();
+        let mut checker = Self::new(typer, scope);
+        let signature = checker.enter(item)?;
+        let (parameters, result) = signature.split_result();
+        let inputs = syntax.signature().into_iter().flat_map(|own| &own.inputs);
+        let patterns: Vec<_> =
+            inputs.map(|input| if let FnArg::Typed(own) = input { Some(&*own.pat) } else { None }).collect();
         let at = At { place, uses: 0 };
-        let is_async = syntax.signature().is_some_and(|own| own.asyncness.is_some());
-        let result = if is_async { &result.parts()[0] } else { result };
-        let patterns: Vec<_> = syntax
-            .signature()
-            .into_iter()
-            .flat_map(|own| &own.inputs)
-            .map(|input| match input {
-                FnArg::Receiver(_) => None,
-                FnArg::Typed(parameter) => Some(&*parameter.pat),
-            })
-            .collect();
         let function = checker.function(&patterns, parameters, result, at, |checker| match &*syntax {
+            Syntax::Function(syn::TraitItemFn { default: Some(block), sig, .. }) if sig.asyncness.is_some() => {
+                Ok(checker.future(block, true, result.inner(), at)?.0)
+            }
             Syntax::Function(syn::TraitItemFn { default: Some(block), .. }) => checker.block(block, result),
             Syntax::Constant(_, Some(value)) => checker.expect(value, result),
             _ => unreachable!("it has a body"),
         })?;
-        checker.body(function, result, place)
+        checker.finish(function, result)
     }
 
-    /// An integer in a type or a discriminant.
-    pub fn constant(program: &'a mut Program, expr: &Expr, wanted: &Ty, scope: &Scope) -> Read<Body> {
-        let mut checker = Self::new(Typer::new(program), scope.clone());
+    /// Takes on the bounds of an item. Gives its signature, in which each `impl Trait` that it returns is to be inferred.
+    fn enter(&mut self, item: ItemId) -> Read<Ty> {
+        let owner = self.items[item].owner;
+        self.owner_trait = owner.and_then(|owner| match self.items.trait_of(owner) {
+            Some(Def::Item(own)) => Some(*own),
+            _ => (self.items[owner].keyword == Keyword::Trait).then_some(owner),
+        });
+        let signature = self.assume_bounds_of(item)?;
+        for item in owner.into_iter().chain([item]) {
+            for parameter in self.items.syntax(item)?.generics().into_iter().flat_map(syn::Generics::const_params) {
+                let ty = self.written(&parameter.ty)?;
+                self.constants.push((spelling(&parameter.ident), ty));
+            }
+        }
+        let promises = self.list(item, List::Promises)?;
+        let hidden = self.table.many(promises.len() + 1);
+        let open = |ty: &Ty| {
+            ty.replaced(&mut |own| {
+                if let Head::Hidden(_, number) = own.head() { hidden.get(*number).cloned() } else { None }
+            })
+        };
+        promises.iter().for_each(|own| self.require(&open(own)));
+        Ok(self.normalize(&open(&signature)))
+    }
+
+    /// An integer in a type, or a discriminant.
+    pub fn constant(program: &'a mut Program<'f>, expr: &Expr, wanted: &Ty, scope: &Scope) -> Read<Definition> {
+        let mut checker = Self::new(Typer::new(program, scope.module, Place::default()), scope.clone());
         let at = checker.at(expr);
-        let ty = checker.table.integer();
-        let function = checker.function(&[], &[], &ty, at, |checker| checker.expect(expr, &ty))?;
-        checker.table.unify(&ty, wanted);
-        checker.body(function, &ty, at.place)
+        let function = checker.function(&[], &[], wanted, at, |checker| checker.expect(expr, wanted))?;
+        checker.finish(function, wanted)
     }
 
     /// A function or a closure. A parameter without a pattern is `self`.
@@ -157,49 +194,105 @@ impl<'a> Checker<'a> {
         at: At,
         body: impl FnOnce(&mut Self) -> Read<Node>,
     ) -> Read<Function> {
-        let exit = Exit { name: None, label: self.label(), ty: result.clone(), pass: None };
-        let label = exit.label;
-        let outer = std::mem::replace(&mut self.exits, vec![exit]);
-        let visible = self.variables.len();
+        let (visible, label, first) = (self.names.len(), self.label(), self.counts());
+        let outer = std::mem::replace(
+            &mut self.exits,
+            vec![Exit { name: None, visible, label, ty: result.clone(), pass: None }],
+        );
         let (mut parameters, mut nodes) = (Vec::new(), Vec::new());
-        for (pattern, ty) in patterns.iter().zip(types) {
-            parameters.push(self.declare(if pattern.is_none() { "self" } else { "" }, ty));
-            if let Some(pattern) = pattern {
-                let argument = self.node(Kind::Local(parameters[parameters.len() - 1]), at);
-                nodes.push(self.test((argument, ty.clone()), pattern)?);
+        let inside = || {
+            for (pattern, ty) in patterns.iter().zip(types) {
+                parameters.push(if pattern.is_none() { self.declare("self", ty) } else { self.temporary() });
+                if let Some(pattern) = pattern {
+                    let argument = self.node(Kind::Local(parameters[parameters.len() - 1]), self.here(at));
+                    nodes.push(self.test((argument, ty.clone()), pattern)?);
+                }
             }
-        }
-        self.solve()?;
-        nodes.push(body(self)?);
+            body(self)
+        };
+        let last = { inside }();
         self.exits = outer;
-        self.variables.truncate(visible);
+        self.names.truncate(visible);
+        nodes.push(last?);
         let node = self.node(Kind::Scope(label, self.node(Kind::Block(nodes), at)), at);
-        Ok(Function { captures: Vec::new(), parameters, node, is_future: false })
+        Ok(self.function_since(first, parameters, node))
     }
 
-    fn body(mut self, function: Function, result: &Ty, place: Place) -> Read<Body> {
-        self.solve()?;
-        let foreign = self.foreign.iter().find(|(ty, _)| self.table.is_open_integer(ty)).map(|(_, place)| *place);
-        if let Some(place) = foreign.or(self.has_doubtful_integer().then_some(place)) {
-            let message = "the type of an integer here depends on code that is not read";
-            return Err(Diagnostic::new(place, message)
-                .help("write it down, as in `let n: u64 = 0;`, or give the stand-in a sized result")
-                .into());
-        }
-        self.finish()?;
-        Ok(Body {
+    /// How many calls there have been, of code that is read and of other.
+    fn counts(&self) -> [usize; 2] {
+        [self.calls.len(), self.stand_ins.len() + self.obstacles.len()]
+    }
+
+    fn function_since(&self, [calls, unread]: [usize; 2], parameters: Vec<Local>, node: Node) -> Function {
+        let (calls, calls_the_unread) = (calls..self.calls.len(), self.counts()[1] > unread);
+        Function { captures: Vec::new(), parameters, node, is_future: false, calls, calls_the_unread }
+    }
+
+    fn finish(mut self, function: Function, result: &Ty) -> Read<Definition> {
+        self.solve();
+        self.settle_stand_ins()?;
+        self.solve();
+        self.refuse_guesses()?;
+        self.table.fall_back();
+        self.solve();
+        self.table.close();
+        self.check_copies()?;
+        let resolved = |all: &[Ty]| all.iter().map(|own| self.table.resolved(own)).collect();
+        let call = |own: &Instance| Instance {
+            item: own.item,
+            generics: resolved(&own.generics),
+            signature: self.table.resolved(&own.signature),
+        };
+        Ok(Definition {
             function: Rc::new(function),
             result: self.table.resolved(result),
-            is_library: place == Place::default(),
-            types: self.types.iter().map(|ty| self.table.resolved(ty)).collect(),
-            calls: self.calls.iter().map(|instance| self.resolved(instance)).collect(),
+            is_library: self.items.is_in_library(self.scope.module),
+            types: resolved(&self.types),
+            calls: self.calls.iter().map(call).collect(),
             locals: self.locals,
             uses: self.uses,
+            obstacles: self.obstacles,
         })
     }
 
-    fn at(&self, syntax: &impl Spanned) -> At {
-        At { place: self.place(&self.scope, syntax), uses: self.uses.len() }
+    /// A literal is an `i32` only if nothing says otherwise, and what is not read might.
+    fn refuse_guesses(&mut self) -> Read<()> {
+        let open = self.open_claims();
+        let is_guessed = |ty: &Ty| {
+            let mut variables = self.table.variables(ty);
+            for (claim, _) in &open {
+                let own = self.table.variables(claim);
+                variables.extend(own.iter().any(|own| variables.contains(own)).then_some(own).into_iter().flatten());
+            }
+            variables.iter().any(|own| self.table.is_open_integer(own))
+        };
+        if let Some((_, obstacle)) = self.obscured.iter().find(|own| is_guessed(&own.0)) {
+            return Err(self.refusal_for_all(self.obstacles[*obstacle].clone()));
+        }
+        let Some((_, place)) = self.doubted.iter().find(|own| is_guessed(&own.0)) else { return Ok(()) };
+        let own = Diagnostic::new(*place, "the type of an integer here depends on code that is not read")
+            .help("write it down, as in `let n: u64 = 0;`, or give the stand-in a sized result");
+        Err(self.refusal_for_all(self.obstacles.first().cloned().unwrap_or(own.into())))
+    }
+
+    /// A refusal of the whole function, which lists its obstacles.
+    fn refusal_for_all(&self, refusal: Refusal) -> Refusal {
+        self.with_others(refusal, self.obstacles.iter().map(|own| own.diagnostic.clone()).collect())
+    }
+
+    fn at(&self, expr: &Expr) -> At {
+        let [first, last] = extent(expr);
+        At { place: self.items.places.between(first, last), uses: self.uses.len() }
+    }
+
+    /// For a small piece of syntax.
+    fn at_syntax(&self, syntax: &impl Spanned) -> At {
+        At { place: self.place_of_syntax(syntax), uses: self.uses.len() }
+    }
+
+    /// The same place, for a node that has none of the uses so far.
+    fn here(&self, at: At) -> At {
+        At { uses: self.uses.len(), ..at }
     }
 
     fn node(&self, kind: Kind, at: At) -> Node {
@@ -215,9 +308,10 @@ impl<'a> Checker<'a> {
         self.labels
     }
 
+    /// The name has the marks of the macros that wrote it.
     fn declare(&mut self, name: &str, ty: &Ty) -> Local {
-        self.locals.push(name.to_owned());
-        self.variables.push((name.to_owned(), Some((self.locals.len() - 1, ty.clone()))));
+        self.locals.push(name.split(crate::source::HYGIENE).next().unwrap_or_default().to_owned());
+        self.names.push(Name::Variable(name.to_owned(), self.locals.len() - 1, ty.clone()));
         self.locals.len() - 1
     }
 
@@ -237,57 +331,39 @@ impl<'a> Checker<'a> {
     }
 
     fn written(&mut self, ty: &syn::Type) -> Read<Ty> {
-        self.typer.ty(ty, &self.scope)
+        let ty = self.typer.lower(ty, &self.scope)?;
+        Ok(self.normalize(&ty))
     }
 
-    /// A node as a place, in a temporary if it is a value.
-    fn place_of(&mut self, node: Node) -> Node {
-        let (place, uses) = (node.place, node.uses.clone());
-        match *node.kind {
-            Kind::Local(_)
-            | Kind::Temporary(..)
-            | Kind::Field(..)
-            | Kind::Index(..)
-            | Kind::Window(..)
-            | Kind::Deref(_) => node,
-            _ => Node { kind: Box::new(Kind::Temporary(self.temporary(), node)), place, uses },
+    /// The type, as far as it can be told by now.
+    fn current(&mut self, ty: &Ty) -> Ty {
+        if matches!(self.table.shallow(ty).head(), Head::Var(_)) {
+            self.settle_stand_in(ty);
+            self.solve();
         }
-    }
-
-    /// A place that is to be changed.
-    fn changed(&mut self, node: Node) -> Node {
-        let place = self.place_of(node);
-        let mut root = &place;
-        while let Kind::Field(whole, _) | Kind::Index(whole, _) | Kind::Window(whole, ..) = &*root.kind {
-            root = whole;
-        }
-        if let Kind::Local(local) = *root.kind {
-            self.changes.push(local);
-        }
-        place
+        self.table.shallow(ty)
     }
 
     /// The type, whose head must be known by now.
     fn known(&mut self, ty: &Ty, place: Place) -> Read<Ty> {
-        if self.table.is_free(ty) {
-            self.solve()?;
+        self.current(ty);
+        self.table.settle_unit(ty);
+        match self.table.shallow(ty) {
+            ty if ty.is(&Head::Refused) => Err(self.earlier_obstacle()),
+            ty if !self.table.is_free(&ty) => Ok(ty),
+            _ if !self.obstacles.is_empty() => Err(self.earlier_obstacle()),
+            _ => Err(self.failure.take().unwrap_or_else(|| {
+                Diagnostic::new(place, "the type of this is not known here")
+                    .help("write it down, as in `let n: u64 = …;`")
+                    .into()
+            })),
         }
-        if self.table.is_free(ty) {
-            return Err(Diagnostic::new(place, "the type of this is not known here")
-                .help("write it down, as in `let n: u64 = …;`")
-                .into());
-        }
-        Ok(self.table.shallow(ty))
     }
 
-    /// What lies behind any number of `&mut`.
-    fn peeled(&mut self, (mut node, ty): Typed) -> Read<Typed> {
-        self.solve()?;
-        let mut ty = self.table.shallow(&ty);
-        while ty.is(&Head::Mut) {
-            (node, ty) = (wrapped(node, Kind::Deref), self.table.shallow(&ty.parts()[0]));
-        }
-        Ok((node, ty))
+    /// For what follows from an obstacle, and is no new one.
+    fn earlier_obstacle(&self) -> Refusal {
+        let too_large = || crate::refusal(self.place, "a type here is too large");
+        self.obstacles.last().cloned().unwrap_or_else(too_large)
     }
 
     fn expect(&mut self, expr: &Expr, wanted: &Ty) -> Read<Node> {
@@ -299,38 +375,9 @@ impl<'a> Checker<'a> {
         let ty = self.table.fresh();
         self.expr(expr, &ty)
     }
-
-    /// Follows a `&mut` where a shared reference is wanted, or one with fewer levels.
-    fn coerce(&mut self, (mut node, found): Typed, wanted: &Ty) -> Read<Node> {
-        let levels = |checker: &Self, ty: &Ty| {
-            let inner = |ty: &Ty| ty.is(&Head::Mut).then(|| checker.table.shallow(&ty.parts()[0]));
-            std::iter::successors(Some(checker.table.shallow(ty)), inner).collect::<Vec<_>>()
-        };
-        if self.table.is_free(&found) || self.table.shallow(&found).is(&Head::Mut) {
-            self.solve()?;
-        }
-        let mut from = levels(self, &found);
-        let to = levels(self, wanted);
-        while from.len() > to.len() && !self.table.is_free(&to[to.len() - 1]) {
-            node = wrapped(node, Kind::Deref);
-            from.remove(0);
-        }
-        let is_opaque = |ty: &Ty| matches!(ty.head(), Some(Head::Opaque(_)));
-        if self.table.unify(&from[0], wanted)
-            || from.len() == to.len() && [&from, &to].iter().all(|own| is_opaque(&own[own.len() - 1]))
-        {
-            return Ok(node);
-        }
-        if from[0].is(&Head::Float) {
-            return Err(unsupported(node.place, FLOATS));
-        }
-        Err(self.mismatch(wanted, &found, node.place))
-    }
 }
 
-const FLOATS: &str = "floating point (`f32`, `f64`), but for a literal probability,";
-
 /// A node round another, at the same place.
-fn wrapped(node: Node, kind: fn(Node) -> Kind) -> Node {
+fn wrapped(node: Node, kind: impl FnOnce(Node) -> Kind) -> Node {
     Node { place: node.place, uses: node.uses.clone(), kind: Box::new(kind(node)) }
 }

@@ -1,155 +1,150 @@
-//! Operators. Each is a method in the library, such as `op_add`.
+//! Operators. Each goes through its trait, which the library implements for the numbers.
 
 use pgcl_syntax::ast::{BinaryOp, Relation};
-use syn::{BinOp, Expr, UnOp};
+use syn::{Expr, UnOp};
 
-use super::{At, Checker, FLOATS, Typed, wrapped};
-use crate::code::{Kind, Local, Node};
-use crate::types::{Head, Instance, Member, Ty};
+use super::{At, Checker, FLOATS, Typed};
+use crate::code::Kind;
+use crate::types::{Head, Instance, Ty};
 use crate::{Read, unsupported};
 
-/// The name of an operator, and whether it assigns.
-fn name_of(op: &BinOp) -> Option<(&'static str, bool)> {
-    let text = quote::quote!(#op).to_string();
-    let names = [
-        ("+", "add"),
-        ("-", "sub"),
-        ("*", "mul"),
-        ("/", "div"),
-        ("%", "rem"),
-        ("&", "and"),
-        ("|", "or"),
-        ("^", "xor"),
-        ("<<", "shl"),
-        (">>", "shr"),
-    ];
-    let symbol = text.trim_end_matches('=');
-    names.into_iter().find(|(own, _)| *own == symbol).map(|(_, name)| (name, symbol != text))
-}
+const OPERATORS: [(&str, &str, Option<BinaryOp>); 10] = [
+    ("+", "Add", Some(BinaryOp::Add)),
+    ("-", "Sub", Some(BinaryOp::Subtract)),
+    ("*", "Mul", Some(BinaryOp::Multiply)),
+    ("/", "Div", Some(BinaryOp::Quotient)),
+    ("%", "Rem", Some(BinaryOp::Remainder)),
+    ("&", "BitAnd", None),
+    ("|", "BitOr", None),
+    ("^", "BitXor", None),
+    ("<<", "Shl", None),
+    (">>", "Shr", None),
+];
 
-fn relation_of(op: &BinOp) -> Option<(Relation, &'static str)> {
-    Some(match op {
-        BinOp::Lt(_) => (Relation::Less, "less"),
-        BinOp::Le(_) => (Relation::AtMost, "at_most"),
-        BinOp::Eq(_) => (Relation::Equal, "equal"),
-        BinOp::Ne(_) => (Relation::Unequal, "unequal"),
-        BinOp::Ge(_) => (Relation::AtLeast, "at_least"),
-        BinOp::Gt(_) => (Relation::Greater, "greater"),
-        _ => return None,
-    })
-}
+const COMPARISONS: [(&str, [&str; 2], Relation); 6] = [
+    ("<", ["PartialOrd", "lt"], Relation::Less),
+    ("<=", ["PartialOrd", "le"], Relation::AtMost),
+    ("==", ["PartialEq", "eq"], Relation::Equal),
+    ("!=", ["PartialEq", "ne"], Relation::Unequal),
+    (">=", ["PartialOrd", "ge"], Relation::AtLeast),
+    (">", ["PartialOrd", "gt"], Relation::Greater),
+];
 
-impl Checker<'_> {
+impl Checker<'_, '_> {
+    /// The type of an operand. One of floating point is refused.
+    fn operand(&mut self, ty: &Ty, at: At) -> Read<Ty> {
+        let ty = self.current(ty);
+        if self.number_behind(&ty).is_some_and(|own| self.table.is_float(&own)) {
+            Err(unsupported(at.place, FLOATS))
+        } else {
+            Ok(ty)
+        }
+    }
+
+    /// The type itself or what it refers to, if the language has the operators of that.
+    fn number_behind(&self, ty: &Ty) -> Option<Ty> {
+        Some(if ty.is(&Head::Ref) { self.table.shallow(ty.inner()) } else { ty.clone() })
+            .filter(|own| self.is_scalar(own))
+    }
+
+    /// The method of an operator on numbers, whose types need no look at the `impl`s.
+    fn on_numbers(&mut self, path: [&str; 2], types: Vec<Ty>, result: &Ty) -> Instance {
+        Instance {
+            item: self.library_member(path[0], path[1]),
+            signature: Ty::function(types.clone(), result.clone()),
+            generics: types,
+        }
+    }
+
     pub(super) fn unary(&mut self, unary: &syn::ExprUnary, at: At) -> Read<Typed> {
-        if let (UnOp::Neg(_), Expr::Lit(literal)) = (&unary.op, &*unary.expr) {
+        let mut inner = &*unary.expr;
+        while let Expr::Group(syn::ExprGroup { expr, .. }) | Expr::Paren(syn::ExprParen { expr, .. }) = inner {
+            inner = expr;
+        }
+        if let (UnOp::Neg(_), Expr::Lit(literal)) = (&unary.op, inner) {
             return self.literal(&literal.lit, true, at);
         }
-        let operand = self.infer(&unary.expr)?;
+        let operand = self.infer(inner)?;
         if matches!(unary.op, UnOp::Deref(_)) {
             return self.dereferenced(operand, at);
         }
-        let operand = self.peeled(operand)?;
-        let instance = self.operator(if matches!(unary.op, UnOp::Not(_)) { "not" } else { "neg" }, &operand.1, at)?;
-        self.applied(instance, vec![operand], at)
+        let (path, ty) = (
+            if matches!(unary.op, UnOp::Not(_)) { ["Not", "not"] } else { ["Neg", "neg"] },
+            self.operand(&operand.1, at)?,
+        );
+        let Some(number) = self.number_behind(&ty) else { return self.call_library(&path, &[ty], vec![operand], at) };
+        let instance = self.on_numbers(path, vec![number.clone()], &number);
+        let kind = Kind::Call(self.note_call(instance), vec![operand.0]);
+        Ok((self.node(kind, at), number))
     }
 
     pub(super) fn binary(&mut self, binary: &syn::ExprBinary, at: At) -> Read<Typed> {
-        let truth: Ty = Head::Bool.into();
-        if matches!(binary.op, BinOp::And(_) | BinOp::Or(_)) {
-            let left = self.expect(&binary.left, &truth)?;
-            let right = self.expect(&binary.right, &truth)?;
-            let kind = match binary.op {
-                BinOp::And(_) => Kind::If(left, right, self.node(Kind::Bool(false), at)),
-                _ => Kind::If(left, self.node(Kind::Bool(true), at), right),
-            };
-            return Ok((self.node(kind, at), truth));
+        let (truth, text): (Ty, _) = (Head::Bool.into(), quote::ToTokens::to_token_stream(&binary.op).to_string());
+        if text == "&&" || text == "||" {
+            let (left, right) = (self.expect(&binary.left, &truth)?, self.expect(&binary.right, &truth)?);
+            let known = self.node(Kind::Bool(text == "||"), at);
+            return Ok((
+                self.node(if text == "&&" { Kind::If(left, right, known) } else { Kind::If(left, known, right) }, at),
+                truth,
+            ));
         }
-        let changes = self.changes.len();
-        let left = self.operand(&binary.left)?;
-        let right = self.operand(&binary.right)?;
-        if let Some((relation, name)) = relation_of(&binary.op) {
-            return self.comparison(left, (relation, name), right, at);
+        let left = self.infer(&binary.left)?;
+        if COMPARISONS.iter().any(|own| own.0 == text) {
+            return self.comparison(left, &text, &binary.right, at);
         }
-        let (name, assigns) = name_of(&binary.op).ok_or_else(|| unsupported(at.place, "this operator"))?;
-        let exact = [BinaryOp::Add, BinaryOp::Subtract, BinaryOp::Multiply, BinaryOp::Quotient, BinaryOp::Remainder];
-        if let Some((op, _)) = exact.into_iter().zip(["add", "sub", "mul", "div", "rem"]).find(|own| own.1 == name)
-            && (left.1.is(&Head::Big) || right.1.is(&Head::Big))
-        {
-            let big: Ty = Head::Big.into();
-            let kind = Kind::Exact(op, self.coerce(left, &big)?, self.coerce(right, &big)?);
-            return Ok((self.node(kind, at), big));
-        }
-        let name = if name == "mul" && right.1 == self.library("Duration", []) { "scale" } else { name };
-        if self.table.is_free(&left.1) && right.1.is(&Head::Bool) {
-            self.table.unify(&left.1, &truth);
-        }
-        let instance = self.operator(name, &left.1, at)?;
-        if !assigns {
-            return self.applied(instance, vec![left, right], at);
-        }
-        let value = self.coerce(right, &instance.signature.parts()[1])?;
-        let (place, call) = (self.changed(left.0), self.note_call(instance));
-        // On anything but a primitive type this is a method call, which finds its receiver before the value.
-        let kind = if left.1.item().is_some() {
-            let local = self.temporary();
-            let first = Kind::Assign(self.node(Kind::Local(local), at), wrapped(place, Kind::Borrow));
-            let update = Kind::Update(wrapped(self.node(Kind::Local(local), at), Kind::Deref), value, call);
-            Kind::Block(vec![self.node(first, at), self.node(update, at)])
-        } else if self.may_be_a_parameter(&left.1) && self.interfere(&place, &value, changes) {
-            return Err(unsupported(at.place, "in generic code, an assignment one of whose sides changes the other"));
+        let found = OPERATORS.into_iter().find(|own| own.0 == text.trim_end_matches('='));
+        let (symbol, name, exact) = found.ok_or_else(|| unsupported(at.place, "this operator"))?;
+        let assigns = symbol != text;
+        let (owner, method) = if assigns {
+            (format!("{name}Assign"), name.to_lowercase() + "_assign")
         } else {
-            Kind::Update(place, value, call)
+            (name.to_owned(), name.to_lowercase())
         };
-        Ok((self.node(kind, at), Head::Tuple.into()))
-    }
-
-    /// Whether it may matter if a place is found before or after a value. `changes` counts those made before both.
-    fn interfere(&self, place: &Node, value: &Node, changes: usize) -> bool {
-        let has_head = |local: Local, head: Head| {
-            let mut variables = self.variables.iter().filter_map(|(_, own)| own.as_ref());
-            variables.any(|(own, ty)| *own == local && self.table.shallow(ty).is(&head))
+        let ty = self.operand(&left.1, at)?;
+        let (right, other) = self.right_operand(&owner, &ty, &binary.right, at)?;
+        let instance = match (self.number_behind(&ty), self.number_behind(&other)) {
+            (Some(first), Some(second)) => {
+                if !name.starts_with("Sh") && !self.table.unify(&first, &second) {
+                    return Err(self.unfit(&first, &second, right.place));
+                }
+                if let Some(op) = exact.filter(|_| self.table.shallow(&first).is(&Head::Big) && !assigns) {
+                    return Ok((self.node(Kind::Exact(op, left.0, right), at), first));
+                }
+                self.on_numbers([&owner, &method], vec![first.clone(), second], &first)
+            }
+            _ => self.instance_of(&[&owner, &method], &[ty, other])?,
         };
-        let may_change = |local| self.changes[changes..].contains(&local) || has_head(local, Head::Mut);
-        // The first variable is the one that is assigned, which the borrow checker guards.
-        self.uses[place.uses.clone()].iter().skip(1).any(|&local| {
-            has_head(local, Head::Fn) || may_change(local) && self.uses[value.uses.clone()].contains(&local)
-        })
-    }
-
-    pub(super) fn operand(&mut self, expr: &Expr) -> Read<Typed> {
-        let found = self.infer(expr)?;
-        self.peeled(found)
-    }
-
-    pub(super) fn comparison(
-        &mut self,
-        left: Typed,
-        (relation, name): (Relation, &str),
-        right: Typed,
-        at: At,
-    ) -> Read<Typed> {
-        let ty = left.1.clone();
-        let right = self.coerce(right, &ty)?;
-        if self.table.is_integer(&ty) || self.table.shallow(&ty).is(&Head::Big) {
-            return Ok((self.node(Kind::Exact(BinaryOp::Compare(relation), left.0, right), at), Head::Bool.into()));
-        }
-        if self.table.shallow(&ty).is(&Head::Float) {
-            return Err(unsupported(at.place, FLOATS));
-        }
-        self.intrinsic(name, &[], vec![left, (right, ty)], at)
-    }
-
-    fn operator(&mut self, name: &str, ty: &Ty, at: At) -> Read<Instance> {
-        if self.table.is_free(ty) {
-            let integer = self.table.integer();
-            self.table.unify(ty, &integer);
-        }
-        let wanted = Member { name: &format!("op_{name}"), arguments: None, is_in_generic_code: true, place: at.place };
-        let Some(member) = self.member(ty, wanted)?.filter(|&member| self.items().is_library(member)) else {
-            return Err(unsupported(at.place, if ty.is(&Head::Float) { FLOATS } else { "an overloaded operator" }));
+        let (result, call) = (instance.signature.split_result().1.clone(), self.note_call(instance));
+        let (kind, ty) = if assigns {
+            (Kind::Update(self.changed(left.0), right, call), Head::Tuple.into())
+        } else {
+            (Kind::Call(call, vec![left.0, right]), result)
         };
-        let instance = self.instantiate(member)?.0;
-        self.table.unify(&instance.generics[0], ty);
-        Ok(instance)
+        Ok((self.node(kind, at), ty))
+    }
+
+    /// If the left operand has one `impl` of the operator, the right one is coerced for that.
+    fn right_operand(&mut self, owner: &str, left: &Ty, expr: &Expr, at: At) -> Read<Typed> {
+        let ty = self.table.fresh();
+        if self.number_behind(left).is_none() && !self.table.is_free(left) {
+            let claim = self.claim(owner, [left.clone(), ty.clone()]);
+            self.require(&claim);
+            self.solve();
+        }
+        let node = self.expect(expr, &ty)?;
+        Ok((node, self.operand(&ty, at)?))
+    }
+
+    pub(super) fn comparison(&mut self, left: Typed, symbol: &str, right: &Expr, at: At) -> Read<Typed> {
+        let (_, path, relation) = COMPARISONS.into_iter().find(|own| own.0 == symbol).expect("it is a comparison");
+        let ty = self.operand(&left.1, at)?;
+        let left = self.borrowed(left, Head::Ref);
+        let (right, other) = self.right_operand(path[0], &ty, right, at)?;
+        let right = self.borrowed((right, other.clone()), Head::Ref);
+        let are_numbers = [&ty, &other].iter().all(|own| self.table.is_integer(own) || own.is(&Head::Big));
+        if are_numbers && self.table.unify(&ty, &other) {
+            return Ok((self.node(Kind::Exact(BinaryOp::Compare(relation), left.0, right.0), at), Head::Bool.into()));
+        }
+        self.call_library(&path, &[ty, other], vec![left, right], at)
     }
 }

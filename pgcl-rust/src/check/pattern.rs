@@ -1,73 +1,126 @@
 //! Patterns.
 
+use std::rc::Rc;
+
 use syn::Pat;
+use syn::parse::Parser;
 
 use super::path::Meaning;
 use super::{Checker, Typed};
 use crate::code::{Kind, Local, Node, Pattern};
-use crate::items::{self, Def, Space, spelling};
+use crate::items::{Def, Space};
+use crate::source::{Keyword, marked_spelling, spelling};
 use crate::types::{Head, Ty};
 use crate::{Read, unsupported};
 
-/// The variables of one pattern. Its alternatives share them.
-type Bound = Vec<(String, Local, Ty)>;
+/// How many ways a pattern before a guard may have.
+const MOST_WAYS: usize = 256;
 
-impl Checker<'_> {
+/// The variables of one pattern. Its alternatives share them.
+#[derive(Default)]
+struct Bound {
+    names: Vec<(String, Local, Ty)>,
+    /// The types of those that get a value rather than a reference.
+    taken: Vec<Ty>,
+}
+
+/// The kind of reference that names get, after one has been passed.
+type Mode<'m> = Option<&'m Head>;
+
+impl Checker<'_, '_> {
     /// Whether a value matches. The pattern's names come into scope.
     pub(super) fn test(&mut self, (value, ty): Typed, pattern: &Pat) -> Read<Node> {
-        let at = self.at(pattern);
-        let pattern = self.pattern(pattern, &ty)?;
-        let place = if pattern.borrows() { self.changed(value) } else { self.place_of(value) };
+        let at = self.at_syntax(pattern);
+        self.take(&value, None);
+        let pattern = self.pattern_for(&value, pattern, &ty)?;
+        let place = self.subject(value, pattern.borrows());
         Ok(self.node(Kind::Test(place, pattern), at))
     }
 
-    pub(super) fn pattern(&mut self, pattern: &Pat, ty: &Ty) -> Read<Pattern> {
-        self.solve()?;
-        self.part(pattern, ty, false, &mut Bound::new())
+    /// The place that patterns are matched against. What they take out of it stays noted.
+    pub(super) fn subject(&mut self, value: Node, is_changed: bool) -> Node {
+        let (first, taken) = (value.uses.start, self.taken.get(value.uses.start).cloned());
+        let place = if is_changed { self.changed(value) } else { self.place_of(value) };
+        taken.into_iter().for_each(|own| self.taken[first] = own);
+        place
     }
 
-    /// `borrows` says whether a `&mut` has been passed, so that names get references.
-    fn part(&mut self, pattern: &Pat, ty: &Ty, borrows: bool, bound: &mut Bound) -> Read<Pattern> {
-        let at = self.at(pattern);
-        let ty = self.table.shallow(ty);
+    pub(super) fn pattern(&mut self, pattern: &Pat, ty: &Ty) -> Read<Pattern> {
+        self.part(pattern, ty, None, &mut Bound::default())
+    }
+
+    /// The same, with a note of what it moves out of its subject.
+    pub(super) fn pattern_for(&mut self, subject: &Node, pattern: &Pat, ty: &Ty) -> Read<Pattern> {
+        let mut bound = Bound::default();
+        let found = self.part(pattern, ty, None, &mut bound)?;
+        if !bound.taken.is_empty() {
+            self.take(subject, Some((&Ty::of(Head::Tuple, bound.taken), matches!(found, Pattern::Bind(..)))));
+        }
+        Ok(found)
+    }
+
+    /// `borrows` says which reference has been passed, so that names get one too.
+    fn part(&mut self, pattern: &Pat, ty: &Ty, borrows: Mode<'_>, bound: &mut Bound) -> Read<Pattern> {
+        let at = self.at_syntax(pattern);
         match pattern {
             Pat::Wild(_) => return Ok(Pattern::Any),
-            Pat::Paren(inner) => return self.part(&inner.pat, &ty, borrows, bound),
+            Pat::Paren(inner) => return self.part(&inner.pat, ty, borrows, bound),
             Pat::Or(all) => {
                 return all
                     .cases
                     .iter()
-                    .map(|case| self.part(case, &ty, borrows, bound))
+                    .map(|case| self.part(case, ty, borrows, bound))
                     .collect::<Read<_>>()
                     .map(Pattern::Or);
             }
             Pat::Type(typed) => {
                 let written = self.written(&typed.ty)?;
-                if !self.table.unify(&ty, &written) {
-                    return Err(self.mismatch(&written, &ty, at.place));
-                }
-                return self.part(&typed.pat, &ty, borrows, bound);
+                return self.agree(ty, &written, pattern).and_then(|()| self.part(&typed.pat, ty, borrows, bound));
             }
-            Pat::Ident(name) if self.is_a_variable(name)? => return self.variable(name, &ty, borrows, bound),
-            Pat::Reference(inner) if inner.mutability.is_none() => return self.part(&inner.pat, &ty, false, bound),
+            Pat::Macro(call) => {
+                let tokens = self
+                    .expansion(&call.mac, at)?
+                    .ok()
+                    .and_then(|own| Pat::parse_multi_with_leading_vert.parse2(own).ok());
+                let inner = tokens.ok_or_else(|| unsupported(at.place, "this macro for a pattern"))?;
+                return self.deeper(32, at, |checker| checker.part(&inner, ty, borrows, bound));
+            }
+            Pat::Ident(name) if self.is_a_variable(name)? => return self.variable(name, ty, borrows, bound),
+            _ => {}
+        }
+        let ty = self.current(ty);
+        match pattern {
             Pat::Reference(inner) => {
                 let target = self.table.fresh();
-                self.agree(&ty, &Ty::of(Head::Mut, [target.clone()]), pattern)?;
-                return Ok(Pattern::Deref(Box::new(self.part(&inner.pat, &target, false, bound)?)));
+                self.agree(
+                    &ty,
+                    &target.inside(if inner.mutability.is_some() { Head::Mut } else { Head::Ref }),
+                    pattern,
+                )?;
+                let found = self.part(&inner.pat, &target, None, bound)?;
+                return Ok(if inner.mutability.is_some() { Pattern::Deref(Box::new(found)) } else { found });
             }
+            Pat::Lit(syn::ExprLit { lit: syn::Lit::Str(_), .. }) => {
+                return Err(unsupported(at.place, "a string as a pattern"));
+            }
+            _ if ty.is(&Head::Ref) => return self.part(pattern, ty.inner(), Some(&Head::Ref), bound),
             _ if ty.is(&Head::Mut) => {
-                return Ok(Pattern::Deref(Box::new(self.part(pattern, &ty.parts()[0], true, bound)?)));
+                return Ok(Pattern::Deref(Box::new(self.part(
+                    pattern,
+                    ty.inner(),
+                    borrows.or(Some(&Head::Mut)),
+                    bound,
+                )?)));
             }
             _ => {}
         }
         let (meaning, fields) = match pattern {
             Pat::Lit(literal) => {
-                let found = self.literal(&literal.lit, false, at)?;
-                return self.coerce(found, &ty).map(Pattern::Equal);
+                return self.literal(&literal.lit, false, at).and_then(|found| self.equal_to(found, &ty));
             }
             Pat::Range(range) => {
-                let [low, high] =
-                    [&range.start, &range.end].map(|end| end.as_deref().map(|end| self.expect(end, &ty)).transpose());
+                let [low, high] = [&range.start, &range.end]
+                    .map(|end| end.as_deref().map(|end| self.expect(end, &ty).map(Rc::new)).transpose());
                 return Ok(Pattern::Between(low?, high?, matches!(range.limits, syn::RangeLimits::Closed(_))));
             }
             Pat::Slice(slice) => return self.list(slice, &ty, borrows, bound),
@@ -88,43 +141,53 @@ impl Checker<'_> {
             ),
             Pat::Path(path) => (self.meaning(path.qself.as_ref(), &path.path, at)?, Vec::new()),
             Pat::TupleStruct(own) => (self.meaning(own.qself.as_ref(), &own.path, at)?, own.elems.iter().collect()),
-            Pat::Struct(own) => (self.constructor(own.qself.as_ref(), &own.path, at)?, Vec::new()),
+            Pat::Struct(own) => {
+                let (ty, variant) = self.constructor(own.qself.as_ref(), &own.path, at)?;
+                (Meaning::Constructor(ty, variant), Vec::new())
+            }
             _ => return Err(unsupported(at.place, "this pattern")),
         };
         let Meaning::Constructor(own, variant) = meaning else {
-            let found = self.value_of(meaning, at)?;
-            return self.coerce(found, &ty).map(Pattern::Equal);
+            return self.value_of(meaning, at).and_then(|found| self.equal_to(found, &ty));
         };
         self.agree(&ty, &own, pattern)?;
         let fields = match pattern {
             Pat::Struct(named) => Pattern::Fields(
-                (named.fields.iter())
+                (self.items.present(&named.fields, |own| &own.attrs, self.scope.module)?.into_iter())
                     .map(|field| {
-                        let (position, part) = self.field_of(&own, variant, &field.member, at)?;
+                        let (position, part) = self
+                            .visible_field(&own, variant, &field.member)?
+                            .ok_or_else(|| self.no_field(&own, &field.member, at))?;
                         Ok((position, self.part(&field.pat, &part, borrows, bound)?))
                     })
                     .collect::<Read<_>>()?,
             ),
             _ => self.positional(&fields, &own, variant, borrows, bound)?,
         };
-        Ok(if own.item().is_some_and(|item| self.items().is_enum(item)) {
+        Ok(if own.item().is_some_and(|item| self.items[item].keyword == Keyword::Enum) {
             Pattern::Variant(variant, Box::new(fields))
         } else {
             fields
         })
     }
 
+    fn equal_to(&mut self, found: Typed, ty: &Ty) -> Read<Pattern> {
+        self.coerce(found, ty).map(|node| Pattern::Equal(Rc::new(node)))
+    }
+
     fn agree(&mut self, ty: &Ty, own: &Ty, pattern: &Pat) -> Read<()> {
-        if self.table.unify(ty, own) { Ok(()) } else { Err(self.mismatch(ty, own, self.at(pattern).place)) }
+        if self.table.unify(ty, own) { Ok(()) } else { Err(self.unfit(ty, own, self.at_syntax(pattern).place)) }
     }
 
     /// A name in a pattern is a new variable, unless it is that of a constant or a variant.
-    fn is_a_variable(&self, pattern: &syn::PatIdent) -> Read<bool> {
-        let name = spelling(&pattern.ident);
-        let place = self.at(pattern).place;
-        Ok(match self.items().resolve_words(self.scope.module, std::slice::from_ref(&name), Space::Value, place)?.0 {
+    fn is_a_variable(&mut self, pattern: &syn::PatIdent) -> Read<bool> {
+        let (name, place) = (spelling(&pattern.ident), self.at_syntax(&pattern.ident).place);
+        if pattern.by_ref.is_some() || pattern.mutability.is_some() || pattern.subpat.is_some() {
+            return Ok(true);
+        }
+        Ok(match self.typer.items.resolve(self.scope.module, std::slice::from_ref(&name), Space::Value, place)?.0 {
             _ if self.constants.iter().any(|(own, _)| *own == name) => false,
-            Def::Item(item) => self.items()[item].kind == items::Kind::Function,
+            Def::Item(item) => self.items[item].keyword == Keyword::Function,
             Def::Variant(..) => false,
             _ if name.starts_with(char::is_uppercase) => {
                 return Err(unsupported(
@@ -132,24 +195,24 @@ impl Checker<'_> {
                     &format!("`{name}`, which may be a constant that is not in the source,"),
                 ));
             }
-            Def::Module(_) | Def::Unknown(_) => true,
+            Def::Module(_) | Def::Macro(_) | Def::Foreign(_) => true,
         })
     }
 
-    fn variable(&mut self, pattern: &syn::PatIdent, ty: &Ty, borrows: bool, bound: &mut Bound) -> Read<Pattern> {
-        let is_reference = if pattern.by_ref.is_some() {
-            pattern.mutability.is_some()
-        } else {
-            borrows && pattern.mutability.is_none()
+    fn variable(&mut self, pattern: &syn::PatIdent, ty: &Ty, borrows: Mode<'_>, bound: &mut Bound) -> Read<Pattern> {
+        let reference = match (pattern.by_ref.is_some(), pattern.mutability.is_some()) {
+            (true, is_mutable) => Some(if is_mutable { Head::Mut } else { Head::Ref }),
+            (false, is_mutable) => borrows.cloned().filter(|_| !is_mutable),
         };
-        let name = spelling(&pattern.ident);
-        let own = if is_reference { Ty::of(Head::Mut, [ty.clone()]) } else { ty.clone() };
-        let local = match bound.iter().find(|(earlier, ..)| *earlier == name) {
+        let (name, is_reference) = (marked_spelling(&pattern.ident), reference == Some(Head::Mut));
+        bound.taken.extend(reference.is_none().then(|| ty.clone()));
+        let own = reference.map_or_else(|| ty.clone(), |head| ty.inside(head));
+        let local = match bound.names.iter().find(|(earlier, ..)| *earlier == name) {
             Some((_, local, earlier)) if self.table.unify(earlier, &own) => *local,
-            Some((.., earlier)) => return Err(self.mismatch(earlier, &own, self.at(pattern).place)),
+            Some((.., earlier)) => return Err(self.unfit(earlier, &own, self.at_syntax(pattern).place)),
             None => self.declare(&name, &own),
         };
-        bound.push((name, local, own));
+        bound.names.push((name, local, own));
         let inner = pattern.subpat.as_ref().map(|(_, inner)| &**inner).filter(|inner| !matches!(inner, Pat::Rest(_)));
         Ok(Pattern::Bind(
             local,
@@ -163,7 +226,7 @@ impl Checker<'_> {
         parts: &[&Pat],
         ty: &Ty,
         variant: usize,
-        borrows: bool,
+        borrows: Mode<'_>,
         bound: &mut Bound,
     ) -> Read<Pattern> {
         let types = self.fields(ty, variant)?;
@@ -174,18 +237,31 @@ impl Checker<'_> {
             } else {
                 index
             };
-            let (_, ty) = types.get(position).ok_or_else(|| unsupported(self.at(part).place, "this pattern"))?;
+            let ty = types.get(position).ok_or_else(|| unsupported(self.at_syntax(part).place, "this pattern"))?;
             Ok((position, self.part(part, ty, borrows, bound)?))
         });
         fields.collect::<Read<_>>().map(Pattern::Fields)
     }
 
-    fn list(&mut self, slice: &syn::PatSlice, ty: &Ty, borrows: bool, bound: &mut Bound) -> Read<Pattern> {
-        let element = self.table.fresh();
-        let whole = Ty::of(Head::Array, [element.clone(), Head::Any.into()]);
+    fn list(&mut self, slice: &syn::PatSlice, ty: &Ty, borrows: Mode<'_>, bound: &mut Bound) -> Read<Pattern> {
+        let place = self.at_syntax(slice).place;
+        let is_a_rest = |own: &Pat| {
+            matches!(own, Pat::Rest(_))
+                || matches!(own, Pat::Ident(own) if own.subpat.as_ref().is_some_and(|own| matches!(*own.1, Pat::Rest(_))))
+        };
+        let (element, count) = (self.table.fresh(), slice.elems.iter().filter(|own| !is_a_rest(own)).count());
+        let array = |count: Ty| Ty::of(Head::Array, [element.clone(), count]);
         // The pattern could be what fixes the length of an array.
-        if self.table.is_free(ty) || !self.table.unify(ty, &whole) {
-            return Err(self.mismatch(ty, &whole, self.at(slice).place));
+        let length = if count == slice.elems.len() { Head::Count(count.into()).into() } else { self.table.fresh() };
+        let mut whole = element.inside(Head::Slice);
+        if !ty.is(&Head::Slice) && self.table.unify(ty, &array(length.clone())) {
+            whole = array(if let Head::Count(all) = self.table.shallow(&length).head() {
+                Head::Count(all - count).into()
+            } else {
+                self.table.fresh()
+            });
+        } else if !self.table.unify(ty, &whole) {
+            return Err(self.unfit(ty, &whole, place));
         }
         let (mut before, mut rest, mut after) = (Vec::new(), None, Vec::new());
         for part in &slice.elems {
@@ -203,25 +279,50 @@ impl Checker<'_> {
 }
 
 impl Pattern {
-    fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
-        test(self)
-            || match self {
-                Self::Any | Self::Equal(_) | Self::Between(..) => false,
-                Self::Bind(_, _, inner) | Self::Deref(inner) | Self::Variant(_, inner) => inner.any(test),
-                Self::Fields(fields) => fields.iter().any(|(_, inner)| inner.any(test)),
-                Self::List(before, rest, after) => {
-                    before.iter().chain(rest.as_deref()).chain(after).any(|inner| inner.any(test))
-                }
-                Self::Or(cases) => cases.iter().any(|inner| inner.any(test)),
-            }
-    }
-
-    /// Whether it takes a `&mut` of what it is matched against.
+    /// Whether it takes a `&mut` of what it is matched against, and not just of what that points to.
     pub(super) fn borrows(&self) -> bool {
-        self.any(&|part| matches!(part, Self::Bind(_, true, _)))
+        match self {
+            Self::Any | Self::Equal(_) | Self::Between(..) | Self::Deref(_) => false,
+            Self::Bind(_, is_reference, inner) => *is_reference || inner.borrows(),
+            Self::Variant(_, inner) => inner.borrows(),
+            Self::Fields(fields) => fields.iter().any(|own| own.1.borrows()),
+            Self::List(before, rest, after) => before.iter().chain(rest.as_deref()).chain(after).any(Self::borrows),
+            Self::Or(cases) => cases.iter().any(Self::borrows),
+        }
     }
 
-    pub(super) fn binds_in_several_ways(&self) -> bool {
-        self.any(&|part| matches!(part, Self::Or(_)) && part.any(&|inner| matches!(inner, Self::Bind(..))))
+    /// The patterns without `|` that it stands for, from left to right. `None` if there are too many.
+    pub(super) fn alternatives(&self) -> Option<Vec<Self>> {
+        fn product<'p>(mut parts: impl Iterator<Item = &'p Pattern>) -> Option<Vec<Vec<Pattern>>> {
+            parts.try_fold(vec![Vec::new()], |starts, part| {
+                let ways = part.alternatives().filter(|own| own.len() * starts.len() <= MOST_WAYS)?;
+                Some(
+                    starts
+                        .iter()
+                        .flat_map(|start| ways.iter().map(|way| [&start[..], std::slice::from_ref(way)].concat()))
+                        .collect(),
+                )
+            })
+        }
+        let each = |inner: &Self, make: &dyn Fn(Box<Self>) -> Self| {
+            Some(inner.alternatives()?.into_iter().map(Box::new).map(make).collect())
+        };
+        match self {
+            Self::Any | Self::Equal(_) | Self::Between(..) => Some(vec![self.clone()]),
+            Self::Bind(local, is_reference, inner) => each(inner, &|own| Self::Bind(*local, *is_reference, own)),
+            Self::Deref(inner) => each(inner, &Self::Deref),
+            Self::Variant(position, inner) => each(inner, &|own| Self::Variant(*position, own)),
+            Self::Fields(fields) => {
+                let way = |parts: Vec<Self>| Self::Fields(fields.iter().map(|own| own.0).zip(parts).collect());
+                Some(product(fields.iter().map(|own| &own.1))?.into_iter().map(way).collect())
+            }
+            Self::List(before, rest, after) => {
+                let way = |parts: Vec<Self>| {
+                    Self::List(parts[..before.len()].to_vec(), rest.clone(), parts[before.len()..].to_vec())
+                };
+                Some(product(before.iter().chain(after))?.into_iter().map(way).collect())
+            }
+            Self::Or(cases) => Some(cases.iter().map(Self::alternatives).collect::<Option<Vec<_>>>()?.concat()),
+        }
     }
 }

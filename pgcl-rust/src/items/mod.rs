@@ -1,25 +1,32 @@
-//! What the crates define. An item is kept as tokens, and parsed only when something reaches it.
+//! What the crates define. A module is read, and an item is parsed, only when something reaches it.
 
 mod attributes;
+mod crates;
+mod impls;
 mod load;
+mod locate;
+mod macros;
 mod names;
-mod split;
 mod syntax;
+mod uses;
 
-use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
-use std::ops::{Index, Range};
+use std::ops::{Deref, Index};
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::sync::Arc;
 
-pub(crate) use attributes::{LOGGING, decide};
-pub(crate) use names::{Def, Space};
+pub(crate) use attributes::LOGGING;
+pub(crate) use impls::Impl;
+pub(crate) use macros::{ITEM_WORDS, MacroId, Macros};
+pub(crate) use names::{Def, Space, words_of};
 use pgcl_syntax::Place;
-use proc_macro2::{Ident, TokenStream, TokenTree};
-use syn::spanned::Spanned;
 pub(crate) use syntax::Syntax;
 
-use crate::Read;
+use crate::files::Files;
+use crate::source::{Keyword, Outline, Piece, Places, Source};
+use crate::toolchain::Target;
+use crate::{Read, Refusal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ItemId(usize);
@@ -27,165 +34,193 @@ pub(crate) struct ItemId(usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ModuleId(usize);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Function,
-    Constant,
-    Alias,
-    Struct,
-    Enum,
-    Impl,
-    Trait,
-    /// A union, or a mutable static.
-    Other,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct CrateId(usize);
+
+/// What the `cfg`s make of something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Presence {
+    /// It counts only where nothing else could be meant.
+    Absent,
+    Doubtful,
+    Sure,
+}
+
+/// The module inside which something can be seen, unless it can be everywhere.
+pub(crate) type Visibility = Option<ModuleId>;
+
+/// One piece of an outline, with the macros that are defined before it.
+#[derive(Clone)]
+struct Written {
+    source: Rc<Source>,
+    outline: Arc<Outline>,
+    position: usize,
+    macros: Macros,
+}
+
+impl Deref for Written {
+    type Target = Piece;
+
+    fn deref(&self) -> &Piece {
+        &self.outline.pieces[self.position]
+    }
+}
+
+/// The items of a file, a bracket or an expansion.
+#[derive(Clone)]
+struct Chunk {
+    source: Rc<Source>,
+    outline: Arc<Outline>,
+    presence: Presence,
+    /// The macros that are defined from some positions on.
+    macros: Vec<(usize, Macros)>,
+}
+
+impl Chunk {
+    fn new((source, outline): (Rc<Source>, Arc<Outline>), presence: Presence, macros: &Macros) -> Self {
+        Self { source, outline, presence, macros: vec![(0, macros.clone())] }
+    }
+
+    fn written(&self, position: usize) -> Written {
+        let macros = self.macros[self.macros.partition_point(|(start, _)| *start <= position) - 1].1.clone();
+        Written { source: self.source.clone(), outline: self.outline.clone(), position, macros }
+    }
+
+    fn named(&self, name: &str) -> impl Iterator<Item = (Written, Presence)> {
+        self.outline.named.get(name).into_iter().flatten().map(|&position| (self.written(position), self.presence))
+    }
 }
 
 pub(crate) struct Item {
-    pub kind: Kind,
+    pub keyword: Keyword,
     pub name: String,
     pub module: ModuleId,
     /// The `impl` or the trait that it is a member of.
     pub owner: Option<ItemId>,
-    /// That of its name.
-    pub place: Place,
-    /// What stands inside each `#[…]`.
-    attributes: Vec<TokenStream>,
-    /// All that follows its visibility.
-    tokens: Vec<TokenTree>,
-    syntax: OnceCell<Read<Rc<Syntax>>>,
+    /// Given that what holds it is there.
+    pub presence: Presence,
+    pub visibility: Visibility,
+    written: Written,
+    syntax: Option<Read<Rc<Syntax>>>,
+    members: Option<impls::Members>,
 }
 
 /// A module, or a block with items.
 struct Module {
+    name: String,
     parent: Option<ModuleId>,
+    home: CrateId,
     is_block: bool,
-    file: File,
-    /// The lines of that file that it covers, if it is written inside another.
-    extent: Range<usize>,
-    names: HashMap<String, Vec<Entry>>,
-    globs: Vec<Entry>,
+    presence: Presence,
+    /// Where its items are, until they are read.
+    pending: Option<load::Pending>,
+    /// Its file, if it has one to itself and that has been read.
+    file: Option<PathBuf>,
+    /// Its `mod` item.
+    declaration: Option<Written>,
+    failure: Option<Refusal>,
+    chunks: Vec<Chunk>,
+    /// The modules and imports under each name, and its other items once that name has been asked for.
+    entries: HashMap<String, Vec<names::Entry>>,
+    asked: HashSet<String>,
+    globs: Vec<names::Entry>,
+    children: Vec<ModuleId>,
+    /// Its `impl`s and traits, and the items that may have an `impl` inside.
+    special: Vec<(Written, Presence)>,
+    /// The words in the calls of macros that are not read. A call that may define anything adds `*`.
+    unread: HashSet<String>,
+    macros_at_the_end: Macros,
 }
 
-#[derive(Clone)]
-struct Entry {
-    meaning: Meaning,
-    is_public: bool,
-    /// Whether no `cfg` is left in doubt.
-    is_certain: bool,
+struct Crate {
+    target: Target,
+    root: ModuleId,
+    exported: HashMap<String, MacroId>,
+    is_indexed: bool,
 }
 
-#[derive(Clone)]
-enum Meaning {
-    Def(Def),
-    Import(Vec<String>),
-}
-
-/// Where a text starts in the model's sources. The library has no places.
-#[derive(Clone, Copy)]
-pub(crate) struct File(Option<u32>);
-
-impl File {
-    pub fn place(self, syntax: &impl Spanned) -> Place {
-        self.0.map_or_else(Place::default, |start| {
-            let bytes = syntax.span().byte_range();
-            Place::new(start as usize + bytes.start, start as usize + bytes.end)
-        })
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Items {
+pub(crate) struct Items<'a> {
+    files: &'a mut Files,
+    pub places: Places,
     items: Vec<Item>,
     modules: Vec<Module>,
-    /// The members of every `impl` and trait, by name.
-    members: HashMap<String, Vec<ItemId>>,
-    /// The `impl` blocks.
-    impls: Vec<ItemId>,
-    /// The top module of each file.
-    files: HashMap<PathBuf, ModuleId>,
-    /// The user's crates, by the names under which others use them.
-    crates: HashMap<String, ModuleId>,
-    /// The names in the head of each `impl Drop`. If one is in a macro, this has `$`.
-    dropped: HashSet<String>,
-    /// The macros that the user defines, and the names in macro calls that stand where an item does.
-    macros: HashSet<String>,
-    in_macro_calls: HashSet<String>,
-    /// Whether `cfg(test)` is known to hold in the crate that is being loaded.
-    is_test: bool,
+    crates: Vec<Crate>,
+    names: names::Tables,
+    macros: macros::Tables,
+    impls: impls::Tables,
+    pub dependencies: crates::Dependencies,
+    bytes: usize,
 }
 
-impl Items {
-    const LIBRARY: ModuleId = ModuleId(0);
+impl Items<'_> {
+    pub const LIBRARY: ModuleId = ModuleId(0);
 
-    pub fn file(&self, module: ModuleId) -> File {
-        self.modules[module.0].file
+    pub fn home(&self, module: ModuleId) -> CrateId {
+        self.modules[module.0].home
+    }
+
+    pub fn target(&self, module: ModuleId) -> &Target {
+        &self.crates[self.home(module).0].target
+    }
+
+    pub fn is_in_library(&self, module: ModuleId) -> bool {
+        self.home(module) == CrateId(0)
     }
 
     pub fn is_library(&self, item: ItemId) -> bool {
-        self.file(self[item].module).0.is_none()
+        self.is_in_library(self[item].module)
     }
 
-    /// The item with this name at the top of the library.
-    pub fn library(&self, name: &str) -> ItemId {
-        match self.modules[Self::LIBRARY.0].names[name][0].meaning {
-            Meaning::Def(Def::Item(item)) => item,
-            _ => unreachable!("the library defines `{name}`"),
-        }
+    pub fn module_name(&self, module: ModuleId) -> &str {
+        &self.modules[module.0].name
     }
 
-    pub fn members_named(&self, name: &str) -> &[ItemId] {
-        self.members.get(name).map_or(&[], Vec::as_slice)
+    /// That of an item's name.
+    pub fn place(&mut self, item: ItemId) -> Place {
+        let written = &self.items[item.0].written;
+        self.places.of_range(&written.source, &written.name)
     }
 
-    pub fn member(&self, owner: ItemId, name: &str) -> Option<ItemId> {
-        self.members_named(name).iter().copied().find(|&member| self[member].owner == Some(owner))
+    pub fn macros_at(&self, item: ItemId) -> Macros {
+        self[item].written.macros.clone()
     }
 
-    /// The `impl`s of a trait.
-    pub fn impls_of(&self, wanted: ItemId) -> Vec<ItemId> {
-        self.impls.iter().copied().filter(|&block| self.trait_of(block) == Some(Def::Item(wanted))).collect()
+    pub fn can_see(&self, viewer: ModuleId, visibility: Visibility) -> bool {
+        visibility.is_none_or(|module| self.ancestors(viewer).any(|own| own == module))
     }
 
-    /// The trait of an `impl`.
-    pub fn trait_of(&self, block: ItemId) -> Option<Def> {
-        let syntax = self.syntax(block).ok()?;
-        let Syntax::Impl(head) = &*syntax else { return None };
-        let path = &head.trait_.as_ref()?.1;
-        Some(self.resolve(self[block].module, path, Space::Type).unwrap_or(Def::Unknown(Vec::new())))
+    fn ancestors(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
+        std::iter::successors(Some(module), |own| self.modules[own.0].parent)
     }
 
-    pub fn may_have_drop(&self, item: ItemId) -> bool {
-        let name = &self[item].name;
-        !self.is_library(item)
-            && (self.dropped.contains(name) || self.dropped.contains("$") && self.in_macro_calls.contains(name))
+    /// The nearest module that is no block.
+    fn proper(&self, module: ModuleId) -> ModuleId {
+        self.ancestors(module).find(|own| !self.modules[own.0].is_block).expect("a crate's root is no block")
     }
 
-    /// Whether an `impl` with the member `deref` has a type's name in its head.
-    pub fn may_deref(&self, item: ItemId) -> bool {
-        let heads = self.members_named("deref").iter().filter_map(|&member| self[member].owner);
-        heads
-            .flat_map(|owner| &self[owner].tokens)
-            .any(|token| matches!(token, TokenTree::Ident(word) if *word == self[item].name))
-    }
-
-    pub fn is_enum(&self, item: ItemId) -> bool {
-        self[item].kind == Kind::Enum
-    }
-
-    pub fn defines_macro(&self, name: &str) -> bool {
-        self.macros.contains(name)
+    fn add_item(&mut self, written: Written, presence: Presence, module: ModuleId, owner: Option<ItemId>) -> ItemId {
+        let presence = presence.min(self.presence_of(&written, module));
+        let name = written.source.text(&written.name).trim_start_matches("r#").to_owned();
+        let (keyword, visibility) = (written.keyword, self.visibility_of(&written, module));
+        self.items.push(Item {
+            keyword,
+            name,
+            module,
+            owner,
+            presence,
+            visibility,
+            written,
+            syntax: None,
+            members: None,
+        });
+        ItemId(self.items.len() - 1)
     }
 }
 
-impl Index<ItemId> for Items {
+impl Index<ItemId> for Items<'_> {
     type Output = Item;
 
     fn index(&self, id: ItemId) -> &Item {
         &self.items[id.0]
     }
-}
-
-/// A name without its `r#`.
-pub(crate) fn spelling(ident: &Ident) -> String {
-    ident.to_string().trim_start_matches("r#").to_owned()
 }

@@ -4,16 +4,18 @@ use std::rc::Rc;
 
 use pgcl_syntax::Diagnostic;
 use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::spanned::Spanned;
 use syn::{Expr, Fields, Generics, Type};
 
-use super::split::{MOST_OPEN_TOKENS, too_deep};
-use super::{Item, ItemId, Items, Kind, attributes, spelling};
+use super::{ItemId, Items, ModuleId, Presence, Visibility};
+use crate::source::{Keyword, MOST_OPEN_TOKENS, spelling, too_deep};
 use crate::{Read, refusal, unsupported};
 
 pub(crate) enum Syntax {
     Function(syn::TraitItemFn),
     Constant(Type, Option<Expr>),
-    Alias(Generics, Option<Type>),
+    Alias(syn::TraitItemType),
     /// A struct has one variant.
     Data(Generics, Vec<Variant>),
     /// Without its members, and so is a trait.
@@ -23,27 +25,18 @@ pub(crate) enum Syntax {
 
 pub(crate) struct Variant {
     pub name: String,
-    /// The fields of a tuple are named by their numbers.
-    pub fields: Vec<(String, Type)>,
+    pub fields: Vec<Field>,
     pub has_braces: bool,
+    pub has_parentheses: bool,
     pub discriminant: Option<Expr>,
     pub is_default: bool,
 }
 
-impl Variant {
-    fn new(name: &syn::Ident, fields: Fields, discriminant: Option<Expr>, is_default: bool) -> Self {
-        let has_braces = matches!(fields, Fields::Named(_));
-        let field = |(index, field): (usize, syn::Field)| {
-            (field.ident.as_ref().map_or_else(|| index.to_string(), spelling), field.ty)
-        };
-        Self {
-            name: spelling(name),
-            fields: fields.into_iter().enumerate().map(field).collect(),
-            has_braces,
-            discriminant,
-            is_default,
-        }
-    }
+pub(crate) struct Field {
+    /// The fields of a tuple are named by their numbers.
+    pub name: String,
+    pub ty: Type,
+    pub visibility: Visibility,
 }
 
 impl Syntax {
@@ -51,7 +44,8 @@ impl Syntax {
         match self {
             Self::Function(function) => Some(&function.sig.generics),
             Self::Constant(..) => None,
-            Self::Alias(generics, _) | Self::Data(generics, _) => Some(generics),
+            Self::Alias(alias) => Some(&alias.generics),
+            Self::Data(generics, _) => Some(generics),
             Self::Impl(head) => Some(&head.generics),
             Self::Trait(head) => Some(&head.generics),
         }
@@ -64,63 +58,119 @@ impl Syntax {
     pub fn signature(&self) -> Option<&syn::Signature> {
         if let Self::Function(function) = self { Some(&function.sig) } else { None }
     }
-}
 
-impl Items {
-    pub fn syntax(&self, id: ItemId) -> Read<Rc<Syntax>> {
-        let (item, file) = (&self[id], self.file(self[id].module));
-        let parsed = item.syntax.get_or_init(|| {
-            if let Some(token) = too_deep(&item.tokens) {
-                let message = format!("this is nested deeper than the limit of {MOST_OPEN_TOKENS} open tokens");
-                return Err(Diagnostic::new(file.place(&token), message).help("split it with `let`").into());
-            }
-            if item.kind == Kind::Other {
-                return Err(unsupported(item.place, "a union or a mutable static"));
-            }
-            parse(item).map(Rc::new).map_err(|error| {
-                let place = Some(file.place(&error.span())).filter(|_| !error.span().byte_range().is_empty());
-                refusal(place.unwrap_or(item.place), format!("this is not Rust: {error}"))
-            })
-        });
-        parsed.clone()
-    }
-
-    /// Refuses an item whose attributes, or those of its owner, may change what it means.
-    pub fn check_attributes(&self, id: ItemId) -> Read<()> {
-        let mut own = [id].into_iter().chain(self[id].owner).filter(|&id| !self.is_library(id));
-        own.try_for_each(|id| attributes::check(&self[id], self.file(self[id].module)))
+    pub fn has_a_body(&self) -> bool {
+        matches!(self, Self::Function(syn::TraitItemFn { default: Some(_), .. }) | Self::Constant(_, Some(_)))
     }
 }
 
-fn parse(item: &Item) -> syn::Result<Syntax> {
-    let tokens: TokenStream = item.tokens.iter().cloned().collect();
-    Ok(match item.kind {
-        Kind::Function => Syntax::Function(syn::parse2(tokens)?),
-        Kind::Constant if item.tokens[0].to_string() == "static" => {
-            let item: syn::ItemStatic = syn::parse2(tokens)?;
-            Syntax::Constant(*item.ty, Some(*item.expr))
+impl Items<'_> {
+    pub fn syntax(&mut self, id: ItemId) -> Read<Rc<Syntax>> {
+        if let Some(known) = &self[id].syntax {
+            return known.clone();
         }
-        Kind::Constant | Kind::Other => {
-            let item: syn::TraitItemConst = syn::parse2(tokens)?;
-            Syntax::Constant(item.ty, item.default.map(|(_, value)| value))
+        let parsed = self.parse(id).map(Rc::new);
+        self.items[id.0].syntax.insert(parsed).clone()
+    }
+
+    fn parse(&mut self, id: ItemId) -> Read<Syntax> {
+        let (written, module) = (self[id].written.clone(), self[id].module);
+        let is_a_list = matches!(written.keyword, Keyword::Impl | Keyword::Trait);
+        let end = if is_a_list { written.body.start.max(written.whole.start) } else { written.whole.end };
+        let mut tokens = self.places.tokens(&written.source, &(written.whole.start..end))?;
+        tokens.extend(is_a_list.then(|| quote::quote!({})));
+        if let Some(token) = too_deep(&tokens) {
+            let message = format!("this is nested deeper than the limit of {MOST_OPEN_TOKENS} open tokens");
+            return Err(Diagnostic::new(self.places.of_span(token.span()), message).help("split it with `let`").into());
         }
-        Kind::Alias => {
-            let item: syn::TraitItemType = syn::parse2(tokens)?;
-            Syntax::Alias(item.generics, item.default.map(|(_, meaning)| meaning))
+        Ok(match written.keyword {
+            Keyword::Function => {
+                let mut function: syn::TraitItemFn = self.parsed(id, tokens)?;
+                let inputs = std::mem::take(&mut function.sig.inputs);
+                let inputs = self.present(
+                    inputs,
+                    |own| if let syn::FnArg::Typed(own) = own { &own.attrs } else { &[] },
+                    module,
+                )?;
+                function.sig.inputs = inputs.into_iter().collect();
+                Syntax::Function(function)
+            }
+            Keyword::Constant if written.source.text(&written.whole).starts_with("static") => {
+                let item: syn::ItemStatic = self.parsed(id, tokens)?;
+                Syntax::Constant(*item.ty, Some(*item.expr))
+            }
+            Keyword::Constant => {
+                let item: syn::TraitItemConst = self.parsed(id, tokens)?;
+                Syntax::Constant(item.ty, item.default.map(|(_, value)| value))
+            }
+            Keyword::Alias => Syntax::Alias(self.parsed(id, tokens)?),
+            Keyword::Struct => {
+                let item: syn::ItemStruct = self.parsed(id, tokens)?;
+                let own =
+                    syn::Variant { attrs: Vec::new(), ident: item.ident, fields: item.fields, discriminant: None };
+                Syntax::Data(item.generics, vec![self.variant_from(own, true, module)?])
+            }
+            Keyword::Enum => {
+                let item: syn::ItemEnum = self.parsed(id, tokens)?;
+                let variants = self.present(item.variants, |own| &own.attrs, module)?.into_iter();
+                Syntax::Data(
+                    item.generics,
+                    variants.map(|own| self.variant_from(own, false, module)).collect::<Read<_>>()?,
+                )
+            }
+            Keyword::Impl => Syntax::Impl(self.parsed(id, tokens)?),
+            Keyword::Trait => Syntax::Trait(self.parsed(id, tokens)?),
+            _ => return Err(unsupported(self.place(id), "a union or a mutable static")),
+        })
+    }
+
+    fn parsed<T: syn::parse::Parse>(&mut self, id: ItemId, tokens: TokenStream) -> Read<T> {
+        syn::parse2(tokens).map_err(|error| {
+            let place = Some(self.places.of_span(error.span())).filter(|own| own.start < own.end);
+            refusal(place.unwrap_or_else(|| self.place(id)), format!("this is not Rust: {error}"))
+        })
+    }
+
+    /// The entries of a list that its `cfg`s leave.
+    pub fn present<T>(
+        &self,
+        list: impl IntoIterator<Item = T>,
+        attributes: impl Fn(&T) -> &[syn::Attribute],
+        module: ModuleId,
+    ) -> Read<Vec<T>> {
+        let is_there = |entry: T| {
+            let attributes = attributes(&entry);
+            match self.presence(attributes, module) {
+                Presence::Doubtful => {
+                    Some(Err(unsupported(self.places.of_span(attributes[0].span()), "a `cfg` that cannot be decided")))
+                }
+                presence => (presence == Presence::Sure).then_some(Ok(entry)),
+            }
+        };
+        list.into_iter().filter_map(is_there).collect()
+    }
+
+    fn variant_from(&mut self, written: syn::Variant, is_a_struct: bool, module: ModuleId) -> Read<Variant> {
+        let (has_braces, has_parentheses) =
+            (matches!(written.fields, Fields::Named(_)), matches!(written.fields, Fields::Unnamed(_)));
+        let attributes = self.interpreted(written.attrs.iter().map(|own| own.meta.to_token_stream()), module);
+        let mut fields = Vec::new();
+        for (position, field) in self.present(written.fields, |own| &own.attrs, module)?.into_iter().enumerate() {
+            let visibility = is_a_struct.then(|| self.visibility(field.vis.to_token_stream(), module)).flatten();
+            fields.push(Field {
+                name: field.ident.as_ref().map_or_else(|| position.to_string(), spelling),
+                ty: field.ty,
+                visibility,
+            });
         }
-        Kind::Struct => {
-            let item: syn::ItemStruct = syn::parse2(tokens)?;
-            Syntax::Data(item.generics, vec![Variant::new(&item.ident, item.fields, None, true)])
-        }
-        Kind::Enum => {
-            let item: syn::ItemEnum = syn::parse2(tokens)?;
-            let variant = |own: syn::Variant| {
-                let is_default = own.attrs.iter().any(|attribute| attribute.path().is_ident("default"));
-                Variant::new(&own.ident, own.fields, own.discriminant.map(|(_, value)| value), is_default)
-            };
-            Syntax::Data(item.generics, item.variants.into_iter().map(variant).collect())
-        }
-        Kind::Impl => Syntax::Impl(syn::parse2(tokens)?),
-        Kind::Trait => Syntax::Trait(syn::parse2(tokens)?),
-    })
+        let is_default = is_a_struct || attributes.iter().any(|own| own.is("default") && own.is_sure);
+        Ok(Variant {
+            name: spelling(&written.ident),
+            fields,
+            has_braces,
+            has_parentheses,
+            discriminant: written.discriminant.map(|own| own.1),
+            is_default,
+        })
+    }
 }

@@ -8,13 +8,13 @@ use super::output::{Check, Op};
 use super::term::{Range, Term};
 use super::value::{Callable, Value};
 use super::{Halt, Machine, Run};
-use crate::types::{Head, Instance, Ty};
+use crate::types::{Answer, Head, Instance, Ty};
 use crate::{Read, Refusal, refusal};
 
 const RICHER: &str =
     "truth values, integers, tuples of them and a `Duration` cross; build anything else in a small Rust function";
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// The statements of a call from the model.
     pub fn translate(
         mut self,
@@ -36,9 +36,11 @@ impl Machine<'_> {
             .zip(parameters)
             .map(|(argument, ty)| self.argument(model, argument, ty))
             .collect::<Run<_>>()?;
-        let value = self.call(instance, arguments)?;
-        if result.is(&Head::Future) && !matches!(value, Value::Closure(..)) {
-            result = &result.parts()[0];
+        let mut value = self.call(instance, arguments)?;
+        let whole = self.program.typer(self.site.place).concrete(result, &[])?;
+        result = &whole;
+        if result.is(&Head::Future) {
+            (value, result) = (self.awaited(value)?, result.inner());
         }
         let mut leaves = Vec::new();
         if targets.is_empty() {
@@ -73,23 +75,19 @@ impl Machine<'_> {
     fn argument(&mut self, model: &Model, argument: &Argument, ty: &Ty) -> Run<Value> {
         match (argument, ty.head()) {
             (Argument::Opaque, _) => Ok(Value::Opaque),
-            (Argument::Proc(procedure), Some(Head::Fn)) => {
-                Ok(Value::Closure(Callable::Procedure(*procedure, ty.clone()), [].into()))
+            (_, Head::Ref) => self.argument(model, argument, ty.inner()),
+            (Argument::Proc(procedure), Head::Fn | Head::Dyn) => {
+                let signature =
+                    self.program.typer(self.site.place).call_signature(ty).ok_or_else(|| self.cannot_cross(ty))?;
+                Ok(Value::Closure(Callable::Procedure(*procedure, signature), [].into()))
             }
             // A procedure has no state of its own, so a cell that nothing else points to will do.
-            (Argument::Proc(_) | Argument::List(_), Some(Head::Mut)) => {
+            (Argument::Proc(_) | Argument::List(_), Head::Mut) => {
                 let value = self.argument(model, argument, &ty.parts()[0])?;
-                self.flow.cells.push(value);
-                self.owners.push(usize::MAX);
-                Ok(Value::Mut(super::value::Place {
-                    cell: self.owners.len() - 1,
-                    call: usize::MAX,
-                    path: Vec::new(),
-                    window: None,
-                }))
+                Ok(Value::Mut(self.new_cell(value)))
             }
-            (Argument::List(parts), Some(Head::Tuple | Head::Array)) => {
-                let types = ty.parts().iter().take(if ty.is(&Head::Array) { 1 } else { parts.len() }).cycle();
+            (Argument::List(parts), Head::Tuple | Head::Array | Head::Slice) => {
+                let types = ty.parts().iter().take(if ty.is(&Head::Tuple) { parts.len() } else { 1 }).cycle();
                 parts
                     .iter()
                     .zip(types)
@@ -128,9 +126,9 @@ impl Machine<'_> {
     /// A value of the model as one of a Rust type, which it must be shown to fit.
     fn received(&mut self, term: &Term, sort: Sort, ty: &Ty) -> Run<Value> {
         let range = match ty.head() {
-            Some(Head::Bool) if sort == Sort::Bool => return Ok(Value::truth(term.clone())),
+            Head::Bool if sort == Sort::Bool => return Ok(Value::truth(term.clone())),
             _ if sort == Sort::Bool || !sort.is_integral() => return Err(self.cannot_cross(ty)),
-            Some(Head::Int(word)) => (*word).into(),
+            Head::Int(word) => (*word).into(),
             _ if self.is_duration(ty) => Range::closed(0, Self::longest_duration()),
             _ => return Err(self.cannot_cross(ty)),
         };
@@ -158,16 +156,17 @@ impl Machine<'_> {
     /// Adds the leaves of a value that cross, and says whether that is all of it.
     fn flatten(&mut self, value: &Value, ty: &Ty, leaves: &mut Vec<(Term, Ty)>) -> Run<bool> {
         match (ty.head(), value.inside()) {
-            (Some(Head::Bool | Head::Int(_)), _) => leaves.push((self.scalar(value)?, ty.clone())),
+            (Head::Bool | Head::Int(_), _) => leaves.push((self.scalar(value)?, ty.clone())),
             _ if self.is_duration(ty) => leaves.push((self.scalar(&part(value, 0))?, Ty::int("u128"))),
-            (Some(Head::Tuple | Head::Array), Some(parts)) => {
-                let types = ty.parts().iter().take(if ty.is(&Head::Array) { 1 } else { parts.len() }).cycle();
+            (Head::Ref, _) => return self.flatten(value, ty.inner(), leaves),
+            (Head::Tuple | Head::Array | Head::Slice, Some(parts)) => {
+                let types = ty.parts().iter().take(if ty.is(&Head::Tuple) { parts.len() } else { 1 }).cycle();
                 return parts
                     .iter()
                     .zip(types)
                     .try_fold(true, |all, (part, ty)| Ok(self.flatten(part, ty, leaves)? && all));
             }
-            (Some(Head::Mut), _) => {
+            (Head::Mut, _) => {
                 return self
                     .read(&self.target(value)?)
                     .and_then(|target| self.flatten(&target, &ty.parts()[0], leaves));
@@ -177,15 +176,70 @@ impl Machine<'_> {
         Ok(true)
     }
 
-    pub(super) fn stand_in(&mut self, procedure: u32, arguments: &[Value], signature: &Ty) -> Run<Value> {
-        self.program.stand_ins.insert(self.program.procedures[procedure as usize].name.clone());
-        self.procedure(procedure, arguments, signature)
+    /// Calls a procedure in place of some code, whose first argument may be `self`.
+    pub(super) fn stand_in(
+        &mut self,
+        procedure: u32,
+        arguments: &[Value],
+        signature: &Ty,
+        has_self: bool,
+    ) -> Run<Value> {
+        let name = self.program.procedures[procedure as usize].name.clone();
+        for (value, ty) in arguments.iter().zip(signature.parts()) {
+            if self.holds_an_act(value)? || self.iterates_with_an_act(value, ty)? {
+                return Err(self.unsupported(&format!(
+                    "`proc {name}`, which would drop a closure or an iterator that has an effect,"
+                )));
+            }
+        }
+        self.program.stand_ins.insert(name);
+        let skipped = usize::from(has_self);
+        self.procedure(procedure, &arguments[skipped..], &Ty::of(Head::Fn, signature.parts()[skipped..].to_vec()))
+    }
+
+    /// Whether there is a closure in a value that does more than give a result.
+    fn holds_an_act(&mut self, value: &Value) -> Run<bool> {
+        fn points(value: &Value) -> bool {
+            matches!(value, Value::Mut(_)) || value.inside().is_some_and(|parts| parts.iter().any(points))
+        }
+        self.within_limits(1, |machine| match value {
+            Value::Closure(Callable::Function(body, function), _)
+                if points(value) || machine.program.closure_may_act(body, function) =>
+            {
+                Ok(true)
+            }
+            Value::Closure(Callable::Future(..) | Callable::Procedure(..), _) => Ok(true),
+            Value::Mut(_) => machine.read(&machine.target(value)?).and_then(|target| machine.holds_an_act(&target)),
+            _ => value
+                .inside()
+                .iter()
+                .flat_map(|parts| parts.iter())
+                .try_fold(false, |any, part| Ok(any || machine.holds_an_act(part)?)),
+        })
+    }
+
+    /// Whether a value is an iterator whose items come with an effect, or whose progress could be seen afterwards.
+    fn iterates_with_an_act(&mut self, value: &Value, ty: &Ty) -> Run<bool> {
+        let ty = if ty.is(&Head::Ref) { ty.inner() } else { ty };
+        let mut typer = self.program.typer(self.site.place);
+        let claim = typer.claim("Iterator", [ty.clone()]);
+        if matches!(value, Value::Opaque) || typer.evaluate(&claim) != Answer::Yes {
+            return Ok(false);
+        }
+        let mut is_borrowed = false;
+        ty.visit(0, &mut |own| is_borrowed |= own.is(&Head::Mut));
+        let next = self.program.library_instance(&["Iterator", "next"], [ty.clone()]);
+        Ok(is_borrowed || self.program.may_act(vec![next.map(Into::into)]))
     }
 
     /// Calls a procedure. It gets those arguments that cross, or none if it has no parameters.
     pub(super) fn procedure(&mut self, index: u32, arguments: &[Value], signature: &Ty) -> Run<Value> {
         let procedure = self.program.procedures[index as usize].clone();
         let (parameters, result) = signature.split_result();
+        if result.is(&Head::Future) {
+            let signature = Ty::function(parameters.to_vec(), result.inner().clone());
+            return Ok(Value::Closure(Callable::Future(index, signature), arguments.into()));
+        }
         let mut leaves = Vec::new();
         for (value, ty) in arguments.iter().zip(parameters).filter(|_| !procedure.parameters.is_empty()) {
             self.flatten(value, ty, &mut leaves)?;
@@ -216,21 +270,19 @@ impl Machine<'_> {
     /// A value from the results of a procedure, unless those run out.
     fn assembled(&mut self, ty: &Ty, results: &mut dyn Iterator<Item = (Term, Sort)>) -> Run<Option<Value>> {
         Ok(match ty.head() {
-            Some(Head::Future) => {
-                self.assembled(&ty.parts()[0], results)?.map(|value| Value::Closure(Callable::Ready, [value].into()))
-            }
-            Some(Head::Tuple | Head::Array) => self
+            Head::Ref => self.assembled(ty.inner(), results)?,
+            Head::Tuple | Head::Array => self
                 .part_types(ty)?
                 .iter()
                 .map(|part| self.assembled(part, results))
                 .collect::<Run<Option<_>>>()?
                 .map(Value::Parts),
             // Nothing reads it, so it has no type.
-            Some(Head::Any) => {
+            Head::Unknown => {
                 results.next();
                 Some(Value::Opaque)
             }
-            Some(head) if matches!(head, Head::Bool | Head::Int(_)) || self.is_duration(ty) => {
+            head if matches!(head, Head::Bool | Head::Int(_)) || self.is_duration(ty) => {
                 results.next().map(|(term, sort)| self.received(&term, sort, ty)).transpose()?
             }
             _ => Some(Value::Opaque),

@@ -63,7 +63,7 @@ pub(super) struct Arrival {
     edge: usize,
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     pub(super) fn fresh(&mut self, range: Range, is_bool: bool) -> (Var, Term) {
         let term = Term::var(self.sorts.len(), range, is_bool);
         self.sorts.push(term.sort());

@@ -5,11 +5,11 @@ use pgcl_syntax::ast::Relation;
 use super::term::Term;
 use super::value::{Place, Value};
 use super::{Machine, Run};
-use crate::code::{Local, Pattern};
+use crate::code::{Local, Node, Pattern};
 
 type Bindings = Vec<(Local, Value)>;
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// Whether a place matches. The variables are set either way, but read only if it does.
     pub(super) fn test(&mut self, place: &Place, pattern: &Pattern) -> Run<Term> {
         let mut bindings = Bindings::new();
@@ -18,6 +18,19 @@ impl Machine<'_> {
             self.write(&self.local(self.frames.len() - 1, local), value)?;
         }
         Ok(self.short(test))
+    }
+
+    /// Whether it matches one of some patterns so that a guard holds.
+    pub(super) fn guarded(&mut self, place: &Place, ways: &[Pattern], guard: &Node) -> Run<Value> {
+        let truth = |holds| Ok(Value::truth(Term::truth(holds)));
+        let test = self.test(place, &ways[0])?;
+        let found = self.branch(&test, &mut |machine, holds| if holds { machine.eval(guard) } else { truth(false) })?;
+        if ways.len() == 1 {
+            return Ok(found);
+        }
+        self.branch(&self.scalar(&found)?, &mut |machine, holds| {
+            if holds { truth(true) } else { machine.guarded(place, &ways[1..], guard) }
+        })
     }
 
     fn each<'p>(

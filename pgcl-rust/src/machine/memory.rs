@@ -10,10 +10,10 @@ use crate::Refusal;
 use crate::code::{Kind, Local, Node};
 use pgcl_syntax::Diagnostic;
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     pub(super) fn local(&self, frame: usize, local: Local) -> Place {
         let frame = &self.frames[frame];
-        let own = || Place { cell: frame.base + local, call: frame.number, path: Vec::new(), window: None };
+        let own = || Place::whole(frame.base + local, frame.number);
         frame.captures.get(&local).cloned().unwrap_or_else(own)
     }
 
@@ -40,9 +40,9 @@ impl Machine<'_> {
             Kind::Window(whole, range, call) => {
                 let whole = self.place(whole)?;
                 let range = self.eval(range)?;
-                let body = self.frame().body.clone();
+
                 let length = Value::Scalar(Term::number(self.length(&whole)?), Some(Value::INDEX));
-                let ends = self.call(&body.calls[*call], vec![range, length])?;
+                let ends = self.call_numbered(*call, vec![range, length])?;
                 let end = |position| {
                     self.scalar(&part(&ends, position))?
                         .constant()
@@ -54,6 +54,18 @@ impl Machine<'_> {
             Kind::Deref(reference) => {
                 let reference = self.eval(reference)?;
                 self.target(&reference)?
+            }
+            Kind::Through(reference) => self.place(reference)?,
+            Kind::Overloaded(own) => {
+                let base = self.place(&own.base)?;
+                let receiver = if own.is_mutable { Value::Mut(base) } else { self.read(&base)? };
+                let arguments = [Ok(receiver)]
+                    .into_iter()
+                    .chain(own.index.iter().map(|index| self.eval(index)))
+                    .collect::<Run<_>>()?;
+                let found = self.call_numbered(own.calls[usize::from(own.is_mutable)], arguments)?;
+                let place = self.local(self.frames.len() - 1, own.temporary);
+                if own.is_mutable { self.target(&found)? } else { self.write(&place, found).map(|()| place)? }
             }
             _ => unreachable!("a value is put in a temporary"),
         })
@@ -100,7 +112,7 @@ impl Machine<'_> {
         let value = self.found(&whole, &place.path);
         Ok(match (place.window, value.inside()) {
             (Some([start, length]), Some(parts)) => Value::parts(parts.iter().skip(start).take(length).cloned()),
-            _ => value,
+            _ => place.variant.into_iter().fold(value, |value, variant| Value::object(variant, value)),
         })
     }
 
@@ -157,7 +169,7 @@ impl Machine<'_> {
 
 impl Place {
     /// What a `&mut` that was passed as `_` points to.
-    const NOWHERE: Self = Self { cell: usize::MAX, call: 0, path: Vec::new(), window: None };
+    const NOWHERE: Self = Self::whole(usize::MAX, 0);
 }
 
 /// A part of a value, which is as unknown as the value if that has no parts.

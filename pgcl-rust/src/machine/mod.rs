@@ -5,12 +5,14 @@
 
 mod bits;
 mod boundary;
+mod calls;
 mod flow;
 mod intrinsic;
 mod matching;
 mod memory;
 mod output;
 mod repeat;
+mod structure;
 mod term;
 mod value;
 
@@ -19,11 +21,11 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-use pgcl_syntax::{Diagnostic, Place, Sort, limits};
+use pgcl_syntax::{Diagnostic, Place, Sort};
 
-use crate::code::{Body, Code, Function, Kind, Node};
+use crate::code::{Body, Kind, Node, TypeId};
 use crate::program::Program;
-use crate::types::{Head, Instance, Ty};
+use crate::types::{Head, Ty};
 use crate::{Read, Refusal, refusal, unsupported};
 use flow::{Arrival, Flow};
 use output::{Edge, Op};
@@ -70,8 +72,10 @@ struct Site {
     uses: Range<usize>,
 }
 
-pub(crate) struct Machine<'a> {
-    program: &'a mut Program,
+pub(crate) struct Machine<'a, 'f> {
+    program: &'a mut Program<'f>,
+    /// The types that have been put behind a `dyn`.
+    objects: Vec<Ty>,
     flow: Flow,
     frames: Vec<Frame>,
     /// For each cell, the number of its call.
@@ -86,19 +90,20 @@ pub(crate) struct Machine<'a> {
     /// The loops that are being unrolled, or else run once for all passes.
     passes: Vec<Option<Pass>>,
     /// The loops that have proved too long to unroll.
-    long_loops: HashSet<*const Node>,
+    long_loops: HashSet<(*const Body, *const Node)>,
     /// How many tests could go either way.
     forks: usize,
     steps: usize,
     depth: usize,
 }
 
-impl<'a> Machine<'a> {
-    pub fn new(program: &'a mut Program, place: Place) -> Self {
+impl<'a, 'f> Machine<'a, 'f> {
+    pub fn new(program: &'a mut Program<'f>, place: Place) -> Self {
         let (flow, frames, owners, ops, sorts, edges, arrivals, passes, long_loops) = Default::default();
         let site = Site { place, frame: 0, uses: 0..0 };
         Self {
             program,
+            objects: Vec::new(),
             flow,
             frames,
             owners,
@@ -147,9 +152,9 @@ impl<'a> Machine<'a> {
         self.at(node, Self::value)
     }
 
-    /// Does something with a node, which is the site meanwhile if it is the user's.
-    fn at<T>(&mut self, node: &Node, work: impl FnOnce(&mut Self, &Node) -> Run<T>) -> Run<T> {
-        (self.steps, self.depth) = (self.steps + 1, self.depth + 1);
+    /// Counts some work, and does it one level deeper.
+    fn within_limits<T>(&mut self, steps: usize, work: impl FnOnce(&mut Self) -> Run<T>) -> Run<T> {
+        self.steps += steps;
         if self.steps > MOST_STEPS || self.depth > DEEPEST {
             let message = format!("following this code passes the limit of {MOST_STEPS} steps or of {DEEPEST} levels");
             return Err(Refusal::lacking(
@@ -157,15 +162,27 @@ impl<'a> Machine<'a> {
             )
             .into());
         }
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    fn type_numbered(&mut self, id: TypeId) -> Run<Ty> {
+        let body = self.frame().body.clone();
+        Ok(self.program.type_in(&body, id, self.site.place)?)
+    }
+
+    /// Does something with a node, which is the site meanwhile if it is the user's.
+    fn at<T>(&mut self, node: &Node, work: impl FnOnce(&mut Self, &Node) -> Run<T>) -> Run<T> {
         let own = (!self.frame().body.is_library).then(|| Site {
             place: node.place,
             frame: self.frames.len() - 1,
             uses: node.uses.clone(),
         });
         let outer = own.map(|own| std::mem::replace(&mut self.site, own));
-        let result = work(self, node);
+        let result = self.within_limits(1, |machine| work(machine, node));
         self.site = outer.unwrap_or_else(|| self.site.clone());
-        self.depth -= 1;
         result
     }
 
@@ -180,11 +197,16 @@ impl<'a> Machine<'a> {
     fn value(&mut self, node: &Node) -> Run<Value> {
         let body = self.frame().body.clone();
         Ok(match &*node.kind {
-            Kind::Int(value, ty) => match body.types[*ty].word() {
+            Kind::Int(value, ty) => match self.type_numbered(*ty)?.word() {
                 Some(word) if !Some(word.range()).is_some_and(|[low, high]| (low..=high).contains(value)) => {
                     return Err(self.unsupported(&format!("a literal that does not fit `{word}`")));
                 }
                 word => Value::Scalar(Term::number(value.clone()), word),
+            },
+            Kind::Count(count, ty) => match (self.type_numbered(*count)?.head(), self.type_numbered(*ty)?) {
+                (Head::Count(count), ty) if ty.is(&Head::Bool) => Value::truth(Term::truth(*count != BigInt::ZERO)),
+                (Head::Count(count), ty) => Value::Scalar(Term::number(count.clone()), ty.word()),
+                _ => return Err(self.unsupported("a generic constant that is not known")),
             },
             Kind::Bool(truth) => Value::truth(Term::truth(*truth)),
             Kind::Float(value) => Value::Float(value.clone()),
@@ -194,22 +216,30 @@ impl<'a> Machine<'a> {
             | Kind::Field(..)
             | Kind::Index(..)
             | Kind::Window(..)
-            | Kind::Deref(_) => {
+            | Kind::Deref(_)
+            | Kind::Through(_)
+            | Kind::Overloaded(_) => {
                 let place = self.locate(node)?;
                 self.read(&place)?
             }
+            Kind::Share(place) => self.value(place)?,
             Kind::Borrow(place) => Value::Mut(self.place(place)?),
+            Kind::Unsize(reference, ty, is_mutable) => {
+                let (reference, ty) = (self.eval(reference)?, self.type_numbered(*ty)?);
+                self.unsized_reference(reference, ty, *is_mutable)?
+            }
             Kind::Assign(place, value) => {
                 let value = self.eval(value)?;
                 let place = self.place(place)?;
                 self.write(&place, value).map(|()| Value::unit())?
             }
             Kind::Update(place, value, call) => {
-                let value = self.eval(value)?;
-                let place = self.place(place)?;
-                let old = self.read(&place)?;
-                let new = self.call(&body.calls[*call], vec![old, value])?;
-                self.write(&place, new).map(|()| Value::unit())?
+                // Only the language's own operators find their value first.
+                let is_built_in =
+                    body.calls[*call].generics.iter().all(|own| matches!(own.head(), Head::Int(_) | Head::Bool));
+                let early = is_built_in.then(|| self.eval(value)).transpose()?;
+                let arguments = vec![Value::Mut(self.place(place)?), early.map_or_else(|| self.eval(value), Ok)?];
+                self.call_numbered(*call, arguments)?
             }
             Kind::Build(fields, rest) => self.build(fields, rest.as_ref())?,
             Kind::Variant(position, count, fields) => Value::variant(*position, *count, self.eval(fields)?),
@@ -218,18 +248,17 @@ impl<'a> Machine<'a> {
                 Value::Scalar(self.short(term), None)
             }
             Kind::Call(call, arguments) => {
-                let instance = &body.calls[*call];
                 let arguments = self.all(arguments)?;
-                self.start(instance, arguments)?
+                self.call_numbered(*call, arguments)?
             }
             Kind::Apply(callee, arguments) => {
                 let callee = self.place(callee)?;
                 let arguments = self.all(arguments)?;
                 self.apply(&callee, arguments)?
             }
-            Kind::StandIn(procedure, arguments, signature) => {
-                let arguments = self.all(arguments)?;
-                self.stand_in(*procedure, &arguments, &body.types[*signature])?
+            Kind::StandIn(procedure, arguments, signature, has_self) => {
+                let (arguments, signature) = (self.all(arguments)?, self.type_numbered(*signature)?);
+                self.stand_in(*procedure, &arguments, &signature, *has_self)?
             }
             Kind::Closure(function) => {
                 let capture = |&(local, is_borrowed): &(usize, bool)| {
@@ -242,17 +271,8 @@ impl<'a> Machine<'a> {
                 )
             }
             Kind::Await(future) => {
-                let place = self.place(future)?;
-                match self.read(&place)? {
-                    Value::Closure(Callable::Future(instance), arguments) => {
-                        self.call(&instance, arguments.to_vec())?
-                    }
-                    Value::Closure(Callable::Ready, result) => result[0].clone(),
-                    Value::Closure(Callable::Function(_, function), _) if function.is_future => {
-                        self.apply(&place, Vec::new())?
-                    }
-                    other => return Err(self.unusable(&other)),
-                }
+                let future = self.eval(future)?;
+                self.awaited(future)?
             }
             Kind::Block(nodes) => nodes.iter().try_fold(Value::unit(), |_, node| self.eval(node))?,
             Kind::Scope(label, inner) => self.scope(*label, inner)?,
@@ -266,12 +286,25 @@ impl<'a> Machine<'a> {
                 let test = self.term(test)?;
                 self.branch(&test, &mut |machine, holds| machine.eval(if holds { then } else { otherwise }))?
             }
+            Kind::Rest(test, then) => match self.term(test)?.as_truth() {
+                Some(false) => return Err(Halt::Left),
+                _ => self.eval(then)?,
+            },
+            Kind::Guarded(place, ways, guard) => {
+                let place = self.place(place)?;
+                self.guarded(&place, ways, guard)?
+            }
             Kind::Test(place, pattern) => {
                 let place = self.place(place)?;
                 Value::truth(self.test(&place, pattern)?)
             }
             Kind::Panic(message) => return Err(self.panic(message)),
-            Kind::Quiet(inner) => self.quietly(inner)?,
+            Kind::Quiet(inner) => {
+                let is_seen = |op: &Op| matches!(op, Op::Uniform(..) | Op::Flip(..) | Op::Call(..) | Op::Loop(..));
+                self.quietly("a logging macro whose arguments have an effect", is_seen, |machine| machine.eval(inner))?;
+                Value::unit()
+            }
+            Kind::Refuse(obstacle) => return Err(self.placed(body.obstacles[*obstacle].clone())),
         })
     }
 
@@ -288,108 +321,27 @@ impl<'a> Machine<'a> {
         Ok(Value::parts(parts))
     }
 
-    /// Calls a function, unless it is `async`.
-    fn start(&mut self, instance: &Instance, arguments: Vec<Value>) -> Run<Value> {
-        let is_future = instance.signature.split_result().1.is(&Head::Future);
-        if is_future && self.program.items.syntax(instance.item)?.signature().is_some_and(|own| own.asyncness.is_some())
-        {
-            return Ok(Value::Closure(Callable::Future(instance.clone()), arguments.into()));
+    /// The library has no places of its own.
+    fn placed(&self, mut refusal: Refusal) -> Halt {
+        if refusal.diagnostic.place == Place::default() {
+            refusal.diagnostic.place = self.site.place;
         }
-        self.call(instance, arguments)
+        refusal.into()
     }
 
-    fn call(&mut self, instance: &Instance, arguments: Vec<Value>) -> Run<Value> {
-        let found = self.program.code(instance, self.site.place).map_err(|mut refusal| {
-            // The library has no places of its own.
-            if refusal.diagnostic.place == Place::default() {
-                refusal.diagnostic.place = self.site.place;
-            }
-            refusal
-        });
-        match found? {
-            (_, Code::Body(body)) => self.enter(&body, &body.function, arguments, None),
-            (instance, Code::Intrinsic) => self.intrinsic(&instance, &arguments),
-            (instance, Code::StandIn(procedure)) => {
-                let syntax = self.program.items.syntax(instance.item)?;
-                let own = syntax.signature().expect("it is a function");
-                let skipped = usize::from(own.receiver().is_some());
-                let (parameters, result) = instance.signature.split_result();
-                let result = if own.asyncness.is_some() { &result.parts()[0] } else { result };
-                self.stand_in(
-                    procedure,
-                    &arguments[skipped..],
-                    &Ty::function(parameters[skipped..].to_vec(), result.clone()),
-                )
-            }
-        }
-    }
-
-    fn apply(&mut self, place: &value::Place, arguments: Vec<Value>) -> Run<Value> {
-        match self.read(place)? {
-            Value::Closure(Callable::Function(body, function), _) => {
-                self.enter(&body, &function, arguments, Some(place))
-            }
-            Value::Closure(Callable::Procedure(procedure, signature), _) => {
-                self.procedure(procedure, &arguments, &signature)
-            }
-            other => Err(self.unusable(&other)),
-        }
-    }
-
-    /// Runs a function, or the closure in a place.
-    fn enter(
+    /// Runs what Rust may or may not run, so that it must make no difference.
+    fn quietly(
         &mut self,
-        body: &Rc<Body>,
-        function: &Function,
-        arguments: Vec<Value>,
-        closure: Option<&value::Place>,
+        what: &str,
+        is_seen: fn(&Op) -> bool,
+        work: impl FnOnce(&mut Self) -> Run<Value>,
     ) -> Run<Value> {
-        if self.frames.len() > limits::CALLS {
-            let message = format!(
-                "this recursion does not end within {} calls for the values that are known here",
-                limits::CALLS
-            );
-            return Err(Refusal::lacking(
-                Diagnostic::new(self.site.place, message)
-                    .help("pass a constant that bounds its depth, or write a loop"),
-            )
-            .into());
-        }
-        let mut captures = HashMap::new();
-        for (place, (position, &(local, is_borrowed))) in
-            closure.into_iter().cycle().zip(function.captures.iter().enumerate())
-        {
-            let own = place.field(position);
-            captures.insert(
-                local,
-                if is_borrowed { self.read(&own).and_then(|reference| self.target(&reference))? } else { own },
-            );
-        }
-        let (base, number) = (self.flow.cells.len(), self.steps);
-        self.flow.cells.resize(base + body.locals.len(), Value::Unset);
-        self.owners.resize(base + body.locals.len(), number);
-        function.parameters.iter().zip(arguments).for_each(|(local, value)| self.flow.cells[base + local] = value);
-        self.frames.push(Frame { body: body.clone(), number, base, captures });
-        self.steps += 1 + body.locals.len() / 8;
-        let result = self.eval(&function.node);
-        self.frames.pop();
-        self.flow.cells.truncate(base);
-        self.owners.truncate(base);
-        result
-    }
-
-    /// Runs the arguments of a logging macro, which must make no difference.
-    fn quietly(&mut self, node: &Node) -> Run<Value> {
         let (before, start, arrivals) = (self.flow.cells.clone(), self.ops.len(), self.arrivals.len());
-        let result = self.eval(node);
-        if self.arrivals.len() == arrivals {
-            result?;
-        }
+        let result = work(self);
+        let shows = self.arrivals.len() > arrivals || self.ops[start..].iter().any(|own| own.has(is_seen));
+        let value = if shows && matches!(result, Err(Halt::Left)) { Value::Unset } else { result? };
         let is_changed =
             before.iter().zip(&self.flow.cells).any(|(old, new)| !matches!(old, Value::Unset) && old != new);
-        if is_changed || self.arrivals.len() > arrivals || self.ops[start..].iter().any(Op::has_an_effect) {
-            return Err(self.unsupported("a logging macro whose arguments have an effect"));
-        }
-        Ok(Value::unit())
+        if is_changed || shows { Err(self.unsupported(what)) } else { Ok(value) }
     }
 }

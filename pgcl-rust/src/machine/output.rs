@@ -78,9 +78,13 @@ impl Op {
     }
 
     /// Whether it draws, calls, or may not come to its end for any reason but a panic.
-    pub fn has_an_effect(&self) -> bool {
-        matches!(self, Self::Uniform(..) | Self::Flip(..) | Self::Call(..) | Self::Loop(..))
-            || self.blocks().into_iter().flatten().any(Self::has_an_effect)
+    pub fn is_seen_without_its_value(&self) -> bool {
+        matches!(self, Self::Assert(..) | Self::Call(..) | Self::Loop(..))
+    }
+
+    /// Whether it, or one inside it, passes a test.
+    pub fn has(&self, test: fn(&Self) -> bool) -> bool {
+        test(self) || self.blocks().into_iter().flatten().any(|own| own.has(test))
     }
 }
 
@@ -93,7 +97,7 @@ fn in_order<'a>(ops: &'a [Op], all: &mut Vec<&'a Op>) {
     }
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     pub(super) fn statements(mut self, model: &mut Model) -> Vec<Stmt> {
         let mut all = Vec::new();
         in_order(&self.ops, &mut all);

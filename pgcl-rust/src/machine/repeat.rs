@@ -7,7 +7,7 @@ use super::output::{Edge, Op};
 use super::term::{Form, Term, Var};
 use super::value::{Value, common};
 use super::{Halt, Machine, Run};
-use crate::code::{Local, Node};
+use crate::code::{Body, Local, Node};
 
 /// The most passes that are unrolled: of those that leave statements, and of all.
 const MOST_COPIES: usize = 130;
@@ -21,12 +21,12 @@ pub(super) struct Pass {
     forks: usize,
 }
 
-impl Machine<'_> {
+impl Machine<'_, '_> {
     /// A loop is only ever left by a jump.
     pub(super) fn repeat(&mut self, pass: &Node, locals: &Range<Local>) -> Halt {
         let cells = self.frame().base + locals.start..self.frame().base + locals.end;
         let (flow, arrivals) = (self.flow.clone(), self.arrivals.len());
-        if !self.long_loops.contains(&std::ptr::from_ref(pass)) {
+        if !self.long_loops.contains(&self.identity(pass)) {
             self.passes.push(None);
             let unrolled = self.apart(|machine| machine.unroll(pass, &cells));
             self.passes.pop();
@@ -45,6 +45,11 @@ impl Machine<'_> {
         let rolled = self.roll(pass, &cells);
         self.passes.pop();
         rolled.err().unwrap_or(Halt::Left)
+    }
+
+    /// A loop is another one for other types.
+    fn identity(&self, pass: &Node) -> (*const Body, *const Node) {
+        (std::rc::Rc::as_ptr(&self.frame().body), pass)
     }
 
     /// The head of the innermost loop has let a pass begin.
@@ -78,7 +83,7 @@ impl Machine<'_> {
                 break;
             }
         }
-        self.long_loops.insert(std::ptr::from_ref(pass));
+        self.long_loops.insert(self.identity(pass));
         Err(Halt::Rolled)
     }
 

@@ -7,7 +7,7 @@ use pgcl_syntax::Word;
 
 use super::term::Term;
 use crate::code::{Body, Function};
-use crate::types::{Instance, Ty};
+use crate::types::Ty;
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum Value {
@@ -25,15 +25,15 @@ pub(crate) enum Value {
     Mut(Place),
     /// With what it has captured.
     Closure(Callable, Rc<[Value]>),
+    /// That behind a `dyn`. It is like an enum, with a variant for each type that has been put behind one so far.
+    Object(Rc<[Value]>),
 }
 
 #[derive(Clone)]
 pub(crate) enum Callable {
     Function(Rc<Body>, Rc<Function>),
-    /// A call of an `async fn` that has not been awaited. It has captured its arguments.
-    Future(Instance),
-    /// A future that has captured its result.
-    Ready,
+    /// A call of a procedure that has not been awaited, with its signature in Rust. It has captured its arguments.
+    Future(u32, Ty),
     /// A procedure of the model, with its signature in Rust.
     Procedure(u32, Ty),
 }
@@ -41,10 +41,9 @@ pub(crate) enum Callable {
 impl PartialEq for Callable {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Function(_, a), Self::Function(_, b)) => Rc::ptr_eq(a, b),
-            (Self::Ready, Self::Ready) => true,
-            (Self::Future(a), Self::Future(b)) => a == b,
-            (Self::Procedure(a, _), Self::Procedure(b, _)) => a == b,
+            (Self::Function(a, first), Self::Function(b, second)) => Rc::ptr_eq(a, b) && Rc::ptr_eq(first, second),
+            (Self::Future(a, first), Self::Future(b, second))
+            | (Self::Procedure(a, first), Self::Procedure(b, second)) => a == b && first == second,
             _ => false,
         }
     }
@@ -58,13 +57,18 @@ pub(crate) struct Place {
     pub path: Vec<Term>,
     /// The first element and the length, if it is a part of an array.
     pub window: Option<[usize; 2]>,
+    /// If it is seen as a `dyn`, the variant of [`Value::Object`] for its type.
+    pub variant: Option<usize>,
 }
 
 impl Place {
+    pub const fn whole(cell: usize, call: usize) -> Self {
+        Self { cell, call, path: Vec::new(), window: None, variant: None }
+    }
     /// A field or an element.
     pub fn part(&self, index: &Term) -> Self {
         let index = self.window.map_or_else(|| index.clone(), |[start, _]| index.plus(&Term::number(start)));
-        Self { path: self.path.iter().cloned().chain([index]).collect(), window: None, ..*self }
+        Self { path: self.path.iter().cloned().chain([index]).collect(), ..Self::whole(self.cell, self.call) }
     }
 
     pub fn field(&self, position: usize) -> Self {
@@ -101,24 +105,33 @@ impl Value {
         Self::parts(parts)
     }
 
+    pub fn object(variant: usize, value: Self) -> Self {
+        Self::Object(Self::variant(variant, variant + 1, value).inside().expect("it has parts").clone())
+    }
+
     pub fn inside(&self) -> Option<&Rc<[Self]>> {
-        if let Self::Parts(parts) | Self::Closure(_, parts) = self { Some(parts) } else { None }
+        if let Self::Parts(parts) | Self::Closure(_, parts) | Self::Object(parts) = self { Some(parts) } else { None }
     }
 
     /// The same kind of value with other parts.
     pub fn with_inside(&self, parts: Rc<[Self]>) -> Self {
-        if let Self::Closure(callable, _) = self { Self::Closure(callable.clone(), parts) } else { Self::Parts(parts) }
+        match self {
+            Self::Closure(callable, _) => Self::Closure(callable.clone(), parts),
+            Self::Object(_) => Self::Object(parts),
+            _ => Self::Parts(parts),
+        }
     }
 
     /// One value in place of several, leaf by leaf.
     pub(super) fn zip(values: &[&Self], leaf: Leaf<'_>) -> Self {
         let Some(&first) = values.iter().find(|value| !matches!(value, Self::Unset)) else { return Self::Unset };
         let is_alike = |other: &Self| match (first, other) {
-            (_, Self::Unset) | (Self::Scalar(..), Self::Scalar(..)) => true,
+            (_, Self::Unset) | (Self::Scalar(..), Self::Scalar(..)) | (Self::Object(_), Self::Object(_)) => true,
             (Self::Parts(a), Self::Parts(b)) => a.len() == b.len(),
             (Self::Closure(a, _), Self::Closure(b, _)) => a == b,
             (Self::Mut(a), Self::Mut(b)) => {
-                (a.cell, a.call, a.path.len(), a.window) == (b.cell, b.call, b.path.len(), b.window)
+                (a.cell, a.call, a.path.len(), a.window, a.variant)
+                    == (b.cell, b.call, b.path.len(), b.window, b.variant)
             }
             _ => first == other,
         };
@@ -126,17 +139,18 @@ impl Value {
             return Self::Lost;
         }
         match first {
-            Self::Parts(parts) | Self::Closure(_, parts) => {
+            Self::Parts(parts) | Self::Closure(_, parts) | Self::Object(parts) => {
                 if values.iter().all(|value| value.inside().is_some_and(|own| Rc::ptr_eq(own, parts))) {
                     return first.clone();
                 }
                 let column = |position| {
                     values
                         .iter()
-                        .map(|value| value.inside().map_or(&Self::Unset, |parts| &parts[position]))
+                        .map(|value| value.inside().and_then(|parts| parts.get(position)).unwrap_or(&Self::Unset))
                         .collect::<Vec<_>>()
                 };
-                first.with_inside((0..parts.len()).map(|position| Self::zip(&column(position), leaf)).collect())
+                let length = values.iter().filter_map(|own| own.inside()).map(|own| own.len()).max().unwrap_or(0);
+                first.with_inside((0..length).map(|position| Self::zip(&column(position), leaf)).collect())
             }
             Self::Scalar(_, word) => {
                 let terms: Vec<_> = values

@@ -1,178 +1,140 @@
-//! Types, and their inference.
+//! Types, their inference, and traits, as the Rust Reference has them.
 //!
-//! A shared reference is its target here. Nothing can change while it is borrowed so, and types with
-//! interior mutability are not read, so a copy behaves the same.
+//! A function is checked once, for its own parameters and bounds, as rustc checks it. Only then are types put in,
+//! and each call of a trait's member [dispatched](Typer::dispatch). The code is taken to compile, so
+//! a question has three [answers](Answer), and one that cannot be told is refused where it could change what runs.
 
-mod members;
+mod builtin;
+mod dispatch;
+mod generics;
+mod probe;
+mod solve;
 mod table;
+mod ty;
+mod unread;
 mod written;
 
+use std::collections::HashMap;
+use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
-pub(crate) use members::Member;
-use num_bigint::BigInt;
-use pgcl_syntax::{Place, Word};
+pub(crate) use dispatch::Dispatch;
+pub(crate) use generics::{List, Scope};
+use pgcl_syntax::Place;
+pub(crate) use probe::Probe;
+pub(crate) use solve::Answer;
 pub(crate) use table::Table;
+pub(crate) use ty::{Head, Ty};
 
-use crate::Read;
-use crate::items::{ItemId, Items, ModuleId};
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Ty {
-    Var(usize),
-    Of(Head, Rc<[Ty]>),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Head {
-    Bool,
-    Int(Word),
-    /// The library's integers, which have no bounds.
-    Big,
-    /// Only a literal probability has it.
-    Float,
-    Tuple,
-    /// Of an element and a length. A slice has the length [`Head::Any`].
-    Array,
-    /// `&mut`.
-    Mut,
-    Data(ItemId),
-    /// A length, or another constant among generic arguments.
-    Count(BigInt),
-    /// Agrees with every type.
-    Any,
-    /// Whatever can be called, with its parameters and then its result.
-    Fn,
-    Future,
-    /// A type that is not in the source, by its name or those of its traits. Its values are only handed on.
-    Opaque(Rc<[String]>),
-}
-
-impl Ty {
-    pub fn of(head: Head, parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::Of(head, parts.into_iter().collect())
-    }
-
-    pub fn int(name: &str) -> Self {
-        Head::Int(Word::named(name).expect("it is an integer type")).into()
-    }
-
-    pub fn opaque(name: &str) -> Self {
-        Head::Opaque([name.to_owned()].into()).into()
-    }
-
-    pub fn function(parameters: impl IntoIterator<Item = Self>, result: Self) -> Self {
-        Self::of(Head::Fn, parameters.into_iter().chain([result]))
-    }
-
-    pub fn head(&self) -> Option<&Head> {
-        if let Self::Of(head, _) = self { Some(head) } else { None }
-    }
-
-    pub fn parts(&self) -> &[Self] {
-        if let Self::Of(_, parts) = self { parts } else { &[] }
-    }
-
-    pub fn is(&self, head: &Head) -> bool {
-        self.head() == Some(head)
-    }
-
-    pub fn word(&self) -> Option<Word> {
-        if let Head::Int(word) = self.head()? { Some(*word) } else { None }
-    }
-
-    pub fn item(&self) -> Option<ItemId> {
-        if let Head::Data(item) = self.head()? { Some(*item) } else { None }
-    }
-
-    /// The parameters and the result of a [`Head::Fn`].
-    pub fn split_result(&self) -> (&[Self], &Self) {
-        self.parts().split_last().map(|(result, parameters)| (parameters, result)).expect("a function has a result")
-    }
-
-    pub fn text(&self, items: &Items) -> String {
-        let parts: Vec<_> = self.parts().iter().map(|part| part.text(items)).collect();
-        match self.head() {
-            None | Some(Head::Any) => "_".into(),
-            Some(Head::Bool) => "bool".into(),
-            Some(Head::Int(word)) => word.to_string(),
-            Some(Head::Big) => "an integer".into(),
-            Some(Head::Float) => "f64".into(),
-            Some(Head::Tuple) => format!("({})", parts.join(", ")),
-            Some(Head::Array) => format!("[{}]", parts.join("; ").trim_end_matches("; _")),
-            Some(Head::Mut) => format!("&mut {}", parts[0]),
-            Some(Head::Data(item)) if parts.is_empty() => items[*item].name.clone(),
-            Some(Head::Data(item)) => format!("{}<{}>", items[*item].name, parts.join(", ")),
-            Some(Head::Count(count)) => count.to_string(),
-            Some(Head::Fn) => format!("fn({}) -> {}", parts[..parts.len() - 1].join(", "), parts[parts.len() - 1]),
-            Some(Head::Future) => format!("impl Future<Output = {}>", parts[0]),
-            Some(Head::Opaque(names)) => names.join(" + "),
-        }
-    }
-}
-
-impl From<Head> for Ty {
-    fn from(head: Head) -> Self {
-        Self::of(head, [])
-    }
-}
+use crate::items::{ItemId, ModuleId};
+use crate::program::Program;
+use crate::unsupported;
 
 /// A function or a constant, for certain types.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Instance {
     pub item: ItemId,
-    /// `Self` if it is a member of a trait, then the parameters of its owner, then its own.
+    /// Those of its owner, which for a trait start with `Self`. Then its own, and one for each `impl Trait` that it takes.
     pub generics: Vec<Ty>,
-    /// A [`Head::Fn`], also for a constant.
+    /// As its caller sees it. It is a [`Head::Fn`], also for a constant.
     pub signature: Ty,
 }
 
-/// What the names in a type mean.
-#[derive(Clone)]
-pub(crate) struct Scope {
-    pub module: ModuleId,
-    /// `Self` is among them.
-    pub generics: Vec<(String, Ty)>,
-}
-
-impl Scope {
-    pub fn get(&self, name: &str) -> Option<&Ty> {
-        self.generics.iter().rfind(|(own, _)| own == name).map(|(_, ty)| ty)
-    }
-}
-
-/// What inference needs of code that it has not seen.
-pub(crate) trait World {
-    fn items(&self) -> &Items;
-    /// The value of a constant expression, such as the length of an array. Its literals have the type `ty`.
-    fn count(&mut self, expr: &syn::Expr, ty: &Ty, scope: &Scope) -> Read<BigInt>;
-    /// The type behind the `impl Trait` that a function returns.
-    fn reveal(&mut self, instance: &Instance, place: Place) -> Read<Ty>;
+/// What has been worked out of the items, and holds in every function.
+#[derive(Default)]
+pub(crate) struct Known {
+    generics: HashMap<ItemId, Rc<generics::Generics>>,
+    /// Lists of types that are written in an item, by which list it is.
+    lists: HashMap<(ItemId, generics::List), Rc<[Ty]>>,
+    /// For claims and associated types without a variable or a parameter.
+    answers: HashMap<Ty, Answer>,
+    projections: HashMap<Ty, Ty>,
+    depth: usize,
+    closures: usize,
 }
 
 /// Infers types within one function.
-pub(crate) struct Typer<'a, W> {
-    pub world: &'a mut W,
+pub(crate) struct Typer<'a, 'f> {
+    pub program: &'a mut Program<'f>,
     pub table: Table,
-    /// How deep types are being read, since an alias may mean itself.
-    depth: usize,
+    /// What the bounds of the function at hand say, with all that follows from them.
+    assumed: Vec<Ty>,
+    /// The module of that function, and the place in it that is being checked.
+    pub module: ModuleId,
+    pub place: Place,
+    /// The trait that the function belongs to or implements.
+    pub owner_trait: Option<ItemId>,
+    /// The types that code which is not read may have a say in.
+    pub doubted: Vec<(Ty, Place)>,
+    /// The first failure to read an item that a question needed. Its answer is then [`Answer::Unknown`].
+    pub failure: Option<crate::Refusal>,
 }
 
-impl<'a, W: World> Typer<'a, W> {
-    pub fn new(world: &'a mut W) -> Self {
-        Self { world, table: Table::default(), depth: 0 }
-    }
+impl<'f> Deref for Typer<'_, 'f> {
+    type Target = Program<'f>;
 
-    pub fn items(&self) -> &Items {
-        self.world.items()
+    fn deref(&self) -> &Program<'f> {
+        self.program
+    }
+}
+
+impl DerefMut for Typer<'_, '_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        self.program
+    }
+}
+
+impl<'a, 'f> Typer<'a, 'f> {
+    pub fn new(program: &'a mut Program<'f>, module: ModuleId, place: Place) -> Self {
+        Self {
+            program,
+            table: Table::default(),
+            assumed: Vec::new(),
+            module,
+            place,
+            owner_trait: None,
+            doubted: Vec::new(),
+            failure: None,
+        }
     }
 
     /// A type of the library.
-    pub fn library(&self, name: &str, arguments: impl IntoIterator<Item = Ty>) -> Ty {
-        Ty::of(Head::Data(self.items().library(name)), arguments)
+    pub fn library(&mut self, name: &str, arguments: impl IntoIterator<Item = Ty>) -> Ty {
+        Ty::of(Head::Data(self.items.library(name)), arguments)
+    }
+
+    /// Whether a type is the struct or enum of the library with a name.
+    pub fn is_named(&self, ty: &Ty, name: &str) -> bool {
+        ty.item().is_some_and(|item| self.items.is(item, name))
+    }
+
+    /// The claim that the first type implements a trait of the library.
+    pub fn claim(&mut self, name: &str, arguments: impl IntoIterator<Item = Ty>) -> Ty {
+        Ty::of(Head::Trait(self.items.library(name)), arguments)
+    }
+
+    /// A member of a trait of the library.
+    pub fn library_member(&mut self, owner: &str, name: &str) -> ItemId {
+        let owner = self.items.library(owner);
+        self.items.member(owner, name, name.starts_with(char::is_uppercase)).expect("the library has it")
+    }
+
+    /// The type of a new closure.
+    pub fn closure_type(&mut self, signature: Ty, captures: Ty) -> Ty {
+        self.types.closures += 1;
+        Ty::of(Head::Closure(self.types.closures), [signature, captures])
     }
 
     pub fn text(&self, ty: &Ty) -> String {
-        self.table.resolved(ty).text(self.items())
+        let integer = &mut |own: &Ty| self.table.is_open_integer(own).then(|| Ty::foreign("{integer}"));
+        Some(self.table.resolved(ty))
+            .filter(|own| own.size() <= 256)
+            .map_or("…".into(), |own| own.replaced(integer).text(&self.items))
+    }
+
+    pub fn mismatch(&self, wanted: &Ty, found: &Ty, place: Place) -> crate::Refusal {
+        let [wanted, found] = [wanted, found].map(|ty| self.text(ty));
+        let found = if wanted == found { format!("another `{found}`") } else { format!("a `{found}`") };
+        unsupported(place, &format!("{found} where a `{wanted}` is expected"))
     }
 }

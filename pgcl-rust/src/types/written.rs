@@ -1,341 +1,344 @@
-//! From types, generics and signatures as they are written to [`Ty`].
+//! From types and bounds as they are written to [`Ty`].
 
 use pgcl_syntax::{Place, Word};
-use syn::{FnArg, GenericArgument, GenericParam, PathArguments, PathSegment, ReturnType, Type, TypeParamBound};
+use syn::spanned::Spanned;
+use syn::{GenericArgument, GenericParam, PathArguments, PathSegment, ReturnType, Type, TypeParamBound};
 
-use super::table::Pending;
-use super::{Head, Instance, Scope, Ty, Typer, World};
-use crate::items::{Def, ItemId, Kind, Space, Syntax, spelling};
+use super::generics::List;
+use super::{Head, Scope, Ty, Typer};
+use crate::items::{Def, ItemId, Space, Syntax, words_of};
+use crate::source::{Keyword, spelling};
 use crate::{Read, refusal, unsupported};
 
 const DEEPEST: usize = 128;
 
-impl<W: World> Typer<'_, W> {
-    pub fn place(&self, scope: &Scope, syntax: &impl syn::spanned::Spanned) -> Place {
-        self.items().file(scope.module).place(syntax)
+impl Typer<'_, '_> {
+    pub fn place_of_syntax(&self, syntax: &impl Spanned) -> Place {
+        self.items.places.of_span(syntax.span())
     }
 
-    pub fn ty(&mut self, written: &Type, scope: &Scope) -> Read<Ty> {
-        if self.depth > DEEPEST {
-            return Err(refusal(
-                self.place(scope, written),
-                format!("this type is nested deeper than the limit of {DEEPEST} levels"),
-            ));
+    /// Does something that may need itself, as an alias may mean itself.
+    pub(super) fn nested<T>(
+        &mut self,
+        place: impl FnOnce(&mut Self) -> Place,
+        work: impl FnOnce(&mut Self) -> Read<T>,
+    ) -> Read<T> {
+        if self.types.depth > DEEPEST {
+            return Err(refusal(place(self), format!("this type is nested deeper than the limit of {DEEPEST} levels")));
         }
-        self.depth += 1;
-        let ty = self.ty_within(written, scope);
-        self.depth -= 1;
-        ty
+        self.types.depth += 1;
+        let result = work(self);
+        self.types.depth -= 1;
+        result
     }
 
-    fn ty_within(&mut self, written: &Type, scope: &Scope) -> Read<Ty> {
+    /// Its associated types are not worked out yet.
+    pub fn lower(&mut self, written: &Type, scope: &Scope) -> Read<Ty> {
+        self.nested(|own| own.place_of_syntax(written), |own| own.lower_within(written, scope))
+    }
+
+    fn lower_within(&mut self, written: &Type, scope: &Scope) -> Read<Ty> {
         Ok(match written {
-            Type::Array(array) => {
-                Ty::of(Head::Array, [self.ty(&array.elem, scope)?, self.count(&array.len, &Ty::int("usize"), scope)?])
-            }
-            Type::Slice(slice) => Ty::of(Head::Array, [self.ty(&slice.elem, scope)?, Head::Any.into()]),
-            Type::Tuple(tuple) => Ty::of(Head::Tuple, self.all(&tuple.elems, scope)?),
-            Type::Reference(reference) if reference.mutability.is_some() => {
-                Ty::of(Head::Mut, [self.ty(&reference.elem, scope)?])
-            }
-            Type::Reference(syn::TypeReference { elem, .. }) | Type::Paren(syn::TypeParen { elem, .. }) => {
-                self.ty(elem, scope)?
-            }
-            Type::BareFn(function) => Ty::function(
-                self.all(function.inputs.iter().map(|input| &input.ty), scope)?,
-                self.result(&function.output, scope)?,
+            Type::Array(array) => Ty::of(
+                Head::Array,
+                [self.lower(&array.elem, scope)?, self.count(&array.len, &Ty::int("usize"), scope)?],
             ),
-            Type::ImplTrait(syn::TypeImplTrait { bounds, .. })
-            | Type::TraitObject(syn::TypeTraitObject { bounds, .. }) => {
-                let ty = self.table.fresh();
-                bounds.iter().try_for_each(|bound| self.bound(&ty, bound, scope)).map(|()| ty)?
+            Type::Slice(slice) => self.lower(&slice.elem, scope)?.inside(Head::Slice),
+            Type::Tuple(tuple) => Ty::of(Head::Tuple, self.all(&tuple.elems, scope)?),
+            Type::Reference(own) => {
+                self.lower(&own.elem, scope)?.inside(if own.mutability.is_some() { Head::Mut } else { Head::Ref })
             }
-            Type::Infer(_) | Type::Never(_) => self.table.fresh(),
-            Type::Path(path) => self.path_type(path.qself.as_ref(), &path.path, path.path.segments.len(), scope)?,
-            Type::Ptr(_) => Ty::opaque("a raw pointer"),
-            _ => return Err(unsupported(self.place(scope, written), "this type")),
+            Type::Paren(syn::TypeParen { elem, .. }) | Type::Group(syn::TypeGroup { elem, .. }) => {
+                self.lower(elem, scope)?
+            }
+            Type::BareFn(own) => Ty::function(
+                self.all(own.inputs.iter().map(|input| &input.ty), scope)?,
+                self.result(&own.output, scope)?,
+            ),
+            Type::ImplTrait(own) => scope
+                .anonymous(own)
+                .ok_or_else(|| unsupported(self.place_of_syntax(written), "`impl Trait` in this place"))?,
+            Type::TraitObject(own) => self.object(&own.bounds.iter().collect::<Vec<_>>(), scope)?,
+            Type::Infer(_) => self.table.fresh(),
+            Type::Never(_) => self.library("Never", []),
+            Type::Path(path) => {
+                self.path_type(path.qself.as_ref(), &path.path, path.path.segments.len(), scope, false)?
+            }
+            Type::Ptr(_) => Ty::foreign("a raw pointer"),
+            Type::Macro(call) => {
+                let place = self.place_of_syntax(written);
+                let found =
+                    self.program.items.resolve_macro(scope.module, &scope.macros, &words_of(&call.mac.path), place)?;
+                let Def::Macro(id) = found else { return Err(unsupported(place, "this macro for a type")) };
+                let expanded = syn::parse2(self.items.expand(id, &call.mac.tokens, place)?);
+                self.lower(&expanded.map_err(|error| refusal(place, format!("this is not Rust: {error}")))?, scope)?
+            }
+            _ => return Err(unsupported(self.place_of_syntax(written), "this type")),
         })
     }
 
     fn all<'t>(&mut self, written: impl IntoIterator<Item = &'t Type>, scope: &Scope) -> Read<Vec<Ty>> {
-        written.into_iter().map(|part| self.ty(part, scope)).collect()
+        written.into_iter().map(|part| self.lower(part, scope)).collect()
     }
 
     pub fn result(&mut self, written: &ReturnType, scope: &Scope) -> Read<Ty> {
-        if let ReturnType::Type(_, ty) = written { self.ty(ty, scope) } else { Ok(Head::Tuple.into()) }
+        if let ReturnType::Type(_, ty) = written { self.lower(ty, scope) } else { Ok(Head::Tuple.into()) }
     }
 
-    pub fn count(&mut self, expr: &syn::Expr, ty: &Ty, scope: &Scope) -> Read<Ty> {
-        let name = if let syn::Expr::Path(path) = expr { path.path.get_ident() } else { None };
-        match name.and_then(|name| scope.get(&spelling(name))) {
-            Some(parameter) => Ok(parameter.clone()),
-            None if matches!(expr, syn::Expr::Infer(_)) => Ok(self.table.fresh()),
-            None => {
-                let generics = scope.generics.iter().map(|(name, ty)| (name.clone(), self.table.resolved(ty)));
-                let known =
-                    generics.filter(|(_, ty)| self.table.variables(ty).is_some_and(|open| open.is_empty())).collect();
-                Ok(Head::Count(self.world.count(expr, ty, &Scope { module: scope.module, generics: known })?).into())
+    fn object(&mut self, bounds: &[&TypeParamBound], scope: &Scope) -> Read<Ty> {
+        let mut claims = self.bounds(&Head::Subject.into(), bounds, scope)?;
+        claims.retain(|own| !matches!(own.head(), Head::Trait(item) if self.items.is_marked(*item, "auto")));
+        Ok(Ty::of(Head::Dyn, claims))
+    }
+
+    pub fn count(&mut self, mut expr: &syn::Expr, ty: &Ty, scope: &Scope) -> Read<Ty> {
+        loop {
+            expr = match expr {
+                syn::Expr::Group(inner) => &inner.expr,
+                syn::Expr::Block(own) if own.block.stmts.len() == 1 => match &own.block.stmts[0] {
+                    syn::Stmt::Expr(inner, None) => inner,
+                    _ => break,
+                },
+                _ => break,
             }
+        }
+        match expr {
+            syn::Expr::Infer(_) => Ok(self.table.fresh()),
+            syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) if number.base10_parse::<u32>().is_ok() => {
+                Ok(Head::Count(number.base10_digits().parse().expect("it is a number")).into())
+            }
+            _ => match if let syn::Expr::Path(path) = expr {
+                path.path.get_ident().and_then(|name| scope.get(&spelling(name)))
+            } else {
+                None
+            } {
+                Some(parameter) => Ok(parameter.clone()),
+                None => Ok(Head::Count(self.program.count(expr, ty, scope)?).into()),
+            },
         }
     }
 
-    /// The type that the first so many segments of a path name.
+    /// The generic parameter or `Self` that a name means, unless an item in a block hides it.
+    pub fn parameter(&mut self, name: &str, space: Space, scope: &Scope) -> Read<Option<Ty>> {
+        let Some(found) = scope.get(name) else { return Ok(None) };
+        for block in self.items.blocks_between(scope.module, scope.outermost) {
+            if self.program.items.declared_in(block, name, space, self.place)?.is_some() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(found.clone()))
+    }
+
+    /// The type that the first so many segments of a path name. In an expression, arguments that are left out are inferred.
     pub fn path_type(
         &mut self,
         qualifier: Option<&syn::QSelf>,
         path: &syn::Path,
         length: usize,
         scope: &Scope,
+        infers: bool,
     ) -> Read<Ty> {
-        let segments = path.segments.iter().take(length).collect::<Vec<_>>();
-        let place = self.place(scope, path);
-        let first = segments.first().map(|segment| spelling(&segment.ident)).unwrap_or_default();
-        let (ty, taken) = match (qualifier, scope.get(&first)) {
-            (Some(qualifier), _) => (self.ty(&qualifier.ty, scope)?, qualifier.position),
-            (None, Some(parameter)) => (parameter.clone(), 1),
+        let segments: Vec<_> = path.segments.iter().take(length).collect();
+        let place =
+            self.items.places.between(path.segments[0].ident.span(), path.segments[length.max(1) - 1].ident.span());
+        let first = segments
+            .first()
+            .filter(|_| path.leading_colon.is_none())
+            .map(|own| spelling(&own.ident))
+            .unwrap_or_default();
+        let (ty, taken) = match (qualifier, self.parameter(&first, Space::Type, scope)?) {
+            (Some(qualifier), _) if qualifier.position == 0 => (self.lower(&qualifier.ty, scope)?, 0),
+            (Some(qualifier), _) => {
+                let subject = self.lower(&qualifier.ty, scope)?;
+                let claim = self.trait_claim(&subject, path, qualifier.position, scope, infers)?;
+                let name = segments.get(qualifier.position).ok_or_else(|| unsupported(place, "this type"))?;
+                (self.associated_in(vec![claim], &spelling(&name.ident), place)?, qualifier.position + 1)
+            }
+            (None, Some(parameter)) => (parameter, 1),
             (None, None) => {
-                let words: Vec<_> = path
-                    .leading_colon
-                    .iter()
-                    .map(|_| "::".into())
-                    .chain(segments.iter().map(|own| spelling(&own.ident)))
-                    .collect();
-                let (def, taken) = self.items().resolve_words(scope.module, &words, Space::Type, place)?;
-                let taken = taken + length - words.len();
+                let extra = usize::from(path.leading_colon.is_some());
+                let (def, taken) =
+                    self.program.items.resolve(scope.module, &words_of(path)[..length + extra], Space::Type, place)?;
                 let last = segments
-                    .get(taken.max(1) - 1)
+                    .get(taken.wrapping_sub(1 + extra))
                     .ok_or_else(|| unsupported(place, "a path that starts at no crate"))?;
-                (self.defined(&def, last, scope, place)?, taken)
+                (self.defined(&def, last, scope, infers, place)?, taken - extra)
             }
         };
-        Ok(segments.iter().skip(taken).fold(ty, |ty, segment| self.projection(ty, &spelling(&segment.ident), place)))
+        segments.iter().skip(taken).try_fold(ty, |ty, segment| {
+            let bounds = self.written_bounds_on(&ty, scope)?;
+            self.associated_in(bounds, &spelling(&segment.ident), place)
+        })
     }
 
-    pub fn projection(&mut self, of: Ty, name: &str, place: Place) -> Ty {
-        let ty = self.table.fresh();
-        self.table.pending.push((Pending::Projection(of, name.to_owned(), ty.clone()), place));
-        ty
+    /// The associated type with a name, of the first trait that has one among some claims and their supertraits.
+    pub(super) fn associated_in(&mut self, mut claims: Vec<Ty>, name: &str, place: Place) -> Read<Ty> {
+        let mut position = 0;
+        while let Some(claim) = claims.get(position).filter(|_| position < 256).cloned() {
+            if let Head::Trait(owner) = *claim.head() {
+                if let Some(member) = self.items.member(owner, name, true) {
+                    return Ok(Ty::of(Head::Assoc(member), claim.parts().to_vec()));
+                }
+                claims.extend(self.list(owner, List::Supertraits)?.iter().map(|own| own.substituted(claim.parts())));
+            }
+            position += 1;
+        }
+        let is_foreign = claims.iter().any(|own| matches!(own.head(), Head::ForeignTrait(_)));
+        if is_foreign {
+            Ok(Ty::foreign(name))
+        } else {
+            Err(unsupported(place, &format!("the associated type `{name}`")))
+        }
     }
 
-    fn defined(&mut self, def: &Def, segment: &PathSegment, scope: &Scope, place: Place) -> Read<Ty> {
-        let item = match def {
-            Def::Item(item) if matches!(self.items()[*item].kind, Kind::Struct | Kind::Enum | Kind::Alias) => *item,
-            Def::Item(item) if self.items()[*item].kind == Kind::Trait => return Ok(self.table.fresh()),
-            Def::Unknown(path) => return Ok(self.foreign(path)),
+    fn defined(&mut self, def: &Def, segment: &PathSegment, scope: &Scope, infers: bool, place: Place) -> Read<Ty> {
+        match *def {
+            Def::Item(item) if self.items.is(item, "Big") => Ok(Head::Big.into()),
+            Def::Item(item) if matches!(self.items[item].keyword, Keyword::Struct | Keyword::Enum) => {
+                Ok(Ty::of(Head::Data(item), self.arguments(item, Vec::new(), &segment.arguments, scope, infers)?))
+            }
+            Def::Item(item) if self.items[item].keyword == Keyword::Alias => {
+                let arguments = self.arguments(item, Vec::new(), &segment.arguments, scope, infers)?;
+                Ok(self.list(item, List::Meaning)?[0].substituted(&arguments))
+            }
+            Def::Foreign(ref path) => self.foreign(path, segment, scope),
             // `use std::u32;` hides no type.
-            Def::Module(_) => return Ok(self.foreign(&[spelling(&segment.ident)])),
-            _ => return Err(unsupported(place, "this type")),
-        };
-        if item == self.items().library("Big") {
-            return Ok(Head::Big.into());
-        }
-        let syntax = self.items().syntax(item)?;
-        let inner = self.scope_of(item, None)?;
-        let given = self.arguments(item, &segment.arguments, scope)?;
-        let parameters = syntax
-            .generics()
-            .into_iter()
-            .flat_map(|own| &own.params)
-            .filter(|own| !matches!(own, GenericParam::Lifetime(_)));
-        for (position, (parameter, (_, ty))) in parameters.zip(&inner.generics).enumerate() {
-            let argument = match (given.get(position), parameter) {
-                (Some(argument), _) => argument.clone(),
-                (None, GenericParam::Type(syn::TypeParam { default: Some(default), .. })) if !given.is_empty() => {
-                    self.ty(default, &inner)?
-                }
-                // Whether a default applies depends on where the path stands.
-                (None, GenericParam::Type(syn::TypeParam { default: Some(_), .. })) => {
-                    self.table.bounds.push((ty.clone(), Def::Item(item), String::new()));
-                    continue;
-                }
-                _ => continue,
-            };
-            self.table.unify(ty, &argument);
-        }
-        match &*syntax {
-            Syntax::Alias(_, Some(meaning)) => self.ty(meaning, &inner),
-            _ => Ok(Ty::of(Head::Data(item), inner.generics.into_iter().map(|(_, ty)| ty))),
+            Def::Module(_) => self.foreign(&[spelling(&segment.ident)], segment, scope),
+            _ => Err(unsupported(place, "this type")),
         }
     }
 
-    fn foreign(&self, path: &[String]) -> Ty {
-        let root = path.first().map_or("", String::as_str);
-        let name = path.last().map_or("", String::as_str);
-        let is_primitive = path.len() == 1 || matches!(root, "std" | "core");
-        match (name, Word::named(name)) {
+    fn foreign(&mut self, path: &[String], segment: &PathSegment, scope: &Scope) -> Read<Ty> {
+        let (root, name) = (path[0].as_str(), path[path.len() - 1].as_str());
+        let is_primitive = path.len() == 1 || root == "std";
+        Ok(match (name, Word::named(name)) {
             (_, Some(word)) if is_primitive => Head::Int(word).into(),
             ("bool", _) if is_primitive => Head::Bool.into(),
-            ("f32" | "f64", _) if is_primitive => Head::Float.into(),
+            ("char", _) if is_primitive => Head::Char.into(),
+            ("str", _) if is_primitive => Head::Str.into(),
+            ("f32", _) if is_primitive => Head::Float(32).into(),
+            ("f64", _) if is_primitive => Head::Float(64).into(),
             _ if matches!(root, "rand_chacha" | "rand_pcg" | "rand_xorshift" | "rand_xoshiro") => {
                 self.library("Generator", [])
             }
-            _ => Ty::opaque(name),
-        }
+            _ => {
+                let written = listed(&segment.arguments)
+                    .filter_map(|own| if let GenericArgument::Type(ty) = own { Some(ty) } else { None });
+                Ty::of(Head::Foreign(path.into()), self.all(written, scope)?)
+            }
+        })
     }
 
-    /// The types and constants between `<` and `>` after the name of an item.
-    pub fn arguments(&mut self, item: ItemId, written: &PathArguments, scope: &Scope) -> Read<Vec<Ty>> {
-        let PathArguments::AngleBracketed(list) = written else { return Ok(Vec::new()) };
-        let mut arguments = Vec::new();
-        for argument in &list.args {
-            match argument {
-                GenericArgument::Type(ty) if !self.is_a_constant(ty, scope) => arguments.push(self.ty(ty, scope)?),
-                GenericArgument::Type(_) | GenericArgument::Const(_) => {
-                    let constant = syn::parse2(quote::quote!(#argument)).expect("a constant is an expression");
-                    let ty = self.type_of_constant(item, arguments.len())?;
-                    arguments.push(self.count(&constant, &ty, scope)?);
+    /// The generic arguments of an item: those that are known, then those between `<` and `>`, then the defaults.
+    pub fn arguments(
+        &mut self,
+        item: ItemId,
+        mut all: Vec<Ty>,
+        written: &PathArguments,
+        scope: &Scope,
+        infers: bool,
+    ) -> Read<Vec<Ty>> {
+        let syntax = self.items.syntax(item)?;
+        let mut given = listed(written)
+            .filter(|own| matches!(own, GenericArgument::Type(_) | GenericArgument::Const(_)))
+            .peekable();
+        let infers = infers && given.peek().is_none();
+        let mut signature = if let PathArguments::Parenthesized(own) = written { Some(&own.inputs) } else { None };
+        for parameter in syntax.generics().into_iter().flat_map(|own| &own.params) {
+            let argument = match parameter {
+                GenericParam::Lifetime(_) => continue,
+                GenericParam::Const(own) => {
+                    let inner = self.generics(item)?;
+                    let ty = self.lower(&own.ty, &inner.scope)?;
+                    match (given.next(), &own.default) {
+                        (Some(value), _) => {
+                            let value = syn::parse2(quote::quote!(#value))
+                                .map_err(|_| unsupported(self.place_of_syntax(value), "this constant"))?;
+                            self.count(&value, &ty, scope)?
+                        }
+                        (None, Some(default)) if !infers => self.count(default, &ty, &inner.scope)?.substituted(&all),
+                        _ => self.table.fresh(),
+                    }
                 }
-                _ => {}
-            }
+                GenericParam::Type(own) => match (signature.take(), given.next(), &own.default) {
+                    (Some(inputs), ..) => Ty::of(Head::Tuple, self.all(inputs, scope)?),
+                    (_, Some(GenericArgument::Type(ty)), _) => self.lower(ty, scope)?,
+                    (_, None, Some(default)) if !infers => {
+                        let inner = self.generics(item)?;
+                        self.lower(default, &inner.scope)?.substituted(&all)
+                    }
+                    _ => self.table.fresh(),
+                },
+            };
+            all.push(argument);
         }
-        Ok(arguments)
+        Ok(all)
     }
 
-    fn is_a_constant(&self, written: &Type, scope: &Scope) -> bool {
-        let Type::Path(path) = written else { return false };
-        let Ok(Def::Item(item)) = self.items().resolve(scope.module, &path.path, Space::Value) else { return false };
-        self.items()[item].kind == Kind::Constant && scope.get(&self.items()[item].name).is_none()
-    }
-
-    /// That of an item's generic parameter at a position, with lifetimes left out.
-    fn type_of_constant(&mut self, item: ItemId, position: usize) -> Read<Ty> {
-        let syntax = self.items().syntax(item)?;
-        let parameters = syntax.generics().into_iter().flat_map(|own| &own.params);
-        match parameters.filter(|own| !matches!(own, GenericParam::Lifetime(_))).nth(position) {
-            Some(GenericParam::Const(own)) => {
-                self.ty(&own.ty, &Scope { module: self.items()[item].module, generics: Vec::new() })
-            }
-            _ => Err(refusal(
-                self.items()[item].place,
-                "this is not Rust: a constant is passed for no `const` parameter",
+    /// The claim that a type implements the trait that the first so many segments of a path name.
+    pub fn trait_claim(
+        &mut self,
+        subject: &Ty,
+        path: &syn::Path,
+        length: usize,
+        scope: &Scope,
+        infers: bool,
+    ) -> Read<Ty> {
+        let (last, extra) = (&path.segments[length - 1], usize::from(path.leading_colon.is_some()));
+        let place = self.items.places.of_span(last.ident.span());
+        match self.program.items.resolve(scope.module, &words_of(path)[..length + extra], Space::Type, place)?.0 {
+            Def::Item(item) if matches!(*self.items.syntax(item)?, Syntax::Trait(_)) => Ok(Ty::of(
+                Head::Trait(item),
+                self.arguments(item, vec![subject.clone()], &last.arguments, scope, infers)?,
             )),
+            Def::Foreign(path) => Ok(subject.inside(Head::ForeignTrait(path.into()))),
+            _ => Err(unsupported(place, "this trait")),
         }
     }
 
-    /// The scope inside an item, with a new variable for each of its parameters.
-    pub fn scope_of(&mut self, item: ItemId, outer: Option<Scope>) -> Read<Scope> {
-        let syntax = self.items().syntax(item)?;
-        let module = self.items()[item].module;
-        let mut scope = Scope { module, generics: outer.map(|outer| outer.generics).unwrap_or_default() };
-        if matches!(*syntax, Syntax::Trait(_) | Syntax::Impl(_)) {
-            scope.generics.push(("Self".into(), self.table.fresh()));
-        }
-        for parameter in syntax.generics().into_iter().flat_map(|generics| &generics.params) {
-            if let GenericParam::Type(syn::TypeParam { ident, .. })
-            | GenericParam::Const(syn::ConstParam { ident, .. }) = parameter
-            {
-                scope.generics.push((spelling(ident), self.table.fresh()));
+    /// All that some bounds claim of a type.
+    pub fn bounds(&mut self, subject: &Ty, bounds: &[&TypeParamBound], scope: &Scope) -> Read<Vec<Ty>> {
+        let mut claims = Vec::new();
+        for bound in bounds {
+            let TypeParamBound::Trait(syn::TraitBound { path, modifier: syn::TraitBoundModifier::None, .. }) = bound
+            else {
+                continue;
+            };
+            let claim = self.trait_claim(subject, path, path.segments.len(), scope, false)?;
+            let last = &path.segments[path.segments.len() - 1];
+            claims.push(claim.clone());
+            if !matches!(claim.head(), Head::Trait(_)) {
+                continue;
             }
-        }
-        if let Syntax::Impl(head) = &*syntax {
-            let own = self.ty(&head.self_ty, &scope)?;
-            self.table.unify(&scope.generics[0].1, &own);
-        }
-        Ok(scope)
-    }
-
-    /// A struct or an enum, for types that are still open.
-    pub fn generic(&mut self, item: ItemId) -> Read<Ty> {
-        Ok(Ty::of(Head::Data(item), self.scope_of(item, None)?.generics.into_iter().map(|(_, ty)| ty)))
-    }
-
-    /// Notes what an item demands of its parameters.
-    pub fn bounds_of(&mut self, item: ItemId, scope: &Scope) -> Read<()> {
-        let syntax = self.items().syntax(item)?;
-        let Some(generics) = syntax.generics() else { return Ok(()) };
-        for parameter in generics.type_params() {
-            let ty = scope.get(&spelling(&parameter.ident)).expect("it is in scope").clone();
-            parameter.bounds.iter().try_for_each(|bound| self.bound(&ty, bound, scope))?;
-        }
-        for predicate in generics.where_clause.iter().flat_map(|clause| &clause.predicates) {
-            if let syn::WherePredicate::Type(predicate) = predicate {
-                let ty = self.ty(&predicate.bounded_ty, scope)?;
-                predicate.bounds.iter().try_for_each(|bound| self.bound(&ty, bound, scope))?;
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn bound(&mut self, ty: &Ty, bound: &TypeParamBound, scope: &Scope) -> Read<()> {
-        let TypeParamBound::Trait(syn::TraitBound { path, .. }) = bound else { return Ok(()) };
-        let last = path.segments.last().expect("a path has a segment");
-        let place = self.place(scope, path);
-        let def = self.items().resolve(scope.module, path, Space::Type)?;
-        let name = spelling(&last.ident);
-        let is = |own: &str| def == Def::Item(self.items().library(own));
-        let is_future = is("Future");
-        let is_same = is("Is");
-        let shape = match &last.arguments {
-            PathArguments::Parenthesized(signature) => {
+            let place = self.items.places.of_span(last.ident.span());
+            if let PathArguments::Parenthesized(signature) = &last.arguments {
                 let result = self.result(&signature.output, scope)?;
-                let result = if name.starts_with("Async") { Ty::of(Head::Future, [result]) } else { result };
-                Some(Ty::function(self.all(&signature.inputs, scope)?, result))
+                let result =
+                    if spelling(&last.ident).starts_with("Async") { result.inside(Head::Future) } else { result };
+                claims.push(Ty::of(Head::Equals, [self.associated_in(vec![claim.clone()], "Output", place)?, result]));
             }
-            _ if is_same => self.arguments(self.items().library("Is"), &last.arguments, scope)?.pop(),
-            _ if is_future => Some(Ty::of(Head::Future, [self.table.fresh()])),
-            _ => None,
-        };
-        match shape {
-            Some(shape) => drop(self.table.unify(ty, &shape)),
-            None => self.table.bounds.push((ty.clone(), def, name)),
-        }
-        let PathArguments::AngleBracketed(list) = &last.arguments else { return Ok(()) };
-        for argument in &list.args {
-            if let GenericArgument::AssocType(binding) = argument {
-                let own = self.projection(ty.clone(), &spelling(&binding.ident), place);
-                let written = self.ty(&binding.ty, scope)?;
-                self.table.unify(&own, &written);
+            for argument in listed(&last.arguments) {
+                match argument {
+                    GenericArgument::AssocType(own) => {
+                        let associated = self.associated_in(vec![claim.clone()], &spelling(&own.ident), place)?;
+                        let meaning = self.lower(&own.ty, scope)?;
+                        claims.extend(
+                            matches!(associated.head(), Head::Assoc(_))
+                                .then(|| Ty::of(Head::Equals, [associated, meaning])),
+                        );
+                    }
+                    GenericArgument::Constraint(own) => {
+                        let associated = self.associated_in(vec![claim.clone()], &spelling(&own.ident), place)?;
+                        claims.extend(self.bounds(&associated, &own.bounds.iter().collect::<Vec<_>>(), scope)?);
+                    }
+                    _ => {}
+                }
             }
         }
-        Ok(())
+        Ok(claims)
     }
+}
 
-    /// A function or a constant for types that are still open, and the scope inside it.
-    pub fn instantiate(&mut self, item: ItemId) -> Read<(Instance, Scope)> {
-        let syntax = self.items().syntax(item)?;
-        let owner = self.items()[item].owner;
-        let outer = owner.map(|owner| self.scope_of(owner, None)).transpose()?;
-        let scope = self.scope_of(item, outer)?;
-        owner.into_iter().chain([item]).try_for_each(|own| self.bounds_of(own, &scope))?;
-        let signature = match &*syntax {
-            Syntax::Constant(ty, _) => Ty::function([], self.ty(ty, &scope)?),
-            Syntax::Function(syn::TraitItemFn { sig, .. }) => {
-                let written = sig.inputs.iter().map(|input| match input {
-                    FnArg::Receiver(receiver) => &*receiver.ty,
-                    FnArg::Typed(parameter) => &*parameter.ty,
-                });
-                let parameters = self.all(written, &scope)?;
-                let result = self.result(&sig.output, &scope)?;
-                Ty::function(parameters, if sig.asyncness.is_some() { Ty::of(Head::Future, [result]) } else { result })
-            }
-            _ => return Err(unsupported(self.items()[item].place, "this use of an item")),
-        };
-        Ok((Instance { item, generics: scope.generics.iter().map(|(_, ty)| ty.clone()).collect(), signature }, scope))
-    }
-
-    /// Notes that the result of a call is to be found in the callee's body, if it is an `impl Trait`.
-    pub fn look_behind(&mut self, instance: &Instance, place: Place) -> Read<()> {
-        let syntax = self.items().syntax(instance.item)?;
-        let is_hidden = matches!(syntax.signature().map(|own| &own.output), Some(ReturnType::Type(_, ty)) if matches!(**ty, Type::ImplTrait(_)));
-        if is_hidden && self.table.is_free(instance.signature.split_result().1) {
-            self.table.pending.push((Pending::Hidden(instance.clone()), place));
-        }
-        Ok(())
-    }
-
-    /// The types of the fields of one variant of a struct or an enum.
-    pub fn fields(&mut self, ty: &Ty, variant: usize) -> Read<Vec<(String, Ty)>> {
-        let ty = self.table.shallow(ty);
-        let Some(item) = ty.item() else {
-            let parts = ty.parts().iter().filter(|_| ty.is(&Head::Tuple));
-            return Ok(parts.enumerate().map(|(index, part)| (index.to_string(), part.clone())).collect());
-        };
-        self.items().check_attributes(item)?;
-        let syntax = self.items().syntax(item)?;
-        let mut scope = self.scope_of(item, None)?;
-        scope.generics.iter_mut().zip(ty.parts()).for_each(|(parameter, argument)| parameter.1 = argument.clone());
-        scope.generics.push(("Self".into(), ty));
-        let fields = syntax.variants().get(variant).into_iter().flat_map(|variant| &variant.fields);
-        fields.map(|(name, written)| Ok((name.clone(), self.ty(written, &scope)?))).collect()
-    }
+pub(super) fn listed(arguments: &PathArguments) -> impl Iterator<Item = &GenericArgument> {
+    if let PathArguments::AngleBracketed(list) = arguments { Some(&list.args) } else { None }.into_iter().flatten()
 }

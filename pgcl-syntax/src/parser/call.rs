@@ -11,7 +11,10 @@ use crate::{Diagnostic, Place, limits};
 impl Parser<'_> {
     /// The procedure with this name, or the one Rust function whose path ends in it.
     pub(super) fn callee_named(&self, name: &str) -> Option<Callee> {
-        let paths = || self.imports.iter().map(|import| import.path.join("::")).zip(0..);
+        let name = name.trim_start_matches("self::");
+        let paths = || {
+            self.imports.iter().map(|import| import.path.join("::").trim_start_matches("self::").to_owned()).zip(0..)
+        };
         let mut ending = paths().filter(|(path, _)| path.strip_suffix(name).is_some_and(|start| start.ends_with("::")));
         let import = paths().find(|(path, _)| path == name).or(ending.next().filter(|_| ending.next().is_none()));
         let proc = self.procs.iter().position(|proc| proc.name == name).map(|index| Callee::Proc(index as u32));

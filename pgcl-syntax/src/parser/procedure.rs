@@ -118,9 +118,13 @@ impl<'a> Parser<'a> {
     pub(super) fn import(&mut self) -> Parsed<()> {
         let file = match (self.tokens.peek(0).kind, self.tokens.spelling(0)) {
             (Kind::Quoted, text) => Some(text[1..text.len() - 1].replace("\\\\", "\\")),
-            (_, "self") => None,
+            (Kind::Word, _) => {
+                let place = self.tokens.peek(0).place;
+                return self.import_tree(Import { file: None, file_place: place, path: Vec::new(), place });
+            }
             _ => {
-                let advice = "write `use \"../src/lib.rs\"::name;`, or `use self::name;` for the file of this macro";
+                let advice =
+                    "write `use \"../src/lib.rs\"::name;`, or in a macro any Rust path, as in `use crate::name;`";
                 return Err(self.tokens.expected("the path of a Rust file").help(advice));
             }
         };
