@@ -6,27 +6,22 @@ use crate::beside;
 use crate::generated::Writer;
 
 const WORLDS: usize = 3;
-const PROBES: usize = 160;
+const PROBES: usize = 250;
 
 /// Each type with a value of it.
-const VALUES: [(&str, &str); 16] = [
+const VALUES: [(&str, &str); 10] = [
     ("A", "A(3)"),
-    ("&A", "&A(4)"),
-    ("&mut A", "&mut A(5)"),
-    ("&&A", "&&A(6)"),
     ("B", "B(A(7))"),
-    ("&B", "&B(A(8))"),
     ("u8", "9u8"),
-    ("&u8", "&10u8"),
     ("i32", "11"),
     ("[u8; 2]", "[1u8, 2]"),
-    ("&[u8]", "&[1u8, 2][..]"),
     ("W<u8>", "W(12u8)"),
     ("W<A>", "W(A(13))"),
     ("Option<A>", "Some(A(14))"),
     ("(A, u8)", "(A(15), 1u8)"),
     ("std::ops::Range<u8>", "1..3u8"),
 ];
+const REFERENCES: [&str; 7] = ["", "", "", "&", "&", "&mut ", "&&"];
 const RECEIVERS: [&str; 3] = ["self", "&self", "&mut self"];
 /// The standard library has the later ones too.
 const NAMES: [&str; 8] = ["m", "m", "m", "clone", "len", "into", "count", "is_empty"];
@@ -60,7 +55,7 @@ const ITEMS: [&str; 25] = [
     "const _: () = { impl Q for ? {} };",
 ];
 
-/// Bodies of functions. `$` is a variable with some value, and `~` a way to pass that on.
+/// Bodies of functions. Each has a variable `v`, and `~` is a way to pass that on.
 const BODIES: [&str; 30] = [
     "(~).@()",
     "(~).@()",
@@ -93,23 +88,32 @@ const BODIES: [&str; 30] = [
     "let a: &A = ~; let b = a.clone(); b.0 as i64 + <(A, u8)>::default().0.0 as i64",
     "match ~ { A(n) | A(n) if { let n: &u8 = &n; *n > 4 } => n.@(), other => other.@() }",
 ];
-const PASSINGS: [&str; 8] = ["v", "v", "&v", "&mut v", "&&v", "*v", "&*v", "&mut *v"];
+const PASSINGS: [&str; 8] = ["v", "v", "v", "&v", "&v", "&mut v", "&mut v", "*v"];
+
+/// The types that one program is about, and the name of its method.
+struct Theme {
+    values: [(&'static str, &'static str); 3],
+    name: &'static str,
+}
 
 impl Writer {
-    fn filled(&mut self, template: &str, name: &str) -> String {
-        let ty = if self.below(8) == 0 { "[u8]" } else { VALUES[self.below(VALUES.len())].0 };
-        let text = template.replace("?Sized", "SIZED").replace('?', ty).replace("SIZED", "?Sized").replace('@', name);
+    fn filled(&mut self, template: &str, theme: &Theme) -> String {
+        let ty = theme.values[self.below(3)].0;
+        let ty = self.pick(&REFERENCES).to_owned() + if ty == "[u8; 2]" && self.below(2) == 0 { "[u8]" } else { ty };
+        let text =
+            template.replace("?Sized", "SIZED").replace('?', &ty).replace("SIZED", "?Sized").replace('@', theme.name);
         let text = text.replace('%', self.pick(&RECEIVERS)).replace('~', self.pick(&PASSINGS));
         text.replace('#', &(100 + self.below(900)).to_string())
     }
 
     fn world(&mut self) -> Vec<String> {
         let (name, receiver) = (self.pick(&NAMES), self.pick(&RECEIVERS));
+        let theme = Theme { values: [VALUES[0], VALUES[1 + self.below(4)], VALUES[1 + self.below(9)]], name };
         let head = "struct A(u8); struct B(A); #[derive(Clone, PartialEq, PartialOrd)] struct W<X>(X); trait G<X> { fn g(&self, _: X) -> i64; }";
         let mut lines = vec![head.to_owned(), format!("trait P {{ fn {name}({receiver}) -> i64 {{ 1 }} }}")];
-        lines.push(self.filled("mod hidden { pub trait Q { fn @(%) -> i64 where Self: Sized { 2 } } }", name));
+        lines.push(self.filled("mod hidden { pub trait Q { fn @(%) -> i64 where Self: Sized { 2 } } }", &theme));
         lines.extend((self.below(3) == 0).then(|| "use hidden::Q;".to_owned()));
-        for _ in 0..self.below(12) {
+        for _ in 0..3 + self.below(12) {
             let body = if self.below(4) == 0 { String::new() } else { format!("fn @({receiver}) -> i64 {{ # }}") };
             let head = self.pick(&[
                 "impl P for ?",
@@ -118,15 +122,19 @@ impl Writer {
                 "impl<X: P> P for &mut X",
                 "impl<X: Copy> P for W<X>",
             ]);
-            lines.push(self.filled(&format!("{head} {{ {body} }}"), name));
+            lines.push(self.filled(&format!("{head} {{ {body} }}"), &theme));
         }
-        for _ in 0..8 + self.below(24) {
+        for _ in 0..15 + self.below(40) {
             let template = self.pick(&ITEMS).replace(" Q for", " hidden::Q for");
-            lines.push(self.filled(&template, name));
+            lines.push(self.filled(&template, &theme));
         }
         for number in 0..PROBES {
-            let (value, body) = (VALUES[self.below(VALUES.len())].1, self.pick(&BODIES));
-            lines.push(format!("pub fn probe{number}() -> i64 {{ let mut v = {value}; {} }}", self.filled(body, name)));
+            let (value, body) = (theme.values[self.below(3)].1, self.pick(&BODIES));
+            lines.push(format!(
+                "pub fn probe{number}() -> i64 {{ let mut v = {}({value}); {} }}",
+                self.pick(&REFERENCES),
+                self.filled(body, &theme)
+            ));
         }
         lines
     }

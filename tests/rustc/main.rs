@@ -8,6 +8,7 @@ mod draws;
 mod generated;
 mod generated_rivals;
 mod methods;
+mod readings;
 mod refusals;
 mod subjects;
 

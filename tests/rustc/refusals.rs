@@ -24,9 +24,15 @@ fn what_is_not_understood_is_refused_at_its_line() {
             "mod a { pub const N: u8 = 1; } mod b { pub const N: u8 = 2; } use a::*; use b::*; fn f() -> u8 {\n N }",
             "two ways",
         ),
-        ("#[cfg(unix)] const N: u8 = 1; #[cfg(not(unix))] const N: u8 = 2; fn f() -> u8 {\n N }", "two ways"),
+        (
+            "#[cfg(feature = \"a\")] const N: u8 = 1; #[cfg(not(feature = \"a\"))] const N: u8 = 2; fn f() -> u8 {\n N }",
+            "two ways",
+        ),
         ("fn f() -> u8 {\n #[cfg(feature = \"fast\")] return 2; 1 }", "`cfg`"),
-        ("#[cfg_attr(unix, repr(u8))] enum A { B = !0 } fn f() -> u64 {\n A::B as u64 }", "`repr` under a `cfg`"),
+        (
+            "#[cfg_attr(feature = \"a\", repr(u8))] enum A { B = !0 } fn f() -> u64 {\n A::B as u64 }",
+            "`repr` under a `cfg`",
+        ),
         ("fn f() -> u8 { let mut a = 0..9u8;\n a.by_ref().zip(0..3).count(); a.start }", "one more item"),
         ("fn f() -> u8 { let n = 200;\n if false { other::wide(n); } (n + 100) as u8 }", "not known"),
         ("fn f() -> u8 { g() }\n#[cached] fn g() -> u8 { 1 }", "`#[cached]`"),

@@ -258,6 +258,7 @@ impl<'a, 'f> Checker<'a, 'f> {
     /// A literal is an `i32` only if nothing says otherwise, and what is not read might.
     fn refuse_guesses(&mut self) -> Read<()> {
         let open = self.open_claims();
+        self.doubted.extend(open.iter().filter(|own| own.0.has(Ty::FOREIGN)).cloned());
         let is_guessed = |ty: &Ty| {
             let mut variables = self.table.variables(ty);
             for (claim, _) in &open {

@@ -146,7 +146,9 @@ impl Typer<'_, '_> {
 
     /// Those of the bounds at hand, or else of what is promised of a type, of which some part agrees with a claim or an associated type.
     fn matching_assumptions(&mut self, wanted: &Ty, part: fn(&Ty) -> &Ty) -> Vec<Ty> {
-        let is_alike = |own: &Ty| !own.parts().is_empty() && part(own).head() == wanted.head();
+        let is_alike = |own: &Ty| {
+            own.is(&Head::Equals) == matches!(wanted.head(), Head::Assoc(_)) && part(own).head() == wanted.head()
+        };
         let mut found = Vec::new();
         for is_promised in [false, true] {
             let all = match is_promised {
@@ -213,6 +215,12 @@ impl Typer<'_, '_> {
 
     fn select_impl(&mut self, claim: &Ty) -> (Answer, Selected) {
         let Some(claim) = &self.as_impls_have_it(claim) else { return (Answer::Open, None) };
+        // The `impl`s of a type that is not read are not all known, so the only one that is says nothing of the other types.
+        if matches!(claim.inner().head(), Head::Foreign(_))
+            && claim.parts().iter().any(|own| matches!(own.head(), Head::Var(_)))
+        {
+            return (Answer::Open, None);
+        }
         let mut all = self.candidates(claim);
         all.retain(|own| self.trial(|typer| typer.match_header(own.item, claim).is_some()));
         if all.len() > 1 {
