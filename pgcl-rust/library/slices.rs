@@ -93,7 +93,10 @@ impl<T> [T] {
             for index in (0..end).rev() { if self[index + 1] < self[index] { self.swap(index, index + 1) } }
         }
     }
-    fn sort_unstable(&mut self) { self.sort() }
+    fn sort_unstable(&mut self) {
+        for item in self.iter() { has_no_ties(item, item); }
+        self.sort()
+    }
 }
 
 impl<T> AsRef<[T]> for [T] { fn as_ref(&self) -> &[T] { self } }

@@ -10,6 +10,7 @@ use pgcl_syntax::Place;
 use pgcl_syntax::ast::BinaryOp;
 
 use crate::Refusal;
+use crate::items::ItemId;
 use crate::types::{Instance, Ty};
 
 /// An index into [`Definition::locals`], and likewise below.
@@ -32,6 +33,8 @@ pub(crate) enum Code {
 
 /// A function as it is checked, for its own generic parameters.
 pub(crate) struct Definition {
+    /// A constant in a type has none.
+    pub item: Option<ItemId>,
     pub function: Rc<Function>,
     pub result: Ty,
     pub is_library: bool,

@@ -15,13 +15,11 @@ use crate::{Read, Refusal};
 const MOST_CALLS: usize = 2000;
 const MOST_LISTED: usize = 20;
 
+type Found = Read<(Rc<Instance>, Code)>;
+
 impl Program<'_> {
     /// Shows `see` the code of some calls and of all that they reach, as long as it asks for more. Says whether that was all.
-    fn reach(
-        &mut self,
-        mut open: Vec<Read<Rc<Instance>>>,
-        see: &mut dyn FnMut(&Self, Read<(Rc<Instance>, Code)>) -> bool,
-    ) -> bool {
+    fn reach(&mut self, mut open: Vec<Read<Rc<Instance>>>, see: &mut dyn FnMut(&Self, Found) -> bool) -> bool {
         let mut seen = HashSet::new();
         while let Some(call) = open.pop().filter(|_| seen.len() < MOST_CALLS) {
             if call.as_ref().is_ok_and(|own| !seen.insert(own.clone())) {

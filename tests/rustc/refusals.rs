@@ -35,6 +35,17 @@ fn what_is_not_understood_is_refused_at_its_line() {
         ),
         ("fn f() -> u8 { let mut a = 0..9u8;\n a.by_ref().zip(0..3).count(); a.start }", "one more item"),
         ("fn f() -> u8 { let n = 200;\n if false { other::wide(n); } (n + 100) as u8 }", "not known"),
+        (
+            "#[derive(PartialEq, Eq, PartialOrd)] struct A(u8); impl Ord for A { fn cmp(&self, _: &A) -> std::cmp::Ordering { 0.cmp(&0) } }
+             fn f() -> u8 { let mut all = [A(1), A(2)]; all.sort_unstable(); all[0].0 }",
+            "ties",
+        ),
+        (
+            "struct A; impl Iterator for A { type Item = u8; fn next(&mut self) -> Option<u8> { Some(0) } fn nth(&mut self, _: usize) -> Option<u8> { Some(1) } }
+             fn f() -> u8 { (0..1).chain(A).nth(3).unwrap() }",
+            "`nth` of its own",
+        ),
+        ("trait T { fn n(&self) -> u8 { 1 } } impl T for other::A {} fn g() -> other::A { other::A::default() } fn f() -> u8 {\n g().n() }", "`A::n`"),
         ("fn f() -> u8 { g() }\n#[cached] fn g() -> u8 { 1 }", "`#[cached]`"),
         ("use other::*; fn f() -> u8 { match 1 {\n LIMIT => 1, _ => 2 } }", "may be a constant"),
         ("fn f() -> u8 { let mut n = 0;\n log::debug!(\"{}\", { n += 1; n }); n }", "have an effect"),

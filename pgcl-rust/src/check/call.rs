@@ -199,6 +199,12 @@ impl Checker<'_, '_> {
             arguments.insert(0, Argument::Checked(self.borrowed(receiver, Head::Ref)));
             return self.call_unread(&unread, true, arguments, at);
         };
+        // A type that is not read may have a method of that name itself.
+        let is_of_another_crate =
+            matches!(steps[pick.steps].head(), Head::Foreign(path) if path[0] != "std" && path.len() > 1);
+        if is_of_another_crate && !self.items.is_library(member) {
+            self.procedure_for(&unread, at)?;
+        }
         let receiver = self.along(receiver, &steps[..=pick.steps])?;
         let receiver = match pick.borrow {
             Some(head) => self.borrowed(receiver, head),

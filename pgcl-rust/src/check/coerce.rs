@@ -66,7 +66,11 @@ impl Checker<'_, '_> {
         let (source, target, place) = (self.table.shallow(from.inner()), self.table.shallow(to.inner()), node.place);
         let is_unsized = match (source.head(), target.head()) {
             (Head::Array, Head::Slice) => self.table.unify(source.inner(), target.inner()),
-            (Head::Dyn, Head::Dyn) => self.table.unify(&source, &target) || true,
+            // If they differ, the second is of a supertrait.
+            (Head::Dyn, Head::Dyn) => {
+                self.table.unify(&source, &target);
+                true
+            }
             (_, Head::Dyn) => !self.table.is_free(&source),
             _ => false,
         };

@@ -149,7 +149,7 @@ impl<'a, 'f> Checker<'a, 'f> {
             Syntax::Constant(_, Some(value)) => checker.expect(value, result),
             _ => unreachable!("it has a body"),
         })?;
-        checker.finish(function, result)
+        checker.finish(function, result).map(|own| Definition { item: Some(item), ..own })
     }
 
     /// Takes on the bounds of an item. Gives its signature, in which each `impl Trait` that it returns is to be inferred.
@@ -244,6 +244,7 @@ impl<'a, 'f> Checker<'a, 'f> {
             signature: self.table.resolved(&own.signature),
         };
         Ok(Definition {
+            item: None,
             function: Rc::new(function),
             result: self.table.resolved(result),
             is_library: self.items.is_in_library(self.scope.module),

@@ -165,7 +165,7 @@ impl Checker<'_, '_> {
             let is_a_list = matches!(step.head(), Head::Array | Head::Slice);
             let is_a_range = own.item().is_some_and(|item| self.items.is_library(item));
             let is_built_in = is_a_list && (is_a_range || self.table.unify(&own, &Ty::int("usize")));
-            if !is_built_in && (step.is_a_reference() || self.evaluate(&claim) < Answer::Open) {
+            if !is_built_in && (step.is_a_reference() || self.evaluate(&claim) == Answer::No) {
                 continue;
             }
             let whole = self.along(whole, &steps[..=count])?.0;

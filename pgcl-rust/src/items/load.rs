@@ -121,7 +121,7 @@ impl Items<'_> {
     /// Adds some items to a module, and gives the macros that are defined after them.
     pub(super) fn add_chunk(&mut self, module: ModuleId, chunk: Chunk, folders: &Folders, depth: usize) -> Macros {
         let (number, outline, mut macros) =
-            (self.modules[module.0].chunks.len(), chunk.outline.clone(), chunk.macros[0].1.clone());
+            (self.modules[module.0].chunks.len(), chunk.outline.clone(), chunk.macros[0].1);
         self.modules[module.0].chunks.push(chunk.clone());
         self.modules[module.0].asked.clear();
         // A macro that an item calls may be imported further down.
@@ -129,11 +129,11 @@ impl Items<'_> {
             for &position in
                 outline.special.iter().filter(|&&own| (outline.pieces[own].keyword == Keyword::Use) == is_an_import)
             {
-                let written = Written { macros: macros.clone(), ..chunk.written(position) };
+                let written = Written { macros, ..chunk.written(position) };
                 let presence = chunk.presence.min(self.presence_of(&written, module));
                 if let Some(more) = self.add_special(module, written, presence, folders, depth) {
                     macros = more;
-                    self.modules[module.0].chunks[number].macros.push((position + 1, macros.clone()));
+                    self.modules[module.0].chunks[number].macros.push((position + 1, macros));
                 }
             }
         }
@@ -161,7 +161,7 @@ impl Items<'_> {
                     && self.attributes(&written, module, "macro_use").iter().any(|own| own.is("macro_use"))
                 {
                     self.load(inner);
-                    return Some(self.modules[inner.0].macros_at_the_end.clone());
+                    return Some(self.modules[inner.0].macros_at_the_end);
                 }
             }
             _ if presence == Presence::Absent && written.keyword != Keyword::Impl => {}
@@ -212,7 +212,7 @@ impl Items<'_> {
         }
         let module = self.add_module(name, Some(parent), self.home(parent), presence);
         self.modules[module.0].pending =
-            Some(Pending { files, folders: [folder.clone(), folder], macros: written.macros.clone() });
+            Some(Pending { files, folders: [folder.clone(), folder], macros: written.macros });
         self.modules[module.0].declaration = Some(written.clone());
         self.modules[parent.0].children.push(module);
         module

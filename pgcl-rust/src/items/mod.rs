@@ -78,11 +78,11 @@ struct Chunk {
 
 impl Chunk {
     fn new((source, outline): (Rc<Source>, Arc<Outline>), presence: Presence, macros: &Macros) -> Self {
-        Self { source, outline, presence, macros: vec![(0, macros.clone())] }
+        Self { source, outline, presence, macros: vec![(0, *macros)] }
     }
 
     fn written(&self, position: usize) -> Written {
-        let macros = self.macros[self.macros.partition_point(|(start, _)| *start <= position) - 1].1.clone();
+        let macros = self.macros[self.macros.partition_point(|(start, _)| *start <= position) - 1].1;
         Written { source: self.source.clone(), outline: self.outline.clone(), position, macros }
     }
 
@@ -182,7 +182,7 @@ impl Items<'_> {
     }
 
     pub fn macros_at(&self, item: ItemId) -> Macros {
-        self[item].written.macros.clone()
+        self[item].written.macros
     }
 
     pub fn can_see(&self, viewer: ModuleId, visibility: Visibility) -> bool {

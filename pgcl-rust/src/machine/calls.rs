@@ -12,10 +12,11 @@ use super::{Frame, Machine, Run};
 use crate::Refusal;
 use crate::code::{Body, CallId, Code, Function};
 use crate::items::{Def, ItemId};
+use crate::source::Keyword;
 use crate::types::{Instance, Ty};
 
 /// The members of an iterator that the library uses where the standard library does.
-const MIRRORED: [&str; 6] = ["Item", "next", "next_back", "nth", "nth_back", "size_hint"];
+const MIRRORED: [&str; 4] = ["Item", "next", "next_back", "size_hint"];
 
 impl Machine<'_, '_> {
     pub(super) fn call_numbered(&mut self, id: CallId, arguments: Vec<Value>) -> Run<Value> {
@@ -50,7 +51,14 @@ impl Machine<'_, '_> {
         let Some(block) = items[member].owner.filter(|&block| items.trait_of(block).is_some_and(is_an_iterator)) else {
             return Ok(());
         };
-        match items.member_names(block).into_iter().filter(|own| !MIRRORED.contains(&own.as_str())).min() {
+        // Only the adaptors' own methods skip exactly as the standard library's do.
+        let callers = self.frames.iter().rev().take_while(|own| own.body.is_library).filter_map(|own| own.body.item);
+        let mut provided =
+            callers.filter(|&own| items[own].owner.is_some_and(|owner| items[owner].keyword == Keyword::Trait));
+        let skips = |item: ItemId| items[item].name.starts_with("nth");
+        let may_skip_otherwise = provided.any(|own| skips(own) || skips(member));
+        let is_mirrored = |name: &str| MIRRORED.contains(&name) || name.starts_with("nth") && !may_skip_otherwise;
+        match items.member_names(block).into_iter().filter(|own| !is_mirrored(own)).min() {
             Some(name) => Err(self.unsupported(&format!("this use of an iterator that has a `{name}` of its own"))),
             None => Ok(()),
         }

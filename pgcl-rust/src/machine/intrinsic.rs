@@ -88,7 +88,7 @@ impl Machine<'_, '_> {
                 Value::Scalar(Term::number(list.inside().ok_or_else(|| self.unusable(list))?.len()), Some(Value::INDEX))
             }
             ("repeated", [element]) => Value::parts(vec![element.clone(); self.count(&types[1])?]),
-            ("equal" | "partially_ordered" | "ordered", [left, right]) => {
+            ("equal" | "partially_ordered" | "ordered" | "has_no_ties", [left, right]) => {
                 let order = self.compared([left, right], &types[0], &name, &Term::truth(true))?;
                 Value::parts(order.map(Value::truth))
             }

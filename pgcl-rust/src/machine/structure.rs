@@ -68,10 +68,13 @@ impl Machine<'_, '_> {
         }
         let (path, count) = match name {
             "equal" => (["PartialEq", "eq"], 2),
-            "ordered" => (["Ord", "cmp"], 1),
+            "ordered" | "has_no_ties" => (["Ord", "cmp"], 1),
             _ => (["PartialOrd", "partial_cmp"], 2),
         };
         if let Some((_, block)) = self.written_by_hand(path, &vec![ty.clone(); count])? {
+            if name == "has_no_ties" {
+                return Err(self.lacks(ty, "has an order of its own whose ties an unstable sort may break in any way"));
+            }
             let names = block.map(|own| self.program.items.member_names(own)).unwrap_or_default();
             if names.iter().any(|own| ["ne", "lt", "le", "gt", "ge"].contains(&own.as_str())) {
                 return Err(self.lacks(ty, "has operators of its own and is a part of what is compared"));

@@ -137,7 +137,8 @@ fn repeated(
     while operator != '?' || rounds.is_empty() {
         let (end, separator) = (ends[rounds.len()], if rounds.is_empty() { &[] } else { separator });
         let start = end + separator.len();
-        let ways = starts_with(&input[end..], separator).then(|| prefixes(inner, &input[start..])).unwrap_or_default();
+        let ways =
+            if starts_with(&input[end..], separator) { prefixes(inner, &input[start..]) } else { Default::default() };
         let Some((length, bindings)) = ways.into_iter().max_by_key(|way| way.0).filter(|way| start + way.0 > end)
         else {
             break;

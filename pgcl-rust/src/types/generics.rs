@@ -284,12 +284,12 @@ impl Typer<'_, '_> {
     }
 
     /// The traits through which `T::Name` may be written. They are read from the syntax, since that may stand in a bound.
-    pub(super) fn written_bounds_on(&mut self, ty: &Ty, scope: &Scope) -> Read<Vec<Ty>> {
+    pub(super) fn written_bounds_on(&mut self, ty: &Ty, is_self: bool, scope: &Scope) -> Read<Vec<Ty>> {
         let mut claims = Vec::new();
         for &item in &scope.items {
             let syntax = self.items.syntax(item)?;
             match &*syntax {
-                _ if scope.get("Self") != Some(ty) => {}
+                _ if !is_self || scope.get("Self") != Some(ty) => {}
                 Syntax::Trait(_) => claims.push(Ty::of(Head::Trait(item), self.generics(item)?.parameters.clone())),
                 Syntax::Impl(head) if head.trait_.is_some() => claims.push(self.list(item, List::Header)?[0].clone()),
                 _ => {}

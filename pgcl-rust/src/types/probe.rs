@@ -145,7 +145,7 @@ impl Typer<'_, '_> {
         let Some(first) = picks.next() else { return Ok(None) };
         let mut key = |pick: &Pick| {
             let place = pick.member.filter(|&own| !self.items.is_library(own)).map(|own| self.items.place(own));
-            (place.map_or(Err(pick.member), Ok), pick.steps, pick.borrow.clone())
+            (place.ok_or(pick.member), pick.steps, pick.borrow.clone())
         };
         let wanted = key(&first);
         let is_alone = picks.all(|own| key(&own) == wanted);

@@ -166,7 +166,7 @@ impl Typer<'_, '_> {
             }
         };
         segments.iter().skip(taken).try_fold(ty, |ty, segment| {
-            let bounds = self.written_bounds_on(&ty, scope)?;
+            let bounds = self.written_bounds_on(&ty, first == "Self", scope)?;
             self.associated_in(bounds, &spelling(&segment.ident), place)
         })
     }
