@@ -31,7 +31,7 @@ pub(super) fn certify<A: Arithmetic>(
 
 #[cfg(test)]
 mod tests {
-    use super::super::arithmetic::Double;
+    use super::super::arithmetic::{Double, Exact};
     use super::*;
     use crate::tedd::Extremum;
 
@@ -48,6 +48,20 @@ mod tests {
         let verdicts =
             |value| [Round::Down, Round::Up].map(|round| certify(&Double, &waiting(0.5, 1.0), &[value], round));
         assert_eq!([1.99, 2.01, f64::NAN].map(verdicts), [[true, false], [false, true], [false, false]]);
+    }
+
+    #[test]
+    fn infinity_is_no_certificate() {
+        assert!(!certify(&Double, &waiting(0.5, 1.0), &[f64::INFINITY], Round::Up));
+    }
+
+    #[test]
+    fn an_exact_value_must_be_a_fixed_point() {
+        let mut cycle = Cycle::new(Extremum::Maximum);
+        let number = |value: i64| Exact.of(&value.into(), Round::Up);
+        cycle.add_choice(number(3), number(1), [].into_iter());
+        cycle.end_node();
+        assert_eq!([2, 3, 4].map(|value| certify(&Exact, &cycle, &[number(value)], Round::Up)), [false, true, false]);
     }
 
     #[test]

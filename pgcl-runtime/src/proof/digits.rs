@@ -105,3 +105,25 @@ impl Listener for Part<'_> {
         !known.is_over && known.bounds[self.part][Side::Lower] != known.bounds[self.part][Side::Upper]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tests::{parse, prepare};
+
+    #[test]
+    fn a_quotient_lies_between_its_opposite_ends_and_needs_evidence() {
+        let (_, _, store) = prepare(&parse("skip"), |_| Ok(()));
+        let known = |bounds: [[i64; 2]; 2]| Known {
+            bounds: bounds.map(|own| own.map(|end| store.leaf(end))).into(),
+            obstacles: Vec::new(),
+            is_over: false,
+        };
+        let number = |value: i64| Value::Finite(value.into());
+        assert_eq!(known([[4, 6], [1, 2]]).range(), Some([number(2), number(6)]));
+        assert_eq!(known([[4, 6], [0, 2]]).range(), Some([number(2), Value::Infinity]));
+        assert_eq!(known([[0, 1], [0, 0]]).range(), Some([number(0), Value::Infinity]));
+        assert!(matches!(known([[6, 6], [2, 2]]).pinned(3), Some(Pinned::Exact(_))));
+        assert!(known([[0, 0], [1, 2]]).pinned(3).is_some() && known([[0, 0], [0, 2]]).pinned(3).is_none());
+    }
+}

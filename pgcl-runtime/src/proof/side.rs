@@ -122,3 +122,20 @@ impl From<Precision> for Sides {
         Self { lower: is_exact || precision == Precision::Lower, upper: is_exact || precision == Precision::Upper }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sides_are_kept_only_where_all_have_them() {
+        for [first, second] in [[Sides::LOWER, Sides::UPPER], [Sides::UPPER, Sides::LOWER]] {
+            assert_eq!((first.and(second).precision(), first.and(Sides::BOTH)), (None, first));
+        }
+        for (sides, precision) in
+            [(Sides::BOTH, Precision::Exact), (Sides::LOWER, Precision::Lower), (Sides::UPPER, Precision::Upper)]
+        {
+            assert_eq!((sides.precision(), Sides::from(precision)), (Some(precision), sides));
+        }
+    }
+}

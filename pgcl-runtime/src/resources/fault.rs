@@ -19,6 +19,6 @@ mod tests {
     #[test]
     fn a_panic_is_a_fault_with_its_message() {
         assert_eq!(guarded(|| 1), Ok(1));
-        assert_eq!(guarded(|| panic!("at {}", line!().min(1))), Err::<(), _>(Stop::fault("at 1")));
+        assert_eq!(guarded(|| panic!("at {}", std::hint::black_box(1))), Err::<(), _>(Stop::fault("at 1")));
     }
 }

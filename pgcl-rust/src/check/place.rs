@@ -161,7 +161,8 @@ impl Checker<'_, '_> {
         let (position, own) = self.infer(&index.index)?;
         let (steps, own) = (self.known_steps(&whole.1, at)?, self.current(&own));
         for (count, step) in steps.iter().enumerate() {
-            let claim = self.claim("Index", [step.clone(), own.clone()]);
+            let wanted = self.table.fresh();
+            let claim = self.claim("Index", [step.clone(), wanted.clone()]);
             let is_a_list = matches!(step.head(), Head::Array | Head::Slice);
             let is_a_range = own.item().is_some_and(|item| self.items.is_library(item));
             let is_built_in = is_a_list && (is_a_range || self.table.unify(&own, &Ty::int("usize")));
@@ -172,6 +173,8 @@ impl Checker<'_, '_> {
             let whole = self.place_of(whole);
             return Ok(if !is_built_in {
                 self.require(&claim);
+                self.solve();
+                let position = self.coerce((position, own), &wanted)?;
                 let output = Ty::of(Head::Assoc(self.library_member("Index", "Output")), claim.parts().to_vec());
                 let node = self.overloaded(
                     [["Index", "index"], ["IndexMut", "index_mut"]],

@@ -87,9 +87,8 @@ impl Pass<'_> {
         let is_users = self.approach.is_by(Author::User);
         let mut focus = Focus { facts: site.facts.facts().clone(), assumed: store.lift(site.facts.formula())? };
         // A user's invariant has been shown not to be negative, with all that the program makes known.
-        if !(is_users && self.graph.is_as_written)
-            && !focus.at_most(store, &store.leaf(0), invariant, Effort::Firm)?.holds()
-        {
+        let is_checked = is_users && self.graph.is_as_written;
+        if !is_checked && !focus.at_most(store, &store.leaf(0), invariant, Effort::Firm)?.holds() {
             return Err(Hindrance::Undecided.at(site.place));
         }
         // An inner loop would see the states outside the focus.

@@ -116,3 +116,14 @@ impl System<'_> {
         Ok(false)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_cannot_be_counted_is_not_shown() {
+        assert_eq!(if_countable(Err(Stop::WideDraw(Default::default()))), Ok(false));
+        assert!(if_countable(Err(Stop::fault("any"))).is_err());
+    }
+}

@@ -93,6 +93,7 @@ fn induction_needs_a_pass_not_to_raise_the_invariant() {
     for (body, post) in [("cost(1);", "[x == 1]"), ("", "2 * [x == 1]"), ("", "2 * x")] {
         refused(Side::Upper, &highest(body, post));
     }
+    refused(Side::Upper, "nat x; @invariant([x == 1]) while x > 1 { x := 1 } query wp([x == 1]);");
     // It fails only after states that have passed.
     refused(
         Side::Upper,
@@ -164,6 +165,7 @@ fn a_subinvariant_must_not_be_lowered_and_is_infinite_only_where_the_value_is() 
     traps(Side::Lower, RETRIES, &wrong);
     traps(Side::Lower, "bool b; @ while b { skip } query wp(0);", &["subinvariant(0, 0)", "subinvariant([b], 5)"]);
     refused(Side::Lower, "bool b; int z; @subinvariant([b], z) while b { z -= 1 } query wp(0);");
+    refused(Side::Lower, "bool b; nat n, x; @subinvariant([b], 5) while b { x ~= uniform(0, n + 1) } query wp(0);");
     refused(Side::Lower, "bool a, b; @subinvariant(1, 9) while a { a := false; while b { skip } } query wp(1);");
 }
 
@@ -201,6 +203,8 @@ fn each_way_to_vanish_has_its_own_conditions() {
     assert_eq!(model("nat y;", "y + 1, x", "x -= 1; y := 2 * y"), "0010");
     assert_eq!(model("", "2^x, 2", "{ x += 1 } [1/2] { x := 0 }"), "0000");
     assert_eq!(model("", "x * x, 2", "{ x := 2 * x } [1/4] { x := 0 }"), "0000");
+    assert_eq!(model("", "x, 2", "{ { x := 2 * x } [1/2] { x := 0 } } [] { x := 0 }"), "0000");
+    assert_eq!(model("nat y;", "x + y * y, 2", "{ x := 2 * x } [1/2] { x := 0 }"), "0000");
     assert_eq!(model("nat n;", "n * x, 2", "{ x += 1 } [1/2] { x := 0 }"), "1000");
     assert_eq!(model("nat n;", "n * x, 2", "{ x += 1; n := 2 * n } [1/2] { x := 0 }"), "0000");
     // The chance of ending, or the fall, fades so fast that some runs never end.
@@ -295,5 +299,43 @@ fn an_estimate_counts_only_for_what_it_is_about() {
                     && is_exact(&whole, &whole)
             );
         }
+    });
+}
+
+#[test]
+fn an_infinite_witness_shows_nothing() {
+    with_system("bool b; while b { skip } query wp(0);", |system| {
+        let (one, terms) = ([system.store.leaf(1)], Terms::linear(system.graph.choice));
+        assert!(Witnessed::new(system, &one, [&one, &[system.store.infinity()]], &terms).unwrap().is_none());
+    });
+}
+
+#[test]
+fn a_value_that_is_assumed_holds_only_until_it_is_assigned() {
+    with_subject("nat x, y; x += 1; y := x; query wp(y);", |subject| {
+        let x = Factor::Var(Var::new(0, pgcl_syntax::Sort::Nat));
+        let found = run(&subject.assuming_value(&x, &0.into()).analysed().unwrap(), Approach::Iterate(1)).unwrap();
+        assert!(found.value.evaluate(&State([(x, 0.into())].into())).unwrap().finite().unwrap().is_one());
+    });
+}
+
+#[test]
+fn cases_leave_no_state_out() {
+    with_subject("ureal p; requires p <= 1; query wp(p);", |subject| {
+        let p = Var::new(0, pgcl_syntax::Sort::UReal);
+        assert_eq!(subject.values_of(p, 9), None);
+        let is_above = |end: i64| subject.admits(&Poly::from(p).compare(ast::Relation::Greater, &end.into()));
+        assert_eq!([0, 1].map(is_above), [true, false]);
+    });
+}
+
+#[test]
+fn a_listing_is_of_the_whole_program() {
+    with_subject("nat x; requires x <= 3; while x > 0 { x -= 1 } query wp(1);", |subject| {
+        let (explorations, is_zero) =
+            (Default::default(), Poly::from(Var::new(0, pgcl_syntax::Sort::Nat)).equals(&0.into()));
+        assert!(subject.assuming(&is_zero).listing(&explorations, &State::default()).unwrap().is_none());
+        let listing = subject.listing(&explorations, &State::default()).unwrap().unwrap();
+        assert!(listing.stage(0).unwrap().outcomes(&|_| Ok(())).unwrap().is_none());
     });
 }
