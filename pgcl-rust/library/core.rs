@@ -28,7 +28,7 @@ impl<A, F: FnMut<A> + ?Sized> FnMut<A> for &mut F {}
 trait Drop { fn drop(&mut self); }
 
 // An `impl` that is `structural` holds for primitives, for tuples and arrays of types that have it, and by `derive`.
-fn copy<T>(value: &T) -> T;
+fn copy<T: ?Sized>(value: &T) -> T;
 trait Clone: Sized { fn clone(&self) -> Self; }
 #[structural] impl<T> Clone for T { fn clone(&self) -> T { copy(self) } }
 trait Copy: Clone {}

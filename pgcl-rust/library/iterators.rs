@@ -45,6 +45,7 @@ trait Iterator {
     fn for_each<F: FnMut(Self::Item)>(self, mut visit: F) { self.fold((), |(), item| visit(item)) }
     fn count(self) -> usize { self.fold(0, |count: usize, _| count + 1) }
     fn last(self) -> Option<Self::Item> { self.fold(None, |_, item| Some(item)) }
+    fn collect<B: FromIterator<Self::Item>>(self) -> B { B::from_iter(self) }
     fn sum<S: Sum<Self::Item>>(self) -> S { S::sum(self) }
     fn product<S: Product<Self::Item>>(self) -> S { S::product(self) }
     fn reduce<F: FnMut(Self::Item, Self::Item) -> Self::Item>(self, mut join: F) -> Option<Self::Item> {
@@ -101,6 +102,19 @@ impl<I: DoubleEndedIterator + ?Sized> DoubleEndedIterator for &mut I {
     fn nth_back(&mut self, count: usize) -> Option<I::Item> { I::nth_back(*self, count) }
 }
 impl<I: ExactSizeIterator + ?Sized> ExactSizeIterator for &mut I { fn len(&self) -> usize { I::len(&**self) } }
+
+trait Extend<A> { fn extend<I: IntoIterator<Item = A>>(&mut self, items: I); }
+trait FromIterator<A>: Sized { fn from_iter<I: IntoIterator<Item = A>>(items: I) -> Self; }
+impl<A, E, B: FromIterator<A>> FromIterator<Result<A, E>> for Result<B, E> {
+    fn from_iter<I: IntoIterator<Item = Result<A, E>>>(items: I) -> Self {
+        let (mut items, mut failure) = (items.into_iter(), None);
+        let all = B::from_iter(from_fn(|| items.next()?.map_err(|error| failure = Some(error)).ok()));
+        failure.map_or(Ok(all), Err)
+    }
+}
+impl<A, B: FromIterator<A>> FromIterator<Option<A>> for Option<B> {
+    fn from_iter<I: IntoIterator<Item = Option<A>>>(items: I) -> Self { Result::<B, ()>::from_iter(items.into_iter().map(|own| own.ok_or(()))).ok() }
+}
 
 trait Sum<A = Self>: Sized { fn sum<I: Iterator<Item = A>>(items: I) -> Self; }
 impl<T: Arithmetic + Default + Add<Output = T>> Sum for T {

@@ -9,7 +9,7 @@ mod prelude {
     pub use crate::Result::{self, Err, Ok};
     pub use crate::std::{boxed::Box, string::String, vec::Vec};
     pub use crate::{AsMut, AsRef, Clone, Copy, Default, Drop, Eq, From, Into, Ord, PartialEq, PartialOrd, TryFrom, TryInto};
-    pub use crate::{DoubleEndedIterator, ExactSizeIterator, IntoIterator, Iterator};
+    pub use crate::{DoubleEndedIterator, ExactSizeIterator, Extend, FromIterator, IntoIterator, Iterator};
     pub use crate::{Fn, FnMut, FnOnce, Future, Send, Sized, Sync, Unpin, drop, size_of};
     pub use crate::{Fn as AsyncFn, FnMut as AsyncFnMut, FnOnce as AsyncFnOnce};
 }
@@ -18,6 +18,11 @@ mod std {
     pub mod prelude { pub use crate::prelude as v1; }
     pub mod any { pub use crate::Any; }
     pub mod array { pub use crate::{IntoIter, TryFromSliceError, array_from_fn as from_fn}; }
+    pub mod boxed { pub use crate::Box; }
+    pub mod collections { pub use crate::VecDeque; }
+    pub mod rc { pub use crate::Rc; }
+    pub mod sync { pub use crate::Arc; }
+    pub mod vec { pub use crate::{Drain as IntoIter, Vec}; }
     pub mod clone { pub use crate::Clone; }
     pub mod cmp { pub use crate::{Eq, Ord, Ordering, PartialEq, PartialOrd, Reverse, max, min}; }
     pub mod convert { pub use crate::{AsMut, AsRef, From, Into, Never as Infallible, TryFrom, TryInto, identity}; }
@@ -32,7 +37,7 @@ mod std {
     pub mod io { pub type Result<T> = crate::Result<T, self::Error>; }
     pub mod iter {
         pub use crate::{Chain, Cloned, Copied, Enumerate, Filter, FilterMap, Map, Rev, Skip, SkipWhile, StepBy, Take, TakeWhile, Zip};
-        pub use crate::{DoubleEndedIterator, ExactSizeIterator, IntoIterator, Iterator, Product, Sum};
+        pub use crate::{DoubleEndedIterator, ExactSizeIterator, Extend, FromIterator, IntoIterator, Iterator, Product, Sum};
         pub use crate::{from_fn, once, repeat, repeat_with, successors, zip};
     }
     pub mod marker { pub use crate::{Copy, PhantomData, Send, Sized, Sync, Unpin}; }

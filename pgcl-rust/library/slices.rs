@@ -20,6 +20,16 @@ fn ends_within<R: RangeBounds<usize>>(range: &R, length: usize) -> Option<(Big, 
     (start <= end && end <= big(length)).then_some((start, end))
 }
 
+/// Which pairs a sort compares is not specified, so comparing must have no effect.
+fn sort_with<T, F: FnMut(&T, &T) -> bool>(items: &mut [T], mut is_less: F) {
+    for end in 1..items.len() {
+        for index in (0..end).rev() { if unseen(|| is_less(&items[index + 1], &items[index])) { items.swap(index, index + 1) } }
+    }
+}
+/// Calls a closure, and refuses if that has an effect.
+fn unseen<T, F: FnOnce() -> T>(work: F) -> T;
+fn call<T, F: FnOnce() -> T>(work: F) -> T { work() }
+
 trait SliceIndex<T> {
     type Output: ?Sized;
     fn pgcl_get(self, items: &[T]) -> Option<&Self::Output>;
@@ -88,11 +98,12 @@ impl<T> [T] {
         for index in 0..self.len() { self[index] = old[(index + count) % old.len()] }
     }
     fn rotate_right(&mut self, count: usize) { self.rotate_left(self.len() - count) }
-    fn sort(&mut self) {
-        for end in 1..self.len() {
-            for index in (0..end).rev() { if self[index + 1] < self[index] { self.swap(index, index + 1) } }
-        }
-    }
+    fn to_vec(&self) -> Vec<T> { Vec(copy(self)) }
+    fn starts_with(&self, start: &[T]) -> bool { start.len() <= self.len() && equal(start, &self[..start.len()]).1 }
+    fn ends_with(&self, end: &[T]) -> bool { end.len() <= self.len() && equal(end, &self[self.len() - end.len()..]).1 }
+    fn sort(&mut self) { sort_with(self, |a, b| *a < *b) }
+    fn sort_by<F: FnMut(&T, &T) -> Ordering>(&mut self, mut order: F) { sort_with(self, |a, b| order(a, b).is_lt()) }
+    fn sort_by_key<K, F: FnMut(&T) -> K>(&mut self, mut key: F) { sort_with(self, |a, b| key(a) < key(b)) }
     fn sort_unstable(&mut self) {
         for item in self.iter() { has_no_ties(item, item); }
         self.sort()

@@ -128,12 +128,13 @@ impl<'f> Program<'f> {
     }
 
     fn is_a_foreign_conversion(&mut self, instance: &Instance) -> bool {
-        let mut is_passive = true;
+        let (mut is_passive, target) = (true, &instance.generics[0]);
         instance.generics.iter().for_each(|ty| {
             ty.visit(0, &mut |own| is_passive &= !matches!(own.head(), Head::Mut | Head::Closure(_) | Head::Fn))
         });
         self.items[instance.item].owner.is_some_and(|own| self.items.is(own, "From"))
-            && matches!(instance.generics[0].head(), Head::Foreign(_))
+            && (matches!(target.head(), Head::Foreign(_))
+                || target.item().is_some_and(|own| self.items.is(own, "Box")) && target.inner().is(&Head::Dyn))
             && is_passive
     }
 

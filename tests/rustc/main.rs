@@ -51,4 +51,5 @@ macro_rules! subjects {
 subjects! {
     patterns references closures iterators loops generics options durations futures slices shuffles derived inference
     early_exits bytes constants order_of_updates adapters sources overflow_now_and_then index_now_and_then
+    lists_of_any_length a_list_that_grows_in_a_loop an_object_by_chance
 }

@@ -194,6 +194,9 @@ fn pop(input: &mut &[u8]) -> Option<u8> {
 fn widest<const N: usize, const WIDE: bool>(_: [u8; N]) -> i64 {
     if WIDE { 10 * N as i64 } else { N as i64 }
 }
+fn digits(all: impl IntoIterator<Item = i64>) -> i64 {
+    all.into_iter().fold(1, |sum, n| sum * 10 + n)
+}
 fn square(x: i64) -> i64 {
     x * x
 }
@@ -276,5 +279,53 @@ readings! {
     slices { let mut all = [5, 1, 4, 2]; let (a, b) = all.split_at_mut(1); a[0] += b[2]; all.get(1..3).unwrap().iter().sum::<i64>() + all.windows(2).filter(|w| w[0] > w[1]).count() as i64 * 100 + (all[..2] == [7, 1]) as i64 }
     dead_code_that_is_not_read { let n: i64 = 4; if n > 5 { let text = format!("{n}"); return text.len() as i64 } n }
     an_own_trait_on_integers { trait Root { fn isqrt(self) -> i64; fn pow(&self) -> i64; } impl Root for u8 { fn isqrt(self) -> i64 { 9 } fn pow(&self) -> i64 { 8 } } 16u8.isqrt() as i64 + (&3u8).pow() + Root::isqrt(1) }
+    vectors {
+        let mut all = vec![3, 1, 4];
+        all.push(1); all.insert(1, 9); all.extend([5, 5]); all.extend(&[2]); all.extend_from_slice(&[6, 6]); all.dedup();
+        let (a, b, c) = (all.remove(0), all.swap_remove(1), all.pop().unwrap());
+        let mut rest = all.split_off(3);
+        rest.retain(|n| n % 2 == 1); rest.resize(3, 7); all.append(&mut rest); all.truncate(5); all[0] += rest.len() as i64;
+        let drained: i64 = all.drain(1..3).rev().fold(0, |sum, n| sum * 10 + n);
+        digits(all.iter().copied().chain([a, b, c, drained]))
+    }
+    vectors_compared {
+        let (a, mut b) = (Vec::from([1, 2]), Vec::with_capacity(2));
+        b.extend(a.clone());
+        let facts = [a == b, a == [1, 2], a == &[1][..], a < vec![1, 2, 0], a.cmp(&vec![2; 1]).is_lt(), a.starts_with(&[1]), a.ends_with(&[1]), { b.clear(); b.is_empty() }];
+        digits(facts.map(i64::from))
+    }
+    collecting {
+        let mut all: Vec<_> = (1..6).map(|n| (n * 7 % 5, n)).collect();
+        all.sort_by_key(|own| own.0 / 2);
+        let mut other = all.to_vec();
+        other.sort_by(|a, b| b.1.cmp(&a.1));
+        let some: Option<Vec<u8>> = (1..4u8).map(|n| n.checked_sub(1)).collect();
+        let failed = (0..4).map(|n| if n < 2 { Ok(n) } else { Err(n) }).collect::<Result<Vec<i64>, i64>>();
+        digits(all.into_iter().chain(other).map(|own| own.1).chain([some.unwrap().len() as i64, failed.unwrap_err()]))
+    }
+    queues {
+        let mut all: std::collections::VecDeque<i64> = (1..4).collect();
+        all.push_front(7); all.push_back(8); all[1] += 4; all.extend([9]);
+        let taken = [all.pop_front(), all.pop_back(), all.remove(1), all.front().copied(), all.back().copied(), all.get(9).copied()];
+        digits(taken.map(|own| own.unwrap_or(0)).into_iter().chain([all.contains(&3) as i64]).chain(all))
+    }
+    boxes {
+        let mut all: Vec<Box<dyn Delay>> = vec![Box::new(Fixed(1)), Box::new(Doubling)];
+        for own in &mut all { own.bump() }
+        let mut n = 0;
+        let mut count: Box<dyn FnMut(i64) -> i64> = Box::new(move |step| { n += step; n });
+        let (shared, mut boxed) = (std::rc::Rc::new(Counted(1)), Box::new(Counted(1)).clone());
+        boxed.0 += 1;
+        let arc: std::sync::Arc<dyn Delay> = std::sync::Arc::new(Doubling);
+        let more: Box<dyn Iterator<Item = i64>> = Box::new(1..3);
+        digits([all[0].delay(3), all[1].as_ref().delay(3), count(1), shared.clone().0, boxed.0, arc.delay(4)].into_iter().chain(more.map(&mut count)))
+    }
+    trees {
+        #[derive(Clone, PartialEq)]
+        enum Tree { Leaf(i64), Fork(Box<Tree>, Box<Tree>) }
+        fn sum(tree: &Tree) -> i64 { match tree { Tree::Leaf(n) => *n, Tree::Fork(a, b) => 2 * sum(a) + sum(b) } }
+        let tree = (1..4).fold(Tree::Leaf(0), |tree, n| Tree::Fork(Box::new(tree), Box::new(Tree::Leaf(n))));
+        sum(&tree) + (tree.clone() == tree) as i64
+    }
     conditional_parts { let all = [1, #[cfg(any())] 2, 3]; #[cfg(not(all()))] return 0; match all.len() { #[cfg(any())] 2 => 5, n => n as i64 } }
 }

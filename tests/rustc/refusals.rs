@@ -14,7 +14,7 @@ fn what_is_not_understood_is_refused_at_its_line() {
     let cases = [
         ("fn f() -> u8 {\n (0.5 * 4.0) as u8 }", "floating point"),
         ("fn f() -> u8 {\n unsafe { 1 } }", "`unsafe`"),
-        ("fn f() -> usize {\n Vec::<u8>::new().len() }", "heap"),
+        ("fn f() -> usize {\n String::new().len() }", "heap"),
         ("fn f() -> u8 {\n one!() }", "macro `one!`"),
         (
             "struct A; mod m { impl Drop for super::A { fn drop(&mut self) { panic!() } } } fn f() -> u8 {\n let _a = A; 1 }",
@@ -52,7 +52,8 @@ fn what_is_not_understood_is_refused_at_its_line() {
         ("fn f() -> u8 { let mut a = rand::rng();\n let mut b = a.clone(); b.random() }", "cloned generator"),
         ("use rand::prelude::*; fn f() -> u8 {\n StdRng::seed_from_u64(1).random() }", "is not known"),
         ("fn f() -> u8 {\n if rand::random() { f() } else { 1 } }", "recursion does not end"),
-        ("fn f() -> usize {\n [1, 2, 3][..rand::random_range(0..3)].len() }", "ends of a slice"),
+        ("fn f() -> usize { let mut all = vec![]; while rand::random() {\n all.push(0u8) } all.len() }", "grow past the limit"),
+        ("fn f() -> u8 { let mut n = 0;\n [2, 1].sort_by_key(|own| { n += 1; *own }); n }", "comparisons have an effect"),
         ("static mut N: u8 = 0;\nfn f() -> u8 { 'a' as u8 }", "character"),
         ("fn f() -> u8 {\n [0u8; 1 << 40][0] }", "limit"),
     ];

@@ -405,3 +405,52 @@ pub fn sources(rng: &mut impl Rng) -> i64 {
     let streak = std::iter::repeat_with(|| rng.random_ratio(1, 3)).take(4).take_while(|&hit| hit).count() as i64;
     10 * caps + streak
 }
+
+pub fn lists_of_any_length(rng: &mut impl Rng) -> i64 {
+    let mut all = vec![5];
+    for item in 1..4 {
+        if rng.random_ratio(1, 2) {
+            all.push(item);
+        }
+    }
+    let other = if rng.random_ratio(1, 3) { &[5, 1][..] } else { &[5, 2, 3] };
+    let ends = match all[..] {
+        [only] => only,
+        [_, ref middle @ .., last] => last + 10 * middle.len() as i64,
+        [] => -1,
+    };
+    let order = all[..].cmp(other) as i64 + 2 * i64::from(all == other);
+    let start = rng.random_range(0..all.len());
+    all[start..].reverse();
+    all.remove(start) + 10 * all.iter().sum::<i64>() + 1000 * ends + 100_000 * order
+}
+
+pub fn a_list_that_grows_in_a_loop(rng: &mut impl Rng) -> i64 {
+    let mut all = Vec::new();
+    for item in 0..rng.random_range(0..4_i64) {
+        all.push(item + rng.random_range(0..2));
+    }
+    all.pop().unwrap_or(7) + 10 * all.len() as i64
+}
+
+trait Weight {
+    fn weight(&self) -> i64;
+}
+
+impl Weight for u8 {
+    fn weight(&self) -> i64 {
+        i64::from(*self)
+    }
+}
+
+impl Weight for bool {
+    fn weight(&self) -> i64 {
+        -10 - i64::from(*self)
+    }
+}
+
+pub fn an_object_by_chance(rng: &mut impl Rng) -> i64 {
+    let own: Box<dyn Weight> =
+        if rng.random_ratio(1, 3) { Box::new(rng.random_range(0..3_u8)) } else { Box::new(rng.random_ratio(1, 2)) };
+    own.weight()
+}

@@ -130,7 +130,10 @@ impl Checker<'_, '_> {
                             .map_err(|error| refusal(at.place, format!("this is not Rust: {error}")))?;
                         return self.deeper(32, at, |checker| checker.statements(&all, ty, at));
                     }
-                    Err(name) => self.standard_macro(&name, call, at)?,
+                    Err(name) => {
+                        let hint = ty.cloned().unwrap_or_else(|| self.table.fresh());
+                        self.standard_macro(&name, call, &hint, at)?
+                    }
                 }
             }
             (Stmt::Expr(expr, _), _) => match ty {

@@ -83,11 +83,7 @@ impl Checker<'_, '_> {
             typer.table.unify(result, hint);
             let expected = types.iter().map(|ty| (typer.table.resolved(ty), ty));
             expected
-                .map(
-                    |(own, ty)| {
-                        if matches!(own.head(), Head::Slice | Head::Str | Head::Dyn) { ty.clone() } else { own }
-                    },
-                )
+                .map(|(own, ty)| if matches!(own.head(), Head::Slice | Head::Str) { ty.clone() } else { own })
                 .collect()
         })
     }
@@ -120,6 +116,8 @@ impl Checker<'_, '_> {
                     {
                         self.table.unify(ty, expected);
                     }
+                    let expected =
+                        if expected.is(&Head::Dyn) && !matches!(expr, Expr::Closure(_)) { ty } else { expected };
                     let found = self.expr(expr, expected)?;
                     // What is expected only matters where it makes for a coercion.
                     let coerces = self.table.is_free(ty)
@@ -127,7 +125,9 @@ impl Checker<'_, '_> {
                             self.table.shallow(expected).head(),
                             Head::Ref | Head::Mut | Head::Fn | Head::Closure(_)
                         );
-                    if coerces && !self.table.is_free(&found.1) {
+                    if (coerces || self.table.is_free(ty) && self.is_a_pointer(expected))
+                        && !self.table.is_free(&found.1)
+                    {
                         self.table.unify(ty, expected);
                     }
                     self.coerce(found, ty)?
@@ -179,16 +179,16 @@ impl Checker<'_, '_> {
         let receiver = self.infer(&call.receiver)?;
         let (steps, name) = (self.known_steps(&receiver.1, at)?, spelling(&call.method));
         let mut arguments: Vec<_> = self.listed(&call.args)?.into_iter().map(Argument::Written).collect();
-        let last = &steps[steps.len() - 1];
-        let is_unread = matches!(last.head(), Head::Foreign(_) | Head::Unknown);
+        let replaced = steps.iter().find(|own| self.is_replaced(own, &name));
+        let last = replaced.unwrap_or(&steps[steps.len() - 1]);
         let pick = if last.is(&Head::Unknown) {
             None
         } else {
             self.typer.method(&steps, Probe { name: &name, module: self.scope.module })?
         };
-        let unread = self.unread_member(pick.as_ref().map_or(last, |own| &steps[own.steps]), &name);
-        let is_replaced =
-            |member| is_unread && self.items.is_library(member) && self.stand_in(&unread.owners, &name).is_some();
+        let unread = self
+            .unread_member(pick.as_ref().filter(|_| replaced.is_none()).map_or(last, |own| &steps[own.steps]), &name);
+        let is_replaced = |member| replaced.is_some() && self.items.is_library(member);
         let Some((member, pick)) = pick.and_then(|own| Some((own.member.filter(|&member| !is_replaced(member))?, own)))
         else {
             self.known(last, at.place)?;

@@ -9,10 +9,12 @@ impl Checker<'_, '_> {
     pub(super) fn coerce(&mut self, (node, found): Typed, wanted: &Ty) -> Read<Node> {
         let is_open = |checker: &Self, ty: &Ty| {
             let ty = checker.table.shallow(ty);
-            checker.table.is_free(if ty.is_a_reference() { ty.inner() } else { &ty })
+            checker.table.is_free(if ty.is_a_reference() || checker.is_a_pointer(&ty) { ty.inner() } else { &ty })
         };
-        let may_coerce =
-            |ty: &Ty| matches!(self.table.shallow(ty).head(), Head::Ref | Head::Mut | Head::Closure(_) | Head::Fn);
+        let may_coerce = |ty: &Ty| {
+            matches!(self.table.shallow(ty).head(), Head::Ref | Head::Mut | Head::Closure(_) | Head::Fn)
+                || self.is_a_pointer(ty)
+        };
         if (may_coerce(&found) || may_coerce(wanted)) && (is_open(self, &found) || is_open(self, wanted)) {
             self.solve();
         }
@@ -20,6 +22,18 @@ impl Checker<'_, '_> {
         let is_done = match (from.head(), to.head()) {
             (Head::Ref | Head::Mut, Head::Ref) | (Head::Mut, Head::Mut) => {
                 return self.coerce_reference((node, from), &to);
+            }
+            (Head::Data(a), Head::Data(b))
+                if a == b && self.is_a_pointer(&from) && self.unsizes(from.inner(), to.inner()) =>
+            {
+                let (source, target) = (self.table.shallow(from.inner()), self.table.shallow(to.inner()));
+                if !target.is(&Head::Dyn) || source.is(&Head::Dyn) {
+                    return Ok(node);
+                }
+                self.require_bounds_of(&target, &source);
+                let inner = wrapped(self.place_of(node), |own| Kind::Field(own, 0));
+                let inner = wrapped(inner, |own| Kind::Unsize(own, self.note_type(&source), false));
+                return Ok(wrapped(inner, |own| Kind::Build(vec![(0, own)], None)));
             }
             // Closures of one signature meet as pointers, and their values carry their code.
             (Head::Closure(_), Head::Fn | Head::Closure(_)) => {
@@ -62,9 +76,15 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn coerce_reference(&mut self, (node, from): Typed, to: &Ty) -> Read<Node> {
-        let (source, target, place) = (self.table.shallow(from.inner()), self.table.shallow(to.inner()), node.place);
-        let is_unsized = match (source.head(), target.head()) {
+    /// Whether a type is `Box` or its kin, whose one field is what it points to.
+    pub(super) fn is_a_pointer(&self, ty: &Ty) -> bool {
+        self.table.shallow(ty).item().is_some_and(|item| self.items.is_marked(item, "pointer"))
+    }
+
+    /// Whether a pointer to one type becomes one to another with no step in between.
+    fn unsizes(&mut self, source: &Ty, target: &Ty) -> bool {
+        let (source, target) = (self.table.shallow(source), self.table.shallow(target));
+        match (source.head(), target.head()) {
             (Head::Array, Head::Slice) => self.table.unify(source.inner(), target.inner()),
             // If they differ, the second is of a supertrait.
             (Head::Dyn, Head::Dyn) => {
@@ -73,7 +93,12 @@ impl Checker<'_, '_> {
             }
             (_, Head::Dyn) => !self.table.is_free(&source),
             _ => false,
-        };
+        }
+    }
+
+    fn coerce_reference(&mut self, (node, from): Typed, to: &Ty) -> Read<Node> {
+        let (source, target, place) = (self.table.shallow(from.inner()), self.table.shallow(to.inner()), node.place);
+        let is_unsized = self.unsizes(&source, &target);
         let mut steps = vec![from.clone(), source.clone()];
         while !is_unsized && !self.table.unify(&steps[steps.len() - 1], &target) {
             let last = steps[steps.len() - 1].clone();

@@ -8,8 +8,7 @@ use crate::code::Kind;
 use crate::types::{Head, Ty};
 use crate::{Read, needs_stand_in, unsupported};
 
-const COLLECTIONS: [&str; 11] =
-    ["Arc", "BTreeMap", "BTreeSet", "BinaryHeap", "Box", "HashMap", "HashSet", "Rc", "String", "Vec", "VecDeque"];
+const COLLECTIONS: [&str; 6] = ["BTreeMap", "BTreeSet", "BinaryHeap", "HashMap", "HashSet", "String"];
 /// Their functions give futures, which do nothing until they are awaited.
 const RUNTIMES: [&str; 5] = ["async_io", "async_std", "futures", "smol", "tokio"];
 
@@ -36,6 +35,13 @@ impl Checker<'_, '_> {
     pub(super) fn unread_member(&self, ty: &Ty, name: &str) -> Unread {
         let home = if let Head::Foreign(path) = ty.head() { path[0].clone() } else { String::new() };
         Unread { owners: self.names_of(ty).into_iter().chain([String::new()]).collect(), name: name.to_owned(), home }
+    }
+
+    /// Whether a stand-in goes before the library's own code for a member of a type. It does for what is on the heap.
+    pub(super) fn is_replaced(&self, ty: &Ty, name: &str) -> bool {
+        let is_replaceable =
+            matches!(ty.head(), Head::Foreign(_)) || ty.item().is_some_and(|item| self.items.is_marked(item, "heap"));
+        is_replaceable && self.stand_in(&self.unread_member(ty, name).owners, name).is_some()
     }
 
     pub(super) fn procedure_for(&self, Unread { owners, name, .. }: &Unread, at: At) -> Read<u32> {

@@ -1,12 +1,13 @@
 //! Calls of macros: those whose source is read, and those whose meaning is known.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Expr, Pat, Token};
 
+use super::call::Argument;
 use super::{At, Checker, Typed};
 use crate::code::Kind;
 use crate::items::{Def, LOGGING, words_of};
@@ -42,7 +43,7 @@ impl Checker<'_, '_> {
                     .map_err(|error| refusal(at.place, format!("this is not Rust: {error}")))?;
                 self.deeper(32, at, |checker| checker.expr(&expr, hint))
             }
-            Err(name) => self.standard_macro(&name, call, at),
+            Err(name) => self.standard_macro(&name, call, hint, at),
         }
     }
 
@@ -61,7 +62,7 @@ impl Checker<'_, '_> {
         Kind::Panic(message(arguments).unwrap_or_else(|| otherwise.to_owned()))
     }
 
-    pub(super) fn standard_macro(&mut self, name: &str, call: &syn::Macro, at: At) -> Read<Typed> {
+    pub(super) fn standard_macro(&mut self, name: &str, call: &syn::Macro, hint: &Ty, at: At) -> Read<Typed> {
         let truth: Ty = Head::Bool.into();
         let malformed =
             |error: syn::Error| refusal(at.place, format!("the arguments of `{name}!` cannot be read: {error}"));
@@ -120,7 +121,18 @@ impl Checker<'_, '_> {
                     .collect::<Read<_>>()?;
                 self.node(Kind::Quiet(self.node(Kind::Block(values), at)), at)
             }
-            "vec" | "format" => {
+            "vec" => {
+                let list: Expr = syn::parse2(Group::new(Delimiter::Bracket, call.tokens.clone()).into_token_stream())
+                    .map_err(malformed)?;
+                let (name, arguments) = if let Expr::Repeat(own) = &list {
+                    ("vec_repeated", vec![&*own.expr, &*own.len])
+                } else {
+                    ("vec_of", vec![&list])
+                };
+                let instance = self.instance_of(&[name], &[])?;
+                return self.call_instance(instance, arguments.into_iter().map(Argument::Written).collect(), hint, at);
+            }
+            "format" => {
                 return Err(unsupported(at.place, &format!("`{name}!`, whose value lives on the heap,")));
             }
             _ => return Err(unsupported(at.place, &format!("the macro `{name}!`"))),

@@ -108,7 +108,7 @@ impl Checker<'_, '_> {
             return Err(unsupported(at.place, FLOATS));
         }
         let unread = self.unread_member(&ty, name);
-        let is_replaced = matches!(ty.head(), Head::Foreign(_)) && self.stand_in(&unread.owners, name).is_some();
+        let is_replaced = self.is_replaced(&ty, name);
         let pick = self.typer.associated_item(&ty, Probe { name, module: self.scope.module })?;
         match pick.and_then(|own| own.member).filter(|&member| !is_replaced || !self.items.is_library(member)) {
             Some(member) => self.member_instance(member, &ty, generics).map(Meaning::Instance),

@@ -13,7 +13,7 @@ macro_rules! library {
     ($($name:literal)*) => { [$((concat!("library/", $name), include_str!(concat!("../../library/", $name, ".rs")))),*] };
 }
 
-const LIBRARY: &[(&str, &str)] = &library!("paths" "core" "comparing" "operators" "integers" "ranges" "iterators" "adaptors" "options" "slices" "random" "time");
+const LIBRARY: &[(&str, &str)] = &library!("paths" "core" "comparing" "operators" "integers" "ranges" "iterators" "adaptors" "options" "slices" "vectors" "pointers" "random" "time");
 
 /// A path dependency is read as soon as it is named. Another is read only once a model has been refused without it, since
 /// a stand-in for its functions needs none of its source.

@@ -158,6 +158,9 @@ impl Machine<'_, '_> {
         match (ty.head(), value.inside()) {
             (Head::Bool | Head::Int(_), _) => leaves.push((self.scalar(value)?, ty.clone())),
             _ if self.is_duration(ty) => leaves.push((self.scalar(&part(value, 0))?, Ty::int("u128"))),
+            _ if matches!(value, Value::List(..)) => {
+                return Err(self.not_constant("the length of a slice that crosses"));
+            }
             (Head::Ref, _) => return self.flatten(value, ty.inner(), leaves),
             (Head::Tuple | Head::Array | Head::Slice, Some(parts)) => {
                 let types = ty.parts().iter().take(if ty.is(&Head::Tuple) { parts.len() } else { 1 }).cycle();

@@ -120,6 +120,8 @@ impl Machine<'_, '_> {
                 self.procedure(procedure, &arguments, &signature)
             }
             reference @ Value::Mut(_) => self.apply(&self.target(&reference)?, arguments),
+            // A `Box`.
+            Value::Parts(parts) if parts.len() == 1 => self.apply(&place.field(0), arguments),
             Value::Object(parts) => self.for_variant(&parts, 0, &mut |machine, variant| {
                 machine.apply(&place.behind(variant), arguments.clone())
             }),

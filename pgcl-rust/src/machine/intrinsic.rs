@@ -3,14 +3,12 @@
 use num_bigint::BigInt;
 use num_traits::{One, Signed, ToPrimitive};
 
-use super::memory::part;
+use super::memory::{LONGEST_ARRAY, part};
 use super::output::Op;
 use super::term::{Range, Term};
 use super::value::Value;
 use super::{Machine, Run, bits};
 use crate::types::{Head, Instance, Ty};
-
-const LONGEST_ARRAY: usize = 4096;
 
 impl Machine<'_, '_> {
     pub(super) fn intrinsic(&mut self, instance: &Instance, arguments: &[Value]) -> Run<Value> {
@@ -82,11 +80,17 @@ impl Machine<'_, '_> {
                     |machine| machine.call(&next, vec![iterator.clone()]),
                 )?
             }
+            ("unseen", [work]) => {
+                let call = self.program.library_instance(&["call"], types.clone())?;
+                let is_seen = |op: &Op| matches!(op, Op::Uniform(..) | Op::Flip(..) | Op::Call(..));
+                self.quietly("a sort whose comparisons have an effect", is_seen, |machine| {
+                    machine.call(&call, vec![work.clone()])
+                })?
+            }
             ("size_of", []) => Value::Scalar(Term::number(self.size_of(&types[0])?), Some(Value::INDEX)),
             ("random", []) => self.random(&types[0])?,
-            ("length", [list]) => {
-                Value::Scalar(Term::number(list.inside().ok_or_else(|| self.unusable(list))?.len()), Some(Value::INDEX))
-            }
+            ("length", [list]) => Value::Scalar(self.length_of(list)?, Some(Value::INDEX)),
+            ("pushed", [list, element]) => self.pushed(list, element)?,
             ("repeated", [element]) => Value::parts(vec![element.clone(); self.count(&types[1])?]),
             ("equal" | "partially_ordered" | "ordered" | "has_no_ties", [left, right]) => {
                 let order = self.compared([left, right], &types[0], &name, &Term::truth(true))?;

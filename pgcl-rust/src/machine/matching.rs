@@ -1,6 +1,6 @@
 //! Patterns.
 
-use pgcl_syntax::ast::Relation;
+use pgcl_syntax::ast::{BinaryOp, Relation};
 
 use super::term::Term;
 use super::value::{Place, Value};
@@ -85,21 +85,19 @@ impl Machine<'_, '_> {
                 })?
             }
             Pattern::List(before, rest, after) => {
-                let Some(spare) = self
-                    .length(place)?
-                    .checked_sub(before.len() + after.len())
-                    .filter(|&spare| spare == 0 || rest.is_some())
-                else {
-                    return Ok(Term::truth(false));
-                };
-                let elements = (0..)
-                    .zip(before)
-                    .chain((before.len() + spare..).zip(after))
-                    .map(|(position, inner)| (place.field(position), inner));
-                self.each(
-                    elements.chain(rest.as_deref().map(|rest| (place.window(before.len(), spare), rest))),
-                    bindings,
-                )?
+                let (list, count) = (self.read(place)?, before.len() + after.len());
+                let (length, named) = (self.length_of(&list)?, Term::number(count));
+                let test = length.compare(if rest.is_some() { Relation::AtLeast } else { Relation::Equal }, &named);
+                if test.as_truth() == Some(false) {
+                    return Ok(test);
+                }
+                let spare = length.binary(BinaryOp::Subtract, &named);
+                let first = (0..).zip(before).map(|(position, inner)| (place.field(position), inner));
+                let last = (before.len()..)
+                    .zip(after)
+                    .map(|(position, inner)| (place.part(&spare.plus(&Term::number(position))), inner));
+                let rest = rest.as_deref().map(|rest| (place.window(&Term::number(before.len()), spare.clone()), rest));
+                test.and(&self.each(first.chain(last).chain(rest), bindings)?)
             }
             Pattern::Or(cases) => {
                 let (mut any, mut merged) = (Term::truth(false), Bindings::new());

@@ -1,14 +1,19 @@
 //! Places, and what is in them.
 
 use num_traits::ToPrimitive;
-use pgcl_syntax::ast::Relation;
+use pgcl_syntax::ast::{BinaryOp, Relation};
 
-use super::term::Term;
+use super::output::{Check, Op};
+use super::term::{Range, Term};
 use super::value::{Place, Value};
 use super::{Halt, Machine, Run};
 use crate::Refusal;
 use crate::code::{Kind, Local, Node};
 use pgcl_syntax::Diagnostic;
+
+pub(super) const LONGEST_ARRAY: usize = 4096;
+/// Each element of a list that grows in a loop of the model is a variable of that loop.
+const LONGEST_IN_A_LOOP: usize = 32;
 
 impl Machine<'_, '_> {
     pub(super) fn local(&self, frame: usize, local: Local) -> Place {
@@ -34,22 +39,19 @@ impl Machine<'_, '_> {
                 let whole = self.place(whole)?;
                 let index = self.term(index)?;
                 let length = self.length(&whole)?;
-                self.assert(&index.compare(Relation::Less, &Term::number(length)), "index out of bounds")?;
+                self.assert(&index.compare(Relation::Less, &length), "index out of bounds")?;
                 whole.part(&self.atom(index))
             }
             Kind::Window(whole, range, call) => {
                 let whole = self.place(whole)?;
                 let range = self.eval(range)?;
 
-                let length = Value::Scalar(Term::number(self.length(&whole)?), Some(Value::INDEX));
+                let length = Value::Scalar(self.length(&whole)?, Some(Value::INDEX));
                 let ends = self.call_numbered(*call, vec![range, length])?;
-                let end = |position| {
-                    self.scalar(&part(&ends, position))?
-                        .constant()
-                        .and_then(ToPrimitive::to_usize)
-                        .ok_or_else(|| self.not_constant("the ends of a slice"))
-                };
-                whole.window(end(0)?, end(1)? - end(0)?)
+                let (start, end) = (self.scalar(&part(&ends, 0))?, self.scalar(&part(&ends, 1))?);
+                let [start, length] = [start.clone(), end.binary(BinaryOp::Subtract, &start)]
+                    .map(|own| self.atom(own.within(&Value::INDEX.into())));
+                whole.window(&start, length)
             }
             Kind::Deref(reference) => {
                 let reference = self.eval(reference)?;
@@ -84,9 +86,34 @@ impl Machine<'_, '_> {
         }
     }
 
-    pub(super) fn length(&mut self, place: &Place) -> Run<usize> {
-        let value = self.read(place)?;
-        value.inside().map(|parts| parts.len()).ok_or_else(|| self.unusable(&value))
+    pub(super) fn length(&mut self, place: &Place) -> Run<Term> {
+        match &place.window {
+            Some([_, length]) => Ok(self.flow.refined(length)),
+            None => self.read(place).and_then(|list| self.length_of(&list)),
+        }
+    }
+
+    pub(super) fn length_of(&self, list: &Value) -> Run<Term> {
+        let (length, parts) = list.length().zip(list.inside()).ok_or_else(|| self.unusable(list))?;
+        Ok(self.flow.refined(&length).within(&Range::closed(0, parts.len())))
+    }
+
+    /// A slice with one more element. In a loop of the model it must be shown to stay within a limit.
+    pub(super) fn pushed(&mut self, list: &Value, element: &Value) -> Run<Value> {
+        let (length, mut parts) = (self.length_of(list)?, list.inside().map_or_else(Vec::new, |own| own.to_vec()));
+        let [low, high] = reach(&length, parts.len() + 1);
+        if high > LONGEST_ARRAY {
+            return Err(self.unsupported(&format!("a list longer than the limit of {LONGEST_ARRAY}")));
+        }
+        let is_at_the_limit = high > LONGEST_IN_A_LOOP && low + 1 < high && self.passes.iter().any(Option::is_none);
+        if is_at_the_limit {
+            let complaint = format!("this list may grow past the limit of {} elements", high - 1);
+            let check = Check { complaint, shown: Vec::new(), place: self.site.place };
+            self.ops.push(Op::Assert(length.compare(Relation::Less, &Term::number(high - 1)), check));
+        }
+        parts.resize(high - usize::from(is_at_the_limit), Value::Unset);
+        let parts = self.written(&Value::parts(parts), std::slice::from_ref(&length), None, element.clone())?;
+        Ok(Value::list(self.short(length.plus(&Term::number(1))), parts.inside().expect("it has parts").clone()))
     }
 
     /// A truth value or an integer, simplified by the tests that have led here.
@@ -101,7 +128,7 @@ impl Machine<'_, '_> {
                     .help("give the function round it a `proc` stand-in, or build the value in a small Rust function"),
             )
             .into(),
-            Value::Lost => self.not_constant("the length of a slice, the target of a `&mut` and the code of a closure"),
+            Value::Lost => self.not_constant("the target of a `&mut` and the code of a closure"),
             Value::Float(_) => self.unsupported("floating point (`f32`, `f64`)"),
             _ => self.unsupported("this use of a value"),
         }
@@ -110,8 +137,14 @@ impl Machine<'_, '_> {
     pub(super) fn read(&mut self, place: &Place) -> Run<Value> {
         let whole = self.flow.cells.get(place.cell).cloned().unwrap_or(Value::Opaque);
         let value = self.found(&whole, &place.path);
-        Ok(match (place.window, value.inside()) {
-            (Some([start, length]), Some(parts)) => Value::parts(parts.iter().skip(start).take(length).cloned()),
+        Ok(match (&place.window, value.inside()) {
+            (Some([start, length]), Some(parts)) => {
+                let most = parts.len().saturating_sub(reach(start, parts.len())[0]);
+                let count = reach(length, most + 1)[1].saturating_sub(1);
+                self.steps += count / 16;
+                let elements = (0..count).map(|position| self.found(&value, &[start.plus(&Term::number(position))]));
+                Value::list(length.clone(), elements.collect())
+            }
             _ => place.variant.into_iter().fold(value, |value, variant| Value::object(variant, value)),
         })
     }
@@ -134,11 +167,14 @@ impl Machine<'_, '_> {
 
     pub(super) fn write(&mut self, place: &Place, value: Value) -> Run<()> {
         let whole = self.flow.cells.get(place.cell).cloned().unwrap_or(Value::Opaque);
-        let whole = self.written(&whole, &place.path, place.window, value)?;
+        let start = |[start, _]: &[Term; 2]| {
+            start.constant().and_then(ToPrimitive::to_usize).ok_or_else(|| self.not_constant("the start of an array"))
+        };
+        let whole = self.written(&whole, &place.path, place.window.as_ref().map(start).transpose()?, value)?;
         self.flow.cells.get_mut(place.cell).map(|cell| *cell = whole).ok_or_else(|| self.unusable(&Value::Opaque))
     }
 
-    fn written(&mut self, old: &Value, path: &[Term], window: Option<[usize; 2]>, new: Value) -> Run<Value> {
+    fn written(&mut self, old: &Value, path: &[Term], window: Option<usize>, new: Value) -> Run<Value> {
         if path.is_empty() && window.is_none() {
             return Ok(new);
         }
@@ -151,10 +187,10 @@ impl Machine<'_, '_> {
             let elements = new.inside().ok_or_else(|| self.unusable(&new))?;
             parts
                 .iter_mut()
-                .skip(window.map_or(0, |[start, _]| start))
+                .skip(window.unwrap_or(0))
                 .zip(&**elements)
                 .for_each(|(part, element)| *part = element.clone());
-            return Ok(Value::parts(parts));
+            return Ok(old.with_inside(parts.into()));
         };
         let index = self.flow.refined(index);
         let [low, high] = reach(&index, parts.len());

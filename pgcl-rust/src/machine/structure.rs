@@ -102,12 +102,17 @@ impl Machine<'_, '_> {
             }
             Head::Tuple => self.in_turn([left, right], ty.parts(), name, is_needed),
             Head::Array | Head::Slice => {
-                let length = |list: &Value| list.inside().map(|parts| parts.len()).ok_or_else(|| self.unusable(list));
-                let (a, b) = (length(left)?, length(right)?);
-                let count = if name == "equal" && a != b { 0 } else { a.min(b) };
+                let (a, b) = (self.length_of(left)?, self.length_of(right)?);
+                let is_needed =
+                    if name == "equal" { is_needed.and(&a.compare(Relation::Equal, &b)) } else { is_needed.clone() };
+                let count = [left, right].iter().filter_map(|own| own.inside()).map(|own| own.len()).min().unwrap_or(0);
                 let [less, equal, neither] =
-                    self.in_turn([left, right], &vec![ty.inner().clone(); count], name, is_needed)?;
-                Ok([less.or(&equal.and(&Term::truth(a < b))), equal.and(&Term::truth(a == b)), neither])
+                    self.in_turn([left, right], &vec![ty.inner().clone(); count], name, &is_needed)?;
+                Ok([
+                    less.or(&equal.and(&a.compare(Relation::Less, &b))),
+                    equal.and(&a.compare(Relation::Equal, &b)),
+                    neither,
+                ])
             }
             &Head::Data(item) if self.is_enum(ty) => self.by_variant([left, right], ty, item, name, is_needed),
             &Head::Data(item) => {
@@ -144,8 +149,14 @@ impl Machine<'_, '_> {
     fn in_turn(&mut self, sides: [&Value; 2], types: &[Ty], name: &str, is_needed: &Term) -> Run<Order> {
         let [mut less, mut equal, mut neither] = [false, true, false].map(Term::truth);
         for (position, ty) in types.iter().enumerate() {
-            let own =
-                self.compared(sides.map(|own| part(own, position)).each_ref(), ty, name, &is_needed.and(&equal))?;
+            let is_there = has_part(sides[0], position).and(&has_part(sides[1], position));
+            let own = self.compared(
+                sides.map(|own| part(own, position)).each_ref(),
+                ty,
+                name,
+                &is_needed.and(&equal).and(&is_there),
+            )?;
+            let own = [is_there.and(&own[0]), is_there.not().or(&own[1]), is_there.and(&own[2])];
             [less, neither, equal] =
                 [less.or(&equal.and(&own[0])), neither.or(&equal.and(&own[2])), equal.and(&own[1])]
                     .map(|own| self.short(own));
@@ -155,9 +166,13 @@ impl Machine<'_, '_> {
 
     /// The result matters only where `is_needed` holds.
     pub(super) fn cloned(&mut self, value: &Value, ty: &Ty, is_needed: &Term) -> Run<Value> {
-        let is_plain =
-            |ty: &Ty| !matches!(ty.head(), Head::Data(_) | Head::Tuple | Head::Array | Head::Closure(_) | Head::Mut);
-        if is_plain(ty) || matches!(value, Value::Unset) || ty.is(&Head::Array) && is_plain(ty.inner()) {
+        let is_plain = |ty: &Ty| {
+            !matches!(ty.head(), Head::Data(_) | Head::Tuple | Head::Array | Head::Slice | Head::Closure(_) | Head::Mut)
+        };
+        if is_plain(ty)
+            || matches!(value, Value::Unset)
+            || matches!(ty.head(), Head::Array | Head::Slice) && is_plain(ty.inner())
+        {
             return Ok(value.clone());
         }
         if let Some((own, _)) = self.written_by_hand(["Clone", "clone"], std::slice::from_ref(ty))? {
@@ -180,6 +195,7 @@ impl Machine<'_, '_> {
                 .collect(),
             Head::Data(item) => self.variants(ty, item)?.swap_remove(0),
             Head::Mut => return Err(self.lacks(ty, "cannot be cloned")),
+            Head::Slice => vec![ty.inner().clone(); value.inside().map_or(1, |own| own.len())],
             _ => self.part_types(ty)?,
         };
         let tag = if self.is_enum(ty) { self.scalar(&part(value, 0)).ok() } else { None };
@@ -187,7 +203,9 @@ impl Machine<'_, '_> {
             let is_there = tag.iter().filter(|_| position > 0).fold(is_needed.clone(), |all, tag| {
                 all.and(&tag.compare(Relation::Equal, &Term::number(position - 1)))
             });
-            self.within_limits(16, |machine| machine.cloned(&part(value, position), ty, &is_there))
+            self.within_limits(16, |machine| {
+                machine.cloned(&part(value, position), ty, &is_there.and(&has_part(value, position)))
+            })
         });
         let parts = parts.collect::<Run<_>>()?;
         Ok(if value.inside().is_some() { value.with_inside(parts) } else { value.clone() })
@@ -259,5 +277,13 @@ impl Machine<'_, '_> {
             Head::Ref | Head::Mut if self.size_of(ty.inner()).is_ok() => 8,
             _ => return Err(self.lacks(ty, "has no fixed size")),
         })
+    }
+}
+
+fn has_part(value: &Value, position: usize) -> Term {
+    if let Value::List(length, _) = value {
+        Term::number(position).compare(Relation::Less, length)
+    } else {
+        Term::truth(true)
     }
 }

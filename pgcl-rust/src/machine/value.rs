@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use num_rational::BigRational;
+use num_traits::ToPrimitive;
 use pgcl_syntax::Word;
 
 use super::term::Term;
@@ -22,6 +23,8 @@ pub(crate) enum Value {
     Float(BigRational),
     /// A tuple, an array or a struct. An enum has its tag, and then the fields of each variant.
     Parts(Rc<[Value]>),
+    /// A slice whose length depends on chance, with as many elements as it can have.
+    List(Term, Rc<[Value]>),
     Mut(Place),
     /// With what it has captured.
     Closure(Callable, Rc<[Value]>),
@@ -56,7 +59,7 @@ pub(crate) struct Place {
     pub call: usize,
     pub path: Vec<Term>,
     /// The first element and the length, if it is a part of an array.
-    pub window: Option<[usize; 2]>,
+    pub window: Option<[Term; 2]>,
     /// If it is seen as a `dyn`, the variant of [`Value::Object`] for its type.
     pub variant: Option<usize>,
 }
@@ -65,9 +68,13 @@ impl Place {
     pub const fn whole(cell: usize, call: usize) -> Self {
         Self { cell, call, path: Vec::new(), window: None, variant: None }
     }
+    fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.path.iter().chain(self.window.iter().flatten())
+    }
+
     /// A field or an element.
     pub fn part(&self, index: &Term) -> Self {
-        let index = self.window.map_or_else(|| index.clone(), |[start, _]| index.plus(&Term::number(start)));
+        let index = self.window.as_ref().map_or_else(|| index.clone(), |[start, _]| index.plus(start));
         Self { path: self.path.iter().cloned().chain([index]).collect(), ..Self::whole(self.cell, self.call) }
     }
 
@@ -75,8 +82,9 @@ impl Place {
         self.part(&Term::number(position))
     }
 
-    pub fn window(&self, start: usize, length: usize) -> Self {
-        Self { window: Some([self.window.map_or(0, |[outer, _]| outer) + start, length]), ..self.clone() }
+    pub fn window(&self, start: &Term, length: Term) -> Self {
+        let start = self.window.as_ref().map_or_else(|| start.clone(), |[outer, _]| outer.plus(start));
+        Self { window: Some([start, length]), ..self.clone() }
     }
 }
 
@@ -109,8 +117,30 @@ impl Value {
         Self::Object(Self::variant(variant, variant + 1, value).inside().expect("it has parts").clone())
     }
 
+    /// A slice of the first so many elements.
+    pub fn list(length: Term, elements: Rc<[Self]>) -> Self {
+        match length.constant().and_then(ToPrimitive::to_usize) {
+            Some(count) if count == elements.len() => Self::Parts(elements),
+            Some(count) if count < elements.len() => Self::Parts(elements[..count].into()),
+            _ => Self::List(length, elements),
+        }
+    }
+
+    /// That of an array or a slice.
+    pub fn length(&self) -> Option<Term> {
+        match self {
+            Self::Parts(parts) => Some(Term::number(parts.len())),
+            Self::List(length, _) => Some(length.clone()),
+            _ => None,
+        }
+    }
+
     pub fn inside(&self) -> Option<&Rc<[Self]>> {
-        if let Self::Parts(parts) | Self::Closure(_, parts) | Self::Object(parts) = self { Some(parts) } else { None }
+        if let Self::Parts(parts) | Self::Closure(_, parts) | Self::Object(parts) | Self::List(_, parts) = self {
+            Some(parts)
+        } else {
+            None
+        }
     }
 
     /// The same kind of value with other parts.
@@ -118,6 +148,7 @@ impl Value {
         match self {
             Self::Closure(callable, _) => Self::Closure(callable.clone(), parts),
             Self::Object(_) => Self::Object(parts),
+            Self::List(length, _) => Self::List(length.clone(), parts),
             _ => Self::Parts(parts),
         }
     }
@@ -127,11 +158,11 @@ impl Value {
         let Some(&first) = values.iter().find(|value| !matches!(value, Self::Unset)) else { return Self::Unset };
         let is_alike = |other: &Self| match (first, other) {
             (_, Self::Unset) | (Self::Scalar(..), Self::Scalar(..)) | (Self::Object(_), Self::Object(_)) => true,
-            (Self::Parts(a), Self::Parts(b)) => a.len() == b.len(),
+            (Self::Parts(_) | Self::List(..), Self::Parts(_) | Self::List(..)) => true,
             (Self::Closure(a, _), Self::Closure(b, _)) => a == b,
             (Self::Mut(a), Self::Mut(b)) => {
-                (a.cell, a.call, a.path.len(), a.window, a.variant)
-                    == (b.cell, b.call, b.path.len(), b.window, b.variant)
+                (a.cell, a.call, a.terms().count(), a.window.is_some(), a.variant)
+                    == (b.cell, b.call, b.terms().count(), b.window.is_some(), b.variant)
             }
             _ => first == other,
         };
@@ -139,8 +170,11 @@ impl Value {
             return Self::Lost;
         }
         match first {
-            Self::Parts(parts) | Self::Closure(_, parts) | Self::Object(parts) => {
-                if values.iter().all(|value| value.inside().is_some_and(|own| Rc::ptr_eq(own, parts))) {
+            Self::Parts(parts) | Self::Closure(_, parts) | Self::Object(parts) | Self::List(_, parts) => {
+                let is_the_same = |value: &&Self| {
+                    value.inside().is_some_and(|own| Rc::ptr_eq(own, parts)) && !matches!(value, Self::List(..))
+                };
+                if values.iter().all(is_the_same) {
                     return first.clone();
                 }
                 let column = |position| {
@@ -150,7 +184,15 @@ impl Value {
                         .collect::<Vec<_>>()
                 };
                 let length = values.iter().filter_map(|own| own.inside()).map(|own| own.len()).max().unwrap_or(0);
-                first.with_inside((0..length).map(|position| Self::zip(&column(position), leaf)).collect())
+                let parts = (0..length).map(|position| Self::zip(&column(position), leaf)).collect();
+                let is_short = |value: &&Self| {
+                    matches!(value, Self::List(..)) || matches!(value, Self::Parts(own) if own.len() < length)
+                };
+                if !values.iter().any(is_short) {
+                    return first.with_inside(parts);
+                }
+                let lengths: Vec<_> = values.iter().map(|value| value.length()).collect();
+                Self::list(leaf(&lengths.iter().map(Option::as_ref).collect::<Vec<_>>(), Some(Self::INDEX)), parts)
             }
             Self::Scalar(_, word) => {
                 let terms: Vec<_> = values
@@ -163,13 +205,13 @@ impl Value {
                 let column = |step| {
                     values
                         .iter()
-                        .map(|value| if let Self::Mut(own) = value { own.path.get(step) } else { None })
+                        .map(|value| if let Self::Mut(own) = value { own.terms().nth(step) } else { None })
                         .collect::<Vec<_>>()
                 };
-                Self::Mut(Place {
-                    path: (0..place.path.len()).map(|step| leaf(&column(step), Some(Self::INDEX))).collect(),
-                    ..*place
-                })
+                let mut path: Vec<_> =
+                    (0..place.terms().count()).map(|step| leaf(&column(step), Some(Self::INDEX))).collect();
+                let window = path.split_off(place.path.len()).try_into().ok();
+                Self::Mut(Place { path, window, ..*place })
             }
             _ => first.clone(),
         }
