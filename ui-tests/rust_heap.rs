@@ -1,4 +1,4 @@
-fn f() -> u8 { vec![1][0] }
+fn f() -> u8 { format!("1").len() as u8 }
 
 fn main() {
     f();

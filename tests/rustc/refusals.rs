@@ -164,3 +164,59 @@ fn a_path_that_starts_at_no_crate_is_refused() {
     let model = crate::beside("pub fn f() -> u8 { ::g() }", "use \"code.rs\"::f; u8 x := f();");
     assert!(model.unwrap_err().to_string().contains("code.rs:1"));
 }
+
+#[test]
+fn a_refusal_lists_the_other_obstacles_of_its_call() {
+    let error =
+        refusal("fn f() -> u8 { let a = 0.5 * 2.0;\n let b = g();\n 'c' as u8 }\nfn g() -> u8 { unsafe { 1 } }");
+    assert!(["code.rs:1:", "code.rs:3:", "code.rs:4:"].iter().all(|place| error.contains(place)), "{error}");
+}
+
+#[test]
+fn a_stand_in_drops_no_effect_and_waits_for_its_await() {
+    let total = |code: &str| {
+        let model =
+            beside(code, "use \"code.rs\"::f; nat t := 0; proc g(n: nat) { t += n } f(); query t: distribution(t);");
+        model.and_then(|model| model.distribution("t")).map_or_else(|error| error.to_string(), |own| own.to_string())
+    };
+    assert_eq!(total("async fn g(_: u8) {} async fn f() { g(1); let later = g(2); later.await }"), "2: 1");
+    assert_eq!(total("async fn f() { tokio::g(1u8).await }"), "1: 1");
+    assert_eq!(total("fn f() { other::g(1u8, |n: u8| n / 2) }"), "1: 1");
+    assert!(total("async fn f() { tokio::g(1u8); }").contains("is not awaited"));
+    for dropped in ["|| n += 1", "|| rand::random::<bool>()", "&mut all", "std::iter::repeat_with(fastrand::bool)"] {
+        let code = format!("fn f() {{ let (mut n, mut all) = (0u8, 0..3u8); other::g(1u8, {dropped}) }}");
+        assert!(total(&code).contains("has an effect"), "{dropped}");
+    }
+}
+
+#[test]
+fn a_stand_in_for_nothing_draws_a_warning() {
+    let warnings = |name: &str| {
+        let model = format!("use \"code.rs\"::f; proc {name}() -> u8 {{ return 2; }} u8 x := f();");
+        beside("mod net { pub fn g() -> u8 { 1 } } fn f() -> u8 { net::g() }", &model).unwrap().warnings().len()
+    };
+    assert_eq!(["g", "net::g", "web::g", "h"].map(warnings), [0, 0, 1, 1]);
+}
+
+mod paths {
+    pub fn seven() -> u8 {
+        7
+    }
+
+    mod inner {
+        use super::seven as only_for_the_model;
+
+        #[test]
+        fn a_macro_takes_any_path_that_is_valid_where_it_stands() {
+            let model = pgcl::pgcl! {
+                use super::seven;
+                use self::only_for_the_model;
+                use crate::readings::guards;
+                u8 a := seven(); u8 b := only_for_the_model(); i64 c := guards();
+                ensures pr(a == 7 && b == 7 && c == 22) == 1;
+            };
+            model.assert_verified();
+            assert_eq!(super::seven(), 7);
+        }
+    }
+}
