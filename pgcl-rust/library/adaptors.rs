@@ -185,3 +185,72 @@ impl<I: DoubleEndedIterator + ExactSizeIterator> DoubleEndedIterator for StepBy<
 impl<I: ExactSizeIterator> ExactSizeIterator for StepBy<I> {
     fn len(&self) -> usize { if self.is_first { self.inner.len().div_ceil(self.step) } else { self.inner.len() / self.step } }
 }
+
+#[derive(Clone)]
+struct MapWhile<I, F>(I, F);
+impl<B, I: Iterator, F: FnMut(I::Item) -> Option<B>> Iterator for MapWhile<I, F> {
+    type Item = B;
+    fn next(&mut self) -> Option<B> { let item = self.0.next()?; (self.1)(item) }
+}
+
+#[derive(Clone)]
+struct Scan<I, S, F>(I, S, F);
+impl<B, I: Iterator, S, F: FnMut(&mut S, I::Item) -> Option<B>> Iterator for Scan<I, S, F> {
+    type Item = B;
+    fn next(&mut self) -> Option<B> { let item = self.0.next()?; (self.2)(&mut self.1, item) }
+}
+
+#[derive(Clone)]
+struct Inspect<I, F>(I, F);
+impl<I: Iterator, F: FnMut(&I::Item)> Iterator for Inspect<I, F> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> { let item = self.0.next()?; (self.1)(&item); Some(item) }
+}
+
+/// Refuses.
+fn unknown_length() -> Option<Big>;
+
+/// With the inner iterator at hand, and whether the outer one has ended.
+struct Flatten<I: Iterator>(I, Option<<I::Item as IntoIterator>::IntoIter>, bool);
+impl<I: Iterator<Item = J>, J: IntoIterator> Iterator for Flatten<I> {
+    type Item = J::Item;
+    fn next(&mut self) -> Option<J::Item> {
+        while !self.2 {
+            if let Some(inner) = &mut self.1 && let Some(item) = inner.next() { return Some(item) }
+            self.1 = self.0.next().map(|own| own.into_iter());
+            self.2 = self.1.is_none();
+        }
+        None
+    }
+    fn pgcl_length(&self) -> Option<Big> { unknown_length() }
+}
+
+struct Peekable<I: Iterator>(I, Option<Option<I::Item>>);
+impl<I: Iterator> Peekable<I> {
+    fn peek(&mut self) -> Option<&I::Item> { self.1.get_or_insert_with(|| self.0.next()).as_ref() }
+    fn next_if(&mut self, test: impl FnOnce(&I::Item) -> bool) -> Option<I::Item> { if self.peek().is_some_and(test) { self.next() } else { None } }
+}
+impl<I: Iterator> Iterator for Peekable<I> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> { self.1.take().unwrap_or_else(|| self.0.next()) }
+    fn pgcl_length(&self) -> Option<Big> { self.0.pgcl_length().map(|rest| rest + big(matches!(self.1, Some(Some(_))))) }
+}
+
+#[derive(Clone)]
+struct Fuse<I>(I, bool);
+impl<I: Iterator> Iterator for Fuse<I> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> {
+        let item = if self.1 { None } else { self.0.next() };
+        self.1 = item.is_none();
+        item
+    }
+    fn pgcl_length(&self) -> Option<Big> { self.0.pgcl_length() }
+}
+
+#[derive(Clone)]
+struct Cycle<I>(I, I);
+impl<I: Iterator> Iterator for Cycle<I> {
+    type Item = I::Item;
+    fn next(&mut self) -> Option<I::Item> { self.1.next().or_else(|| { self.1 = copy(&self.0); self.1.next() }) }
+}

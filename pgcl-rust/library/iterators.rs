@@ -32,6 +32,14 @@ trait Iterator {
     fn skip_while<F: FnMut(&Self::Item) -> bool>(self, test: F) -> SkipWhile<Self, F> { SkipWhile(self, test, false) }
     fn filter_map<B, F: FnMut(Self::Item) -> Option<B>>(self, change: F) -> FilterMap<Self, F> { FilterMap(self, change) }
     fn chain<J: IntoIterator<Item = Self::Item>>(self, other: J) -> Chain<Self, J::IntoIter> { Chain(self, other.into_iter(), false) }
+    fn map_while<B, F: FnMut(Self::Item) -> Option<B>>(self, change: F) -> MapWhile<Self, F> { MapWhile(self, change) }
+    fn scan<S, B, F: FnMut(&mut S, Self::Item) -> Option<B>>(self, state: S, step: F) -> Scan<Self, S, F> { Scan(self, state, step) }
+    fn inspect<F: FnMut(&Self::Item)>(self, visit: F) -> Inspect<Self, F> { Inspect(self, visit) }
+    fn flatten(self) -> Flatten<Self> where Self::Item: IntoIterator { Flatten(self, None, false) }
+    fn flat_map<J: IntoIterator, F: FnMut(Self::Item) -> J>(self, change: F) -> Flatten<Map<Self, F>> where Self: Sized { self.map(change).flatten() }
+    fn peekable(self) -> Peekable<Self> { Peekable(self, None) }
+    fn fuse(self) -> Fuse<Self> { Fuse(self, false) }
+    fn cycle(self) -> Cycle<Self> { Cycle(copy(&self), self) }
     fn step_by(self, step: usize) -> StepBy<Self> {
         assert!(step != 0, "assertion failed: step != 0");
         StepBy { inner: self, step, is_first: true }
@@ -53,6 +61,17 @@ trait Iterator {
     }
     fn min(self) -> Option<Self::Item> { self.reduce(|best, next| if ordered(&next, &best).0 { next } else { best }) }
     fn max(self) -> Option<Self::Item> { self.reduce(|best, next| if ordered(&next, &best).0 { best } else { next }) }
+    fn min_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(self, mut order: F) -> Option<Self::Item> {
+        self.reduce(|best, next| if order(&best, &next).is_gt() { next } else { best })
+    }
+    fn max_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(self, mut order: F) -> Option<Self::Item> {
+        self.reduce(|best, next| if order(&best, &next).is_gt() { best } else { next })
+    }
+    fn partition<B: Default + Extend<Self::Item>, F: FnMut(&Self::Item) -> bool>(self, mut test: F) -> (B, B) {
+        let (mut passed, mut failed) = (B::default(), B::default());
+        self.for_each(|item| if test(&item) { passed.extend(Some(item)) } else { failed.extend(Some(item)) });
+        (passed, failed)
+    }
     fn min_by_key<K, F: FnMut(&Self::Item) -> K>(self, mut key: F) -> Option<Self::Item> where Self: Sized {
         self.map(|item| (key(&item), item)).reduce(|best, next| if ordered(&next.0, &best.0).0 { next } else { best }).map(|best| best.1)
     }

@@ -38,6 +38,7 @@ mod std {
     pub mod iter {
         pub use crate::{Chain, Cloned, Copied, Enumerate, Filter, FilterMap, Map, Rev, Skip, SkipWhile, StepBy, Take, TakeWhile, Zip};
         pub use crate::{DoubleEndedIterator, ExactSizeIterator, Extend, FromIterator, IntoIterator, Iterator, Product, Sum};
+        pub use crate::{Cycle, Flatten, Fuse, Inspect, MapWhile, Peekable, Scan};
         pub use crate::{from_fn, once, repeat, repeat_with, successors, zip};
     }
     pub mod marker { pub use crate::{Copy, PhantomData, Send, Sized, Sync, Unpin}; }

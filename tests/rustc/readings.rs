@@ -327,5 +327,19 @@ readings! {
         let tree = (1..4).fold(Tree::Leaf(0), |tree, n| Tree::Fork(Box::new(tree), Box::new(Tree::Leaf(n))));
         sum(&tree) + (tree.clone() == tree) as i64
     }
+    more_adaptors {
+        let mut seen = 0;
+        let sums = (1..9).inspect(|_| seen += 1).scan(0, |sum, n| { *sum += n; Some(*sum) }).map_while(|n| (n < 9).then_some(n));
+        let sums = digits(sums);
+        let flat = (0..4).flat_map(|n| 0..n).chain([Some(7), None].into_iter().flatten()).chain((8..10).cycle().take(3).fuse());
+        digits(flat) + sums * 10 + seen
+    }
+    peeking {
+        let mut all = (1..6).peekable();
+        let taken = [all.peek().copied(), all.next_if(|n| *n > 1), all.next_if(|n| *n == 1), all.next()];
+        let (even, odd): (Vec<i64>, Vec<i64>) = all.partition(|n| n % 2 == 0);
+        let ends = [(1..7).min_by(|a, b| (a % 3_i64).cmp(&(b % 3))), (1..7).max_by(|a, b| (a % 3_i64).cmp(&(b % 3)))];
+        digits(taken.into_iter().chain(ends).map(|own| own.unwrap_or(0)).chain(even).chain(odd))
+    }
     conditional_parts { let all = [1, #[cfg(any())] 2, 3]; #[cfg(not(all()))] return 0; match all.len() { #[cfg(any())] 2 => 5, n => n as i64 } }
 }

@@ -150,7 +150,7 @@ fn an_inner_loop_passes_its_side_on() {
         )));
     };
     nested("@invariant(ite(again, 1/2, 1))", "@unroll(1)", "fails: wp(1) <= 1/2");
-    nested("@unroll(3)", "@invariant(100)", "open: wp(1) <= 1");
+    nested("@unroll(3)", "@invariant(100)", "holds: wp(1) <= 1");
 }
 
 #[test]

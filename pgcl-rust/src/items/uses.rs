@@ -21,7 +21,9 @@ impl Items<'_> {
             if is_a_crate && self.attributes(written, module, "macro_use").iter().any(|own| own.is("macro_use")) {
                 self.macros.from_crates.push((self.home(module), path.clone()));
             }
-            if let (true, None, Some(name)) = (is_a_crate, self.modules[module.0].parent, &name) {
+            if let (true, None, Some(name)) =
+                (is_a_crate && presence != Presence::Absent, self.modules[module.0].parent, &name)
+            {
                 self.dependencies.renamed.insert((self.home(module), name.clone()), path[path.len() - 1].clone());
             }
             self.names.imports.push(Import { module, path });

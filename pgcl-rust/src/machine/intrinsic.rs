@@ -71,6 +71,11 @@ impl Machine<'_, '_> {
             ("cloned_generator", []) => {
                 return Err(self.unsupported("a cloned generator, which would repeat its draws,"));
             }
+            ("unknown_length", []) => {
+                return Err(
+                    self.unsupported("a `zip` with a flattened iterator, which may or may not take one more item,")
+                );
+            }
             ("opaque", _) => Value::Opaque,
             ("one_more", [iterator]) => {
                 let next = self.program.library_instance(&["next_of"], types.clone())?;
