@@ -33,7 +33,8 @@ fn data_flows_one_way() {
             let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
             for path in code.flat_map(|line| line.split("crate::").skip(1)) {
                 let is_earlier = *layer == "api" || LAYERS[..=position].iter().any(|earlier| path.starts_with(earlier));
-                assert!(is_earlier, "{} uses crate::{path}", file.display());
+                // That module exists only in a build for tests.
+                assert!(is_earlier || path.starts_with("tests::"), "{} uses crate::{path}", file.display());
             }
         }
     }
