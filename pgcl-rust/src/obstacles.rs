@@ -8,7 +8,7 @@ use pgcl_syntax::{Diagnostic, Place};
 
 use crate::code::{Body, CallId, Code, Function};
 use crate::program::Program;
-use crate::types::Instance;
+use crate::types::{Answer, Head, Instance, Ty};
 use crate::{Read, Refusal};
 
 /// How many calls are followed, and how many obstacles are listed.
@@ -22,7 +22,7 @@ impl Program<'_> {
     fn reach(&mut self, mut open: Vec<Read<Rc<Instance>>>, see: &mut dyn FnMut(&Self, Found) -> bool) -> bool {
         let mut seen = HashSet::new();
         while let Some(call) = open.pop().filter(|_| seen.len() < MOST_CALLS) {
-            if call.as_ref().is_ok_and(|own| !seen.insert(own.clone())) {
+            if call.as_ref().is_ok_and(|own| !seen.insert(own.clone()) || self.is_a_form_that_is_lacking(own)) {
                 continue;
             }
             let found = call.and_then(|own| self.code(&own, Place::default()));
@@ -34,6 +34,13 @@ impl Program<'_> {
             }
         }
         seen.len() < MOST_CALLS
+    }
+
+    /// Of `Deref` and `Index` both forms are listed as calls, though a type may have only the shared one.
+    fn is_a_form_that_is_lacking(&mut self, call: &Instance) -> bool {
+        let is_mutable = |own: &_| ["DerefMut", "IndexMut"].iter().any(|name| self.items.is(*own, name));
+        let Some(owner) = self.items[call.item].owner.filter(is_mutable) else { return false };
+        self.typer(Place::default()).evaluate(&Ty::of(Head::Trait(owner), call.generics.clone())) == Answer::No
     }
 
     fn calls_in(&mut self, body: &Body, calls: Range<CallId>) -> Vec<Read<Rc<Instance>>> {
@@ -78,9 +85,7 @@ impl Program<'_> {
         !self.reach(calls, &mut |program, found| match found {
             Ok((_, Code::Body(body))) => !body.function.calls_the_unread,
             Ok((own, Code::Intrinsic)) => !program.items.is_marked(own.item, "draws"),
-            Ok((_, Code::StandIn(_) | Code::Virtual)) => false,
-            // Of `Deref` and `Index` both forms are listed, though a type may have only one.
-            Err(refusal) => refusal.diagnostic.message.contains("_mut`"),
+            Ok((_, Code::StandIn(_) | Code::Virtual)) | Err(_) => false,
         })
     }
 }

@@ -182,6 +182,10 @@ fn a_stand_in_drops_no_effect_and_waits_for_its_await() {
     assert_eq!(total("async fn g(_: u8) {} async fn f() { g(1); let later = g(2); later.await }"), "2: 1");
     assert_eq!(total("async fn f() { tokio::g(1u8).await }"), "1: 1");
     assert_eq!(total("fn f() { other::g(1u8, |n: u8| n / 2) }"), "1: 1");
+    assert_eq!(total("fn f() { let own = std::rc::Rc::new(2u8); other::g(1u8, || *own) }"), "1: 1");
+    let unread =
+        "trait T { fn poke_mut(&self); } fn f() { let own = other::A::default(); other::g(1u8, || T::poke_mut(&own)) }";
+    assert!(total(unread).contains("has an effect"));
     assert!(total("async fn f() { tokio::g(1u8); }").contains("is not awaited"));
     for dropped in ["|| n += 1", "|| rand::random::<bool>()", "&mut all", "std::iter::repeat_with(fastrand::bool)"] {
         let code = format!("fn f() {{ let (mut n, mut all) = (0u8, 0..3u8); other::g(1u8, {dropped}) }}");
