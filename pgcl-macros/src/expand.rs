@@ -100,10 +100,10 @@ macro_rules! expand_enums {
 }
 
 expand_structs! {
-    Model { sources, declarations, requires, axioms, body, procs, imports, stand_ins, claims, queries, warnings }
+    Model { sources, declarations, requires, axioms, body, procs, imports, stand_ins, unspecified, claims, queries, warnings }
     Proc { name, place, parameters, results, body }
     Import { file, file_place, path, place }
-    Assertion { holds, complaint, subject, shown }
+    Assertion { holds, complaint, subject, shown, is_overflow }
     Word { bits, is_signed, is_size }
     Diagnostic { message, place, notes }
     Declaration { name, sort, role, word }

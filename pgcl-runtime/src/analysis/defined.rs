@@ -17,15 +17,20 @@ pub(crate) struct Undefined {
     pub obligation: Obligation,
     /// Values there that break it, and what the term then is. `None` if the solver gave up.
     pub example: Option<(State, Option<Rational>)>,
+    /// What is known of an initial state from which a run may break it.
+    pub start: State,
 }
 
 impl Undefined {
     /// An obligation with all that a run knows where it breaks it.
-    pub fn in_state(obligation: Obligation, mut state: State) -> Self {
+    pub fn in_state(program: &Program, obligation: Obligation, mut state: State) -> Self {
         let value = obligation.value.as_ref().and_then(|value| state.evaluate(value));
+        let mut start = state.clone();
+        let written = Command::written(&program.body);
+        start.0.retain(|factor, _| !factor.overlaps(&written));
         let mentioned = Support::union(&obligation.terms().map(Poly::support).collect::<Vec<_>>());
         state.0.retain(|factor, _| factor.overlaps(&mentioned));
-        Self { obligation, example: Some((state, value)) }
+        Self { obligation, example: Some((state, value)), start }
     }
 }
 
@@ -36,13 +41,16 @@ type Excuse<'a> = &'a mut dyn FnMut(&Obligation, bool) -> Outcome<bool>;
 pub(crate) fn check_defined(
     program: &Program,
     solver: &Solver,
+    effort: Effort,
     budget: &Budget,
     excuse: Excuse<'_>,
 ) -> Outcome<Option<Undefined>> {
     let (memory, facts, left, excused, undefined) = Default::default();
-    let mut run = Run { solver, budget, fresh: program.fresh, memory, facts, left, excuse, excused, undefined };
+    let mut run = Run { solver, effort, budget, fresh: program.fresh, memory, facts, left, excuse, excused, undefined };
     program.requires.conjuncts().into_iter().for_each(|formula| run.assume(&Poly::one(), formula));
     run.block(&program.body, &Poly::one())?;
+    let is_a_ghost = |factor: &Factor| factor.root().is_none_or(|var| var.id >= program.fresh);
+    run.undefined.iter_mut().for_each(|own| own.start.0.retain(|factor, _| !is_a_ghost(factor)));
     Ok(run.undefined)
 }
 
@@ -72,6 +80,7 @@ struct Fact {
 
 struct Run<'a> {
     solver: &'a Solver,
+    effort: Effort,
     budget: &'a Budget,
     fresh: u32,
     memory: Memory,
@@ -79,7 +88,8 @@ struct Run<'a> {
     /// For each scope round this point, the paths on which it has been left.
     left: Vec<(Label, Poly)>,
     excuse: Excuse<'a>,
-    excused: FxHashSet<Place>,
+    /// By their places, with the overflows apart.
+    excused: FxHashSet<(Place, bool)>,
     undefined: Option<Undefined>,
 }
 
@@ -100,7 +110,7 @@ impl Run<'_> {
     fn command(&mut self, command: &Command, path: &Poly) -> Outcome<Poly> {
         match command {
             Command::Check(obligation) if obligation.open => {
-                if !self.excused.contains(&obligation.place) {
+                if !self.excused.contains(&(obligation.place, obligation.is_overflow)) {
                     self.check(obligation, path)?;
                 }
                 if obligation.is_asserted {
@@ -246,15 +256,17 @@ impl Run<'_> {
     fn check(&mut self, obligation: &Obligation, path: &Poly) -> Outcome<()> {
         let broken = path.and(&self.current(&obligation.holds)?.not());
         let Some(atoms) = atoms_of(&self.with_relevant_facts(broken)) else { return Ok(()) };
-        let example = match self.solver.solve(&atoms, Effort::Firm)? {
+        let start = match self.solver.solve(&atoms, self.effort)? {
             Answer::Impossible => return Ok(()),
             Answer::Unknown => None,
-            Answer::Witness(state) => Some(self.describe(obligation, &self.solver.shrink(&atoms, state)?)),
+            Answer::Witness(state) => Some(self.solver.shrink(&atoms, state)?),
         };
+        let example = start.as_ref().map(|start| self.describe(obligation, start));
         if (self.excuse)(obligation, example.is_some())? {
-            self.excused.insert(obligation.place);
+            self.excused.insert((obligation.place, obligation.is_overflow));
         } else {
-            self.undefined = Some(Undefined { obligation: obligation.clone(), example });
+            self.undefined =
+                Some(Undefined { obligation: obligation.clone(), example, start: start.unwrap_or_default() });
         }
         Ok(())
     }

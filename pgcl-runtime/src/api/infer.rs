@@ -9,7 +9,7 @@ use super::query::impossible_evidence;
 use super::run::Run;
 use super::{Model, audit};
 use crate::lowering::{Failure, Lowerer};
-use crate::proof::{Inference, Trouble, infer};
+use crate::proof::{Hindrance, Inference, Obstacle, Trouble, infer};
 use crate::report::{Distribution, Error, Stats, Value};
 use crate::resources::Deep;
 use crate::term::{Poly, Rational, Var};
@@ -86,6 +86,12 @@ fn inference(run: &mut Run<'_>, query: &Query, shape: &Shape) -> Result<(Inferen
     };
     match infer(run.setting(&store, &program), &outputs, tree.observes()).and_then(audited) {
         Ok(inference) => Ok((inference, run.stats.plus(store.tally()))),
+        Err(Trouble::Unspecified) => Err(run.explainer(false).unanswered(
+            &query.name,
+            query.place,
+            vec![Obstacle { place: None, hindrance: Hindrance::LooseMeasures }],
+            None,
+        )),
         Err(Trouble::ImpossibleEvidence) => Err(impossible_evidence(tree, query)),
         Err(Trouble::Unbounded(place)) => {
             let reason =

@@ -31,12 +31,12 @@ pub(super) fn expectation(
     refuse_a_scheduler(&model.tree, measure)?;
     let measure = match measure.calculus {
         Calculus::Mean if !measure.post.sort.is_signed() => &plain,
-        Calculus::Mean | Calculus::Variance => {
-            let prepared = run.prepare(|lowerer| lowerer.moment(query, measure))?;
-            return of_measures(model, run, query, prepared, given);
-        }
         _ => measure,
     };
+    if matches!(measure.calculus, Calculus::Mean | Calculus::Variance) || !model.tree.unspecified.is_empty() {
+        let prepared = run.prepare(|lowerer| lowerer.moment(&query.name, measure))?;
+        return of_measures(model, run, query, prepared, given);
+    }
     let (goal, program) = run.prepare(|lowerer| lowerer.goal(measure, Some(&query.name)))?;
     let store = run.store(&program);
     let explainer = run.explainer(goal.complemented);
@@ -46,7 +46,7 @@ pub(super) fn expectation(
 
     let evidence = (measure.calculus == Calculus::Cwp && model.tree.observes()).then(Goal::of_evidence);
     let goals: Vec<_> = [goal].into_iter().chain(evidence).collect();
-    let wish = Wish { given, digits, takes_bounds: false };
+    let wish = Wish { given, digits, ..Wish::default() };
     let setting = run.setting(&store, &program);
     let bounds = if digits.is_some() { enclosed(setting, &goals, &wish) } else { computed(setting, &goals, &wish) };
     let bounds = bounds.map_err(unanswered)?;
@@ -79,7 +79,8 @@ struct Answer {
 }
 
 fn finish(model: &Model, run: &Run<'_>, query: &Query, store: &Store, answer: Answer) -> Result<Expectation, Error> {
-    let Answer { value, domain, precision, warnings } = answer;
+    let Answer { value, domain, precision, mut warnings } = answer;
+    warnings.extend(run.explainer(false).unbounded_counter());
     if value == store.leaf(Var::UNDEFINED) {
         return Err(impossible_evidence(&model.tree, query));
     }
@@ -122,7 +123,7 @@ fn of_measures(
 ) -> Result<Expectation, Error> {
     let store = run.store(&program);
     let digits = model.options.digits;
-    let wish = Wish { given, digits, takes_bounds: false };
+    let wish = Wish { given, digits, ..Wish::default() };
     let unanswered = |obstacles| run.explainer(false).unanswered(&query.name, query.place, obstacles, None);
     let (value, bounds) = compute_formula(run.setting(&store, &program), &formula, &wish).map_err(unanswered)?;
     audit::of_formula(&model.tree, &formula, &bounds, &wish.given).map_err(|fault| unanswered(vec![fault]))?;

@@ -1,15 +1,16 @@
 //! What every request starts with: its limits, and a program that is known to be well defined.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use pgcl_syntax::{Diagnostic, ast};
+use pgcl_syntax::{Diagnostic, Place, ast};
 
 use super::{Options, replay};
 use crate::analysis::{Undefined, annotate, check_defined};
 use crate::lowering::{Failure, Lowerer};
 use crate::program::{Command, Program};
-use crate::proof::{Breach, Setting, is_never_broken, look_for_breach};
+use crate::proof::{Breach, Setting, is_all_but_never_broken, is_never_broken, look_for_breach};
 use crate::report::{Error, Explainer, Stats};
 use crate::resources::{Budget, Heeding, Outcome, Stop, Workers};
 use crate::solver::{Answer, Effort, Solver, SolverKind, check_cvc5_installed};
@@ -28,6 +29,8 @@ pub(super) struct Run<'a> {
     time_left: Duration,
     pub stats: Stats,
     pub explorations: Explorations,
+    /// The place of an overflow that is too rare to be an error.
+    rare_overflow: Option<Place>,
 }
 
 /// Why a run has no program.
@@ -78,6 +81,7 @@ impl<'a> Run<'a> {
             time_left: options.resolved_time_limit()?,
             stats: Stats::default(),
             explorations: Explorations::default(),
+            rare_overflow: None,
         })
     }
 
@@ -124,9 +128,16 @@ impl<'a> Run<'a> {
                 ));
             }
         }
-        if let Some(undefined) = self.undefined(&program, &solver, &budget)? {
+        let mut rare_overflow = None;
+        if let Some(undefined) = self.undefined(&program, &solver, &budget, &mut rare_overflow)? {
             let run = replay::up_to(self.model, &undefined);
             return Err(Unprepared::Invalid(self.explainer(false).undefined(undefined, run)));
+        }
+        if rare_overflow.is_some() {
+            // What was shown from a counter's range does not hold once it has none.
+            Command::retain(&mut program.body, &|command| !matches!(command, Command::Check(_)));
+            annotate(&mut program, &budget)?;
+            (self.rare_overflow, self.explorations) = (rare_overflow, Explorations::default());
         }
         self.stats.solver_calls += solver.calls();
         self.time_left = self.time_left.saturating_sub(start.elapsed());
@@ -135,7 +146,13 @@ impl<'a> Run<'a> {
 
     /// The first obligation that cannot be shown. The solver knows only the ranges of what a loop assigns, so
     /// what it objects to in a model with loops is an error only if it may be reached.
-    fn undefined(&self, program: &Program, solver: &Solver, budget: &Budget) -> Outcome<Option<Undefined>> {
+    fn undefined(
+        &self,
+        program: &Program,
+        solver: &Solver,
+        budget: &Budget,
+        rare_overflow: &mut Option<Place>,
+    ) -> Outcome<Option<Undefined>> {
         if !program.has_open_obligations() {
             return Ok(None);
         }
@@ -145,12 +162,24 @@ impl<'a> Run<'a> {
         };
         let is_asserted = |command: &Command| matches!(command, Command::Check(obligation) if obligation.open && obligation.is_asserted);
         if !program.has_loops() && !Command::all(&program.body).any(is_asserted) {
-            return check_defined(program, solver, budget, &mut |_, _| Ok(false));
+            return check_defined(program, solver, Effort::Firm, budget, &mut |_, _| Ok(false));
         }
+        let is_rare = LazyCell::new(|| {
+            let store = self.store_for(program, (self.time_left / 3).min(LONGEST_PROOF_OF_SAFETY));
+            is_all_but_never_broken(&store, program).unwrap_or(false)
+        });
         let mut breach = look(self.time_left / 2, STATES_BEFORE_THE_SOLVER);
+        let mut is_seen = false;
+        if matches!(&breach, Breach::Found(found) if found.0.is_overflow && *is_rare) {
+            (breach, is_seen) = (Breach::Unknown, true);
+        }
         if matches!(breach, Breach::Unknown) {
-            let mut is_first = true;
-            let undefined = check_defined(program, solver, budget, &mut |obligation, is_witnessed| {
+            let mut is_first = !is_seen;
+            let undefined = check_defined(program, solver, Effort::Firm, budget, &mut |obligation, is_witnessed| {
+                if obligation.is_overflow && (is_seen || program.has_loops()) && *is_rare {
+                    *rare_overflow = rare_overflow.or(Some(obligation.place));
+                    return Ok(true);
+                }
                 if is_witnessed && !program.has_loops() {
                     return Ok(false);
                 }
@@ -165,7 +194,7 @@ impl<'a> Run<'a> {
                 return Ok(undefined);
             }
         }
-        Ok(if let Breach::Found(found) = breach { Some(Undefined::in_state(found.0, found.1)) } else { None })
+        Ok(if let Breach::Found(found) = breach { Some(Undefined::in_state(program, found.0, found.1)) } else { None })
     }
 
     pub fn setting<'s>(&'s self, store: &'s Store, program: &'s Program) -> Setting<'s> {
@@ -177,7 +206,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn explainer(&self, complemented: bool) -> Explainer<'a> {
-        Explainer { model: self.model, complemented }
+        Explainer { model: self.model, complemented, rare_overflow: self.rare_overflow }
     }
 
     fn budget(&self, time: Duration) -> Arc<Budget> {

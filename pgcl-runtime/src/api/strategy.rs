@@ -46,6 +46,9 @@ pub(super) fn strategy(model: &Model, run: &mut Run<'_>, query: &Query, measure:
     if model.tree.nondeterministic_choice().is_none() {
         return refuse("the model has no `[]`, so there is nothing to choose");
     }
+    if !model.tree.unspecified.is_empty() {
+        return refuse("the best choices may depend on what the Rust code leaves unspecified");
+    }
     let (goal, program) = run.prepare(|lowerer| lowerer.goal(measure, Some(&query.name)))?;
     let store = run.store(&program);
     let tests = best_choices(run.setting(&store, &program), &goal).map_err(|obstacle| {

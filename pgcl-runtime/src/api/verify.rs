@@ -47,16 +47,19 @@ fn conclude(model: &ast::Model, setting: Setting<'_>, written: &ast::Claim, clai
             let measure = own.measure.as_ref().expect("the user has written it");
             audit::of_claim(model, &audit::Claim { written, measure }, prove(setting, own))
         }
-        (Claim::Formula(formula), ast::Left::Formula(left)) => {
+        (Claim::Formula(formula), left) => {
             let (conclusion, bounds) = prove_formula(setting, formula);
-            let audit = audit::of_formula(model, formula, &bounds, &State::default())
-                .and_then(|()| audit::of_comparison(model, written, left, &conclusion));
+            let audit = audit::of_formula(model, formula, &bounds, &State::default()).and_then(|()| match left {
+                ast::Left::Formula(left) => audit::of_comparison(model, written, left, &conclusion),
+                ast::Left::Measure(measure) => {
+                    audit::against_claim(model, &audit::Claim { written, measure }, &conclusion)
+                }
+            });
             audit.map_or_else(
                 |fault| Conclusion::Unknown(Doubt { obstacles: vec![fault], sample: None }),
                 |()| conclusion,
             )
         }
-        (Claim::Formula(_), ast::Left::Measure(_)) => unreachable!("one measure is lowered to a comparison"),
     }
 }
 

@@ -233,6 +233,7 @@ impl Lowerer<'_> {
                 value: Some(value.clone()),
                 shown: Vec::new(),
                 is_asserted: false,
+                is_overflow: false,
                 place,
                 complaint: complaint.into(),
                 open: false,

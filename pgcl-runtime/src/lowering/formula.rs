@@ -4,13 +4,13 @@
 //! Either way, both means being finite shows that the mean of `abs(e)` is.
 
 use num_rational::BigRational;
-use pgcl_syntax::Sort;
 use pgcl_syntax::ast::{self, BinaryOp, Calculus, Expr, ExprKind, Left, Measure, Name, Relation, Role, UnaryOp};
+use pgcl_syntax::{Diagnostic, Sort};
 
 use super::expression::Lowered;
 use super::{Lowerer, checks};
 use crate::program::{Formula, Goal, Unknown, Wording};
-use crate::tedd::Extremum;
+
 use crate::term::{Factor, Poly, Rational, Var};
 
 /// How a signed value is made of unsigned ones.
@@ -20,6 +20,17 @@ enum Split {
     BySquares,
     /// So low that mostly nothing lies below. One unsigned mean then decides which scheduler is the worst.
     FarBelow,
+}
+
+/// The same calculus with each choice made so that the value is least.
+fn least(calculus: Calculus) -> Calculus {
+    match calculus {
+        Calculus::Awp => Calculus::Wp,
+        Calculus::Awlp => Calculus::Wlp,
+        Calculus::Ert => Calculus::Aert,
+        Calculus::Ett => Calculus::Aett,
+        other => other,
+    }
 }
 
 fn measure_of<'a>(model: &'a ast::Model, expr: &Expr) -> Option<(Name, &'a Measure)> {
@@ -50,13 +61,32 @@ impl Lowerer<'_> {
         let calculus =
             if matches!(claim.relation, Relation::AtMost | Relation::Less) { Calculus::Mean } else { Calculus::Cwp };
         let is_one_sided = claim.relation != Relation::Equal || self.model.nondeterministic_choice().is_none();
-        (is_one_sided && measures_in(self.model, &claim.bound).is_empty())
+        (is_one_sided && self.model.unspecified.is_empty() && measures_in(self.model, &claim.bound).is_empty())
             .then(|| Measure { calculus, ..measure.clone() })
+    }
+
+    fn empty_formula(&self, name: &str, relation: Relation) -> Formula {
+        let is_unspecified = !self.model.unspecified.is_empty();
+        Formula { name: name.to_owned(), unknowns: Vec::new(), relation, wordings: Vec::new(), is_unspecified }
+    }
+
+    /// A claim on one measure, in a model whose code leaves something unspecified.
+    pub(super) fn however_it_falls(&mut self, claim: &ast::Claim, measure: &Measure) -> Lowered<Formula> {
+        if claim.evidence.is_some() {
+            let error =
+                Diagnostic::new(claim.place, "a pair cannot be claimed of code that leaves something unspecified");
+            return Err(error.help("claim a bound on `wp` and one on `wlp`").into());
+        }
+        let mut formula = self.moment(&claim.name, measure)?;
+        (formula.relation, formula.wordings[0].right) = (claim.relation, self.quantity(&claim.bound)?);
+        formula.wordings.truncate(1);
+        self.before.extend(checks(&mut self.pending));
+        Ok(formula)
     }
 
     pub fn formula(&mut self, name: &str, left: &Expr, relation: Relation, right: &Expr) -> Lowered<Formula> {
         let measures = [left, right].map(|side| measures_in(self.model, side)).concat();
-        let mut formula = Formula { name: name.to_owned(), unknowns: Vec::new(), relation, wordings: Vec::new() };
+        let mut formula = self.empty_formula(name, relation);
         let is_signed = measures
             .iter()
             .any(|(_, own)| matches!(own.calculus, Calculus::Mean | Calculus::Variance) && own.post.sort.is_signed());
@@ -80,10 +110,9 @@ impl Lowerer<'_> {
         Ok(formula)
     }
 
-    /// The formula whose left-hand side is the value of a query.
-    pub fn moment(&mut self, query: &ast::Query, measure: &Measure) -> Lowered<Formula> {
-        let mut formula =
-            Formula { name: query.name.clone(), unknowns: Vec::new(), relation: Relation::Equal, wordings: Vec::new() };
+    /// The formula whose left-hand side is a measure.
+    pub fn moment(&mut self, name: &str, measure: &Measure) -> Lowered<Formula> {
+        let mut formula = self.empty_formula(name, Relation::Equal);
         for &split in self.splits(measure.post.sort.is_signed()) {
             let (mut conditions, mut ghosts) = (Vec::new(), Vec::new());
             let left = self.value_of(measure, split, &mut formula, &mut conditions, &mut ghosts)?;
@@ -154,12 +183,11 @@ impl Lowerer<'_> {
 
     /// The ghost for the value of a measure, for the scheduler that it names or for any.
     fn unknown(&mut self, measure: Measure, is_for_any: bool, formula: &mut Formula) -> Lowered<Var> {
+        let has_two = formula.is_unspecified || is_for_any && self.model.nondeterministic_choice().is_some();
+        let measure = if has_two { Measure { calculus: least(measure.calculus), ..measure } } else { measure };
         let goal = self.piece(&measure, &formula.name)?;
-        let greatest = Goal { choice: Extremum::Maximum, ..goal.clone() };
-        let goals: Vec<_> = [goal]
-            .into_iter()
-            .chain((is_for_any && self.model.nondeterministic_choice().is_some()).then_some(greatest))
-            .collect();
+        let greatest = Goal { choice: goal.choice.opposite(), ..goal.clone() };
+        let goals: Vec<_> = [goal].into_iter().chain(has_two.then_some(greatest)).collect();
         let is_same = |own: &&Unknown| own.goals.len() == goals.len() && own.goals[0].has_the_value_of(&goals[0]);
         if let Some(same) = formula.unknowns.iter().find(is_same) {
             return Ok(same.var);

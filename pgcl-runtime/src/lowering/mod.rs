@@ -105,6 +105,9 @@ impl<'a> Lowerer<'a> {
 
     pub fn claim(&mut self, claim: &ast::Claim) -> Lowered<Claim> {
         match (&claim.left, self.as_plain_mean(claim)) {
+            (Left::Measure(measure), _) if !self.model.unspecified.is_empty() => {
+                self.however_it_falls(claim, measure).map(Claim::Formula)
+            }
             (Left::Measure(measure), _) => self.comparison(claim, measure).map(Claim::Plain),
             (_, Some(measure)) => self.comparison(claim, &measure).map(Claim::Plain),
             (Left::Formula(left), None) => {

@@ -97,6 +97,7 @@ impl Lowerer<'_> {
                 value,
                 shown,
                 is_asserted: true,
+                is_overflow: assertion.is_overflow,
                 place,
                 complaint,
                 open: false,

@@ -40,6 +40,8 @@ pub(crate) struct Formula {
     pub relation: Relation,
     /// They mean the same, and any one will do.
     pub wordings: Vec<Wording>,
+    /// Whether some choices stand for what Rust leaves unspecified. Then no one way to make them refutes a claim.
+    pub is_unspecified: bool,
 }
 
 /// A ghost for a value that must be finite.

@@ -119,6 +119,8 @@ pub(crate) struct Obligation {
     pub shown: Vec<(String, Poly)>,
     /// Whether it is an assertion, on which what follows may rely.
     pub is_asserted: bool,
+    /// Whether the program has a meaning without it, in which a counter is unbounded.
+    pub is_overflow: bool,
     pub place: Place,
     /// What goes wrong otherwise, such as "this divisor may be zero".
     pub complaint: String,
@@ -140,6 +142,10 @@ impl Program {
 
     pub fn has_costs(&self) -> bool {
         Command::all(&self.body).any(|command| matches!(command, Command::Cost(..)))
+    }
+
+    pub fn has_choices(&self) -> bool {
+        Command::all(&self.body).any(|command| matches!(command, Command::Choose(..)))
     }
 
     /// The loops at any depth.
@@ -230,17 +236,22 @@ impl Command {
 
     /// Takes the commands that fail a test out of a block, at any depth.
     pub fn retain(block: &mut Vec<Self>, keep: &dyn Fn(&Self) -> bool) {
-        block.retain(keep);
-        for command in block {
-            match command {
-                Self::Random(branches) => branches.iter_mut().for_each(|(_, block)| Self::retain(block, keep)),
+        Self::replace(block, &|command| keep(&command).then_some(command));
+    }
+
+    /// Puts what `change` makes of each command in its place, at any depth and from the inside out.
+    pub fn replace(block: &mut Vec<Self>, change: &dyn Fn(Self) -> Option<Self>) {
+        for mut command in std::mem::take(block) {
+            match &mut command {
+                Self::Random(branches) => branches.iter_mut().for_each(|(_, block)| Self::replace(block, change)),
                 Self::Choose(_, sides) | Self::If(_, sides) => {
-                    sides.iter_mut().for_each(|side| Self::retain(side, keep))
+                    sides.iter_mut().for_each(|side| Self::replace(side, change))
                 }
-                Self::While(inner) => Self::retain(&mut inner.body, keep),
-                Self::Scope(_, block) => Self::retain(block, keep),
+                Self::While(inner) => Self::replace(&mut inner.body, change),
+                Self::Scope(_, block) => Self::replace(block, change),
                 _ => {}
             }
+            block.extend(change(command));
         }
     }
 

@@ -1,14 +1,17 @@
 //! Whether a run can break an obligation that no cheaper check has shown.
 
-use pgcl_syntax::Place;
-use pgcl_syntax::ast::{Calculus, Relation};
+use pgcl_syntax::ast::{Calculus, Label, Relation};
+use pgcl_syntax::{Place, Sort};
 
-use super::{Conclusion, Setting, prove};
-use crate::program::{Bounded, Comparison, Goal, Obligation, Symmetries};
+use super::{Conclusion, Setting, Side, prove};
+use crate::markov::Precision;
+use crate::program::{Bounded, Command, Comparison, Goal, Obligation, Program, Symmetries};
 use crate::resources::Outcome;
-use crate::states::{Growth, Needs, Status};
-use crate::term::{Poly, State};
-use crate::tuning::strategies::ENDLESS_STATES_FOR_A_BREACH;
+use crate::solver::Effort;
+use crate::states::{Explorations, Growth, Needs, Status};
+use crate::tedd::Store;
+use crate::term::{Factor, Poly, Rational, State, Support, Var};
+use crate::tuning::strategies::{ENDLESS_STATES_FOR_A_BREACH, STATES_BEFORE_THE_SOLVER};
 
 pub(crate) enum Breach {
     /// No run breaks any obligation.
@@ -58,4 +61,55 @@ pub(crate) fn is_never_broken(setting: Setting<'_>, place: Place) -> bool {
     let parts =
         vec![Bounded { goal: Goal::of_breaking(place), relation: Relation::AtMost, bound: Poly::zero().into() }];
     matches!(prove(setting, &Comparison { parts, ..Comparison::default() }), Conclusion::Verified(_))
+}
+
+/// Whether the probability of breaking an obligation is below 2⁻¹²⁸, for every allowed state and all choices. It is bounded
+/// by listing states, where one that has not been explored counts as breaking.
+pub(crate) fn is_all_but_never_broken(store: &Store, program: &Program) -> Outcome<bool> {
+    let (is_broken, end) = (Var::new(program.fresh, Sort::Bool), Label(u32::MAX));
+    let mark = |value: Poly| Command::Assign(Factor::Var(is_broken), value);
+    let mut body = program.body.clone();
+    Command::replace(&mut body, &|command| match command {
+        Command::Check(own) if own.open => {
+            Some(Command::If(own.holds, [Vec::new(), vec![mark(Poly::one()), Command::Leave(end)]]))
+        }
+        other => Some(other),
+    });
+    let goal = Goal { counts_cost: false, ..Goal::new(Calculus::Awp, Poly::from(is_broken).into(), None) };
+    let watched = Program {
+        body: vec![mark(Poly::zero()), Command::Scope(end, body)],
+        fresh: program.fresh + 1,
+        goals: vec![goal.clone()],
+        reported: Support::of(is_broken),
+        ..program.clone()
+    };
+    let (none, explorations) = (State::default(), Explorations::default());
+    let subject = Setting::new(store, &watched, &explorations).subject(&goal, &none);
+    let Some(listing) = subject.listing(&explorations, &none)? else { return Ok(false) };
+    let (requires, rare) = (store.lift(program.requires.clone())?, store.leaf(Rational::power_of_two(128).inverse()));
+    let mut next_look = 0;
+    for index in 0.. {
+        let stage = listing.stage(index)?;
+        let most =
+            if stage.growth == Growth::Tame { STATES_BEFORE_THE_SOLVER } else { 4 * ENDLESS_STATES_FOR_A_BREACH };
+        let is_last = !matches!(stage.status, Status::Going) || stage.explored > most;
+        if stage.explored < next_look && !is_last {
+            continue;
+        }
+        next_look = 2 * stage.explored;
+        let may_be_solved = matches!(stage.status, Status::Going | Status::Complete);
+        let Some(bounds) = may_be_solved.then(|| stage.bounds(Precision::Double, &|_| Ok(()))).transpose()?.flatten()
+        else {
+            break;
+        };
+        let upper = subject.assuming(&Poly::one()).accept(bounds[Side::Upper].clone())?.value;
+        // Where it is 0, nothing needs to be assumed.
+        if !upper.is_zero() && store.entails(&requires, &upper, Relation::Less, &rare, Effort::Firm)?.holds() {
+            return Ok(true);
+        }
+        if is_last || bounds[Side::Lower].value().constant() > rare.constant() {
+            break;
+        }
+    }
+    Ok(false)
 }

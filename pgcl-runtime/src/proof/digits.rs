@@ -125,5 +125,9 @@ mod tests {
         assert_eq!(known([[0, 1], [0, 0]]).range(), Some([number(0), Value::Infinity]));
         assert!(matches!(known([[6, 6], [2, 2]]).pinned(3), Some(Pinned::Exact(_))));
         assert!(known([[0, 0], [1, 2]]).pinned(3).is_some() && known([[0, 0], [0, 2]]).pinned(3).is_none());
+        // Both ends are infinite, and yet the evidence may be impossible.
+        let mut endless = known([[0, 0], [0, 2]]);
+        endless.bounds[0] = [store.infinity(), store.infinity()];
+        assert!(endless.pinned(3).is_none());
     }
 }

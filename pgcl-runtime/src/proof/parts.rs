@@ -84,7 +84,7 @@ impl Lister<'_> {
             Command::retain(&mut free.body, &|command| !matches!(command, Command::Cost(..)));
             parts.push(self.part(&free, &Goal { counts_time: true, ..nothing.clone() }, Source::Time)?);
         }
-        let has_scheduler = Command::all(&program.body).any(|command| matches!(command, Command::Choose(..)));
+        let has_scheduler = program.has_choices();
         if has_outcomes(goal) && !has_scheduler {
             parts.extend(self.outcomes(program, goal)?);
         } else if !goal.post.finite.is_zero() {

@@ -171,3 +171,22 @@ fn a_query_on_measures_is_exact_or_has_its_digits() {
     assert_eq!(value("nat x; cost(infty);", "wp(0) - wp(0)", None), None);
     assert_eq!(value(&retries(""), "1 - mean(min(1, 1 / (n + 1)))", Some(3)).unwrap(), "307/1000");
 }
+
+#[test]
+fn a_probability_of_0_or_1_needs_no_counting() {
+    let scaled = "nat n, x; requires n > 0; x ~= uniform(0, 2^32); x := (x * n) div 2^32;";
+    judge(scaled, &[("pr(x < n) == 1", 'v'), ("pr(x >= n) == 0", 'v'), ("wlp([x < n]) == 1", 'v')]);
+    judge(scaled, &[("pr(x + 1 < n) == 1", 'r'), ("pr(x + 1 >= n) == 0", 'r')]);
+}
+
+#[test]
+fn a_tolerance_holds_on_both_sides() {
+    let claims = [("0.5 within 0", 'v'), ("0.6 within 0.1", 'v'), ("0.4 within 0.09", 'r'), ("0.6 within 0.09", 'r')];
+    for (bound, verdict) in claims {
+        judge("bool b ~= flip(1/2);", &[(&format!("pr(b) == {bound}"), verdict)]);
+    }
+    judge(
+        "nat within;",
+        &[("wp(within) == within within within", 'v'), ("wp(within) == within + 1\nwithin += 1", 'v')],
+    );
+}

@@ -33,6 +33,8 @@ pub(crate) struct Explainer<'a> {
     pub model: &'a Model,
     /// Whether the values inside obstacles and findings are 1 minus what the user means.
     pub complemented: bool,
+    /// The place of an overflow that is too rare to be an error.
+    pub rare_overflow: Option<Place>,
 }
 
 impl Explainer<'_> {
@@ -55,6 +57,7 @@ impl Explainer<'_> {
                 let stand_ins = Some(self.model.stand_ins.join("`, `")).filter(|names| !names.is_empty());
                 let lines = (findings.iter().flat_map(|finding| self.finding(finding)))
                     .chain(stand_ins.map(|names| format!("it relies on the stand-ins for `{names}`")))
+                    .chain(self.assumption_on_counters())
                     .map(|line| format!("\n  {line}"));
                 (Verdict::Verified, format!("verified: {name}{}", lines.collect::<String>()))
             }
@@ -63,6 +66,7 @@ impl Explainer<'_> {
                     self.refutation(claim, &refutation),
                     self.parts(&parts),
                     run.iter().flat_map(Run::notes).collect(),
+                    self.assumption_on_counters().into_iter().map(|text| ("note", text)).collect(),
                 ]
                 .concat();
                 let run = run.map(Box::new);
@@ -77,6 +81,17 @@ impl Explainer<'_> {
             }
         };
         Entry { name, verdict, text }
+    }
+
+    fn assumption_on_counters(&self) -> Option<String> {
+        let place = self.model.sources.locate(self.rare_overflow?);
+        Some(format!("the counter at {place} is taken to be unbounded: an overflow has a probability below 2^-128"))
+    }
+
+    /// The same as a warning, for a query.
+    pub fn unbounded_counter(&self) -> Option<Warning> {
+        let warning = Diagnostic::new(self.rare_overflow?, self.assumption_on_counters()?);
+        Some(Warning::at(&warning, &self.model.sources))
     }
 
     /// A claim whose model could not even be prepared in time.
@@ -119,12 +134,14 @@ impl Explainer<'_> {
         Warning::at(&warning, &self.model.sources)
     }
 
-    pub fn undefined(&self, Undefined { obligation, example }: Undefined, run: Option<Run>) -> Error {
+    pub fn undefined(&self, Undefined { obligation, example, start }: Undefined, run: Option<Run>) -> Error {
         let mut error = Diagnostic::new(obligation.place, obligation.complaint);
         error = match example {
             Some((state, _)) if obligation.value.is_none() => {
                 let known = |(name, term): &(String, Poly)| Some(format!("{name} = {}", state.evaluate(term)?));
-                let values: Vec<_> = obligation.shown.iter().filter_map(known).collect();
+                let mut values: Vec<_> = obligation.shown.iter().filter_map(known).collect();
+                let inputs = self.counterexample(&start).to_string();
+                values.extend((values.is_empty() && !inputs.is_empty()).then_some(inputs));
                 if values.is_empty() {
                     error
                 } else {

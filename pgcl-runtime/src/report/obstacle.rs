@@ -184,6 +184,13 @@ impl Explainer<'_> {
                 "a measure in it is infinite, or the mean of the size of a signed value is".into(),
                 "bound that measure in a claim of its own, or limit the initial states with `requires`",
             ),
+            Hindrance::LooseMeasures if !self.model.unspecified.is_empty() => (
+                format!(
+                    "it may depend on an order that Rust leaves open, or on a rounding that is only enclosed, as at {}",
+                    self.model.sources.locate(self.model.unspecified[0])
+                ),
+                "claim a bound that holds however that falls, or use `within`",
+            ),
             Hindrance::LooseMeasures if self.model.nondeterministic_choice().is_none() => {
                 ("what is known of its measures does not settle it".into(), "claim a bound on each measure")
             }

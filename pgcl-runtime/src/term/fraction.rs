@@ -146,10 +146,14 @@ impl Poly {
         };
         let own = divisor.coefficients_in(&variable);
         let mut rest = self.clone();
-        let mut quotient = Self::zero();
+        let (mut quotient, mut length) = (Self::zero(), usize::MAX);
         while !rest.is_zero() {
             heed()?;
             let left = rest.coefficients_in(&variable);
+            // Where products merge, a step may fail to lower the degree.
+            if left.len() >= std::mem::replace(&mut length, left.len()) {
+                return Ok(None);
+            }
             let Some(gap) = left.len().checked_sub(own.len()) else { return Ok(None) };
             let Some(step) = left[left.len() - 1].divided(&own[own.len() - 1])? else { return Ok(None) };
             let step = step.times(&Self::from(variable.clone()).power(gap as u64)?)?;
@@ -193,6 +197,9 @@ impl Poly {
             };
             let shift = left[left.len() - 1].times(&Self::from(variable.clone()).power(gap as u64)?)?;
             a = &a.times(&right[right.len() - 1])? - &b.times(&shift)?;
+            if a.coefficients_in(&variable).len() >= left.len() {
+                return Ok(Self::one());
+            }
         }
         let common = first.gcd(&second)?.times(&a)?;
         Ok(if self.divided(&common)?.is_some() && other.divided(&common)?.is_some() { common } else { Self::one() })

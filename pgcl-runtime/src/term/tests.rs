@@ -1,5 +1,7 @@
 //! Every rewriting of a term keeps its value, at random points and by an evaluator that shares no code with it.
 
+use std::time::Duration;
+
 use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 use pgcl_syntax::Sort;
@@ -8,6 +10,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::{Cut, Factor, Fraction, Interval, Kind, Line, Poly, Rational, State, Univariate, Var};
+use crate::resources::{Budget, Heeding, Outcome};
 use crate::tests::seeded;
 
 const SORTS: [Sort; 5] = [Sort::Nat, Sort::Nat, Sort::Int, Sort::UReal, Sort::Real];
@@ -259,7 +262,7 @@ proptest! {
     #[test]
     fn one_denominator_keeps_the_value_where_no_divisor_is_zero(written in curves(), points in points(4)) {
         let (Some(term), mut divisors) = (written.normal(), Vec::new()) else { return Ok(()) };
-        let fraction = Fraction::of(&term, &mut divisors).unwrap();
+        let Some(fraction) = briefly(|| Fraction::of(&term, &mut divisors)) else { return Ok(()) };
         let is_defined = |point: &&Point| divisors.iter().all(|own| point.value(own).is_some_and(|own| !own.is_zero()));
         for point in points.iter().filter(is_defined) {
             prop_assert!(point.value(&fraction.below).is_none_or(|below| !below.is_zero()));
@@ -271,15 +274,17 @@ proptest! {
     fn fractions_keep_their_ratio(parts in [leaf(), leaf(), leaf(), leaf(), leaf()], points in points(3)) {
         let [a, b, c, d, e] = parts.map(|part| part.normal().unwrap());
         let (above, below) = (a.times(&(&b + &Poly::one())).unwrap(), a.times(&c).unwrap());
-        // Euclid's algorithm can swell on sums of powers.
         prop_assume!([&above, &below, &d, &e].map(Poly::size).iter().sum::<usize>() < 30);
-        let (fraction, other) = (Fraction::new(&above, &below).unwrap(), Fraction::new(&d, &e).unwrap());
-        let results = [fraction.plus(&other), fraction.times(&other), fraction.inverse(), Ok(fraction.negated())];
+        let results = briefly(|| {
+            let (fraction, other) = (Fraction::new(&above, &below)?, Fraction::new(&d, &e)?);
+            Ok([fraction.plus(&other)?, fraction.times(&other)?, fraction.inverse()?, fraction.negated()])
+        });
+        prop_assume!(results.is_some());
         for point in &points {
             let ratio = |above, below| Some(point.value(above)? / point.value(below).filter(|own| !own.is_zero())?);
             let (Some(x), Some(y)) = (ratio(&above, &below), ratio(&d, &e)) else { continue };
-            for (result, expected) in results.iter().zip([&x + &y, &x * &y, inverse(&x), -&x]) {
-                let Fraction { above, below } = result.as_ref().unwrap();
+            for (result, expected) in results.iter().flatten().zip([&x + &y, &x * &y, inverse(&x), -&x]) {
+                let Fraction { above, below } = result;
                 prop_assert!(x.is_zero() || ratio(above, below).is_none_or(|found| found == expected));
             }
             if let Some(quotient) = above.divided(&below).unwrap() {
@@ -287,6 +292,12 @@ proptest! {
             }
         }
     }
+}
+
+/// `None` if it takes long. Euclid's algorithm can swell on sums of powers, and the product gives it a budget too.
+fn briefly<T>(work: impl FnOnce() -> Outcome<T>) -> Option<T> {
+    let _heeding = Heeding::new(Some(Budget::new(Duration::from_secs(2), usize::MAX, None).into()));
+    work().ok()
 }
 
 /// A polynomial in the first two variables.

@@ -241,6 +241,7 @@ impl Writer<'_> {
                     complaint: complaint.clone(),
                     subject: None,
                     shown,
+                    is_overflow: false,
                 }));
                 return [assertion]
                     .into_iter()

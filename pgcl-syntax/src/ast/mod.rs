@@ -30,6 +30,8 @@ pub struct Model {
     pub imports: Vec<Import>,
     /// The procedures that stand in for Rust code, once calls are inlined.
     pub stand_ins: Vec<String>,
+    /// The places of the choices that stand for what Rust leaves unspecified. They are no `[]`.
+    pub unspecified: Vec<Place>,
     /// The `ensures` items.
     pub claims: Vec<Claim>,
     /// The `query` items.
@@ -62,7 +64,8 @@ impl Model {
 
     /// The place of the first `[]`.
     pub fn nondeterministic_choice(&self) -> Option<Place> {
-        Stmt::find(&self.body, &|kind| matches!(kind, StmtKind::Choice(None, ..)))
+        let choices = Stmt::all(&self.body).filter(|own| matches!(own.kind, StmtKind::Choice(None, ..)));
+        choices.map(|own| own.place).find(|place| !self.unspecified.contains(place))
     }
 }
 

@@ -123,6 +123,8 @@ pub struct Assertion {
     pub subject: Option<Expr>,
     /// Values to show, with their names.
     pub shown: Vec<(String, Expr)>,
+    /// Whether it says that a sum or a product fits its type, and the statements after it also do with one that does not.
+    pub is_overflow: bool,
 }
 
 /// What is called.

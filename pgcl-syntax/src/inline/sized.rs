@@ -40,7 +40,7 @@ pub(super) fn checks(model: &Model, known: &Known, statement: &Stmt) -> Vec<Stmt
             holds = is_never.binary(BinaryOp::Or, holds, Sort::Bool);
         }
         let complaint = format!("this value may not fit `{word}`");
-        let assertion = Assertion { holds, complaint, subject: Some(value), shown: Vec::new() };
+        let assertion = Assertion { holds, complaint, subject: Some(value), shown: Vec::new(), is_overflow: false };
         (known.truth(model, &assertion.holds) != Some(true))
             .then(|| Stmt { kind: StmtKind::Assert(Box::new(assertion)), place })
     };

@@ -6,7 +6,8 @@ use num_traits::One;
 use super::Parser;
 use super::expression::{Level, Phrase, PhraseKind};
 use super::scope::suggest;
-use crate::ast::{Calculus, Claim, Expr, ExprKind, Left, Measure, Query, Role, Shape, Subject, UnaryOp};
+use crate::ast::{BinaryOp, Calculus, Claim, Expr, ExprKind, Left, Measure, Query, Relation, Role, Shape};
+use crate::ast::{Subject, UnaryOp};
 use crate::cursor::Parsed;
 use crate::lexer::Kind;
 use crate::{Diagnostic, Place, Sort, limits};
@@ -31,15 +32,47 @@ impl<'a> Parser<'a> {
         let label = self.label();
         let start = self.tokens.place();
         let is_probability = self.tokens.at("pr");
-        if self.at_formula() {
-            return self.formula_claim(label, start);
+        let claim = if self.at_formula() {
+            self.formula_claim(label, start)?
+        } else {
+            let measure = self.measure()?;
+            let claim = self.comparison_with(measure, label, start)?;
+            if is_probability {
+                self.lint_probability(&claim);
+            }
+            claim
+        };
+        if self.at_tolerance() { self.with_tolerance(claim, label, start) } else { Ok(claim) }
+    }
+
+    /// At the start of a line, a variable or a procedure named `within` begins the next item.
+    fn at_tolerance(&self) -> bool {
+        let next = self.tokens.spelling(1);
+        let may_be_a_statement = next.ends_with('=') || matches!(next, "(" | "[" | "::" | ":" | "~");
+        self.tokens.at("within") && !(self.tokens.peek(0).starts_line && may_be_a_statement)
+    }
+
+    /// `A == B within E` is `abs(A - B) <= E`.
+    fn with_tolerance(&mut self, claim: Claim, label: Option<(&str, Place)>, start: Place) -> Parsed<Claim> {
+        let word = self.tokens.advance();
+        let is_infinite = |expr: &Expr| matches!(expr.kind, ExprKind::Infinity);
+        if claim.relation != Relation::Equal || claim.evidence.is_some() || claim.bound.find(&is_infinite).is_some() {
+            let error = Diagnostic::new(word, "`within` goes after `==` between two finite numbers");
+            return Err(error.help("write `ensures pr(ok) == 0.3 within 1e-9;`"));
         }
-        let measure = self.measure()?;
-        let claim = self.comparison_with(measure, label, start)?;
-        if is_probability {
-            self.lint_probability(&claim);
-        }
-        Ok(claim)
+        let tolerance = self.phrase_from(Level::Sum)?;
+        let bound = self.check_signed(&tolerance)?;
+        let left = match claim.left {
+            Left::Formula(left) => left,
+            Left::Measure(measure) => {
+                let name = self.scope.add("", claim.place, Sort::Real, Role::Measure(Box::new(measure)))?;
+                Expr { kind: ExprKind::Name(name), sort: Sort::Real, place: claim.place }
+            }
+        };
+        let difference = Box::new(left.binary(BinaryOp::Subtract, claim.bound, Sort::Real));
+        let distance = Expr { kind: ExprKind::Unary(UnaryOp::Abs, difference), sort: Sort::UReal, place: claim.place };
+        let (name, place) = self.title(label, start);
+        Ok(Claim { name, place, left: Left::Formula(distance), relation: Relation::AtMost, bound, evidence: None })
     }
 
     /// Reads the rest of a claim that began at `start`.

@@ -72,7 +72,12 @@ pub(crate) fn of_arithmetic(model: &ast::Model, expr: &Expr, value: &Tedd, given
 
 /// The conclusion, unless the interpreter contradicts it.
 pub(crate) fn of_claim(model: &ast::Model, claim: &Claim<'_>, conclusion: Conclusion) -> Conclusion {
-    let audit = match &conclusion {
+    let audit = against_claim(model, claim, &conclusion);
+    audit.map_or_else(|fault| Conclusion::Unknown(Doubt { obstacles: vec![fault], sample: None }), |()| conclusion)
+}
+
+pub(crate) fn against_claim(model: &ast::Model, claim: &Claim<'_>, conclusion: &Conclusion) -> Audit {
+    match conclusion {
         Conclusion::Verified(_) => from_a_spread(model, &|opinion| match opinion.on_claim(claim) {
             Some(false) => Err(opinion.fault("the claim was verified", claim_value(opinion, claim))),
             _ => Ok(()),
@@ -89,8 +94,7 @@ pub(crate) fn of_claim(model: &ast::Model, claim: &Claim<'_>, conclusion: Conclu
             Side::BOTH.into_iter().try_for_each(|side| opinion.check(range.clone(), &bounds[side], side.into()))
         }),
         Conclusion::Unknown(_) => Ok(()),
-    };
-    audit.map_or_else(|fault| Conclusion::Unknown(Doubt { obstacles: vec![fault], sample: None }), |()| conclusion)
+    }
 }
 
 /// Unless `given` is empty, the value is meant for that state alone.

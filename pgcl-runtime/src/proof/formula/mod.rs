@@ -15,14 +15,16 @@ use crate::program::{Formula, Unknown, Wording};
 use crate::resources::Outcome;
 use crate::solver::Effort;
 use crate::tedd::{Entailment, Store, Tedd};
-use crate::term::{Poly, State, Var};
+use crate::term::{Poly, Var};
 use crate::tuning::strategies::MOST_CURVED_LEAVES;
 
 /// For each goal of each unknown, its lower and its upper bound.
 pub(crate) type Enclosures = Vec<Vec<[Tedd; 2]>>;
 
 pub(crate) fn prove_formula(setting: Setting<'_>, formula: &Formula) -> (Conclusion, Enclosures) {
-    let known = gather(setting, formula, &Wish { given: State::default(), digits: None, takes_bounds: true }, true);
+    let Wording { left, right, .. } = &formula.wordings[0];
+    let aim = left.as_factor().map(|_| right.clone());
+    let known = gather(setting, formula, &Wish { takes_bounds: true, aim, ..Wish::default() }, true);
     (known.conclusion.unwrap_or(Conclusion::Unknown(Doubt { obstacles: known.obstacles, sample: None })), known.bounds)
 }
 

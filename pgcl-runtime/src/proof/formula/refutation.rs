@@ -32,7 +32,7 @@ impl Judge<'_> {
             _ if store.entails(&is_possible, &is_met, Relation::AtMost, &zero, Effort::Firm)?.holds() => {
                 Some((left, right))
             }
-            [(ghost, Some([least, greatest]))] if is_defined == one => {
+            [(ghost, Some([least, greatest]))] if is_defined == one && !self.formula.is_unspecified => {
                 self.at_an_end(*ghost, [pinned(least)?, pinned(greatest)?], [&left, &right])?
             }
             _ => None,

@@ -38,6 +38,8 @@ pub(crate) enum Trouble {
     /// Values keep turning up, perhaps from the loop at this place.
     Unbounded(Option<Place>),
     ImpossibleEvidence,
+    /// It may differ with how the program's choices are made.
+    Unspecified,
 }
 
 impl From<Stop> for Trouble {
@@ -64,6 +66,10 @@ pub(crate) fn infer(setting: Setting<'_>, outputs: &[(Poly, Var)], observes: boo
     let mut outcomes = Vec::new();
     list(store, &table, &ghosts, &mut Vec::new(), &mut outcomes)?;
     let total = Rational::dot(outcomes.iter().map(|(_, weight)| (weight, &Rational::ONE)));
+    // Each weight is the least that any choices give. If they leave no room, all choices give just those.
+    if !total.is_one() && program.has_choices() {
+        return Err(Trouble::Unspecified);
+    }
     // Every run of a network ends, so its outcomes are all of the evidence.
     let evidence = evidence.unwrap_or_else(|| total.clone());
     if evidence.is_zero() {

@@ -71,10 +71,10 @@ impl Stage<'_> {
         Ok(bounds.map(|[lower, upper]| [self.estimate(lower, Sides::LOWER), self.estimate(upper, Sides::UPPER)]))
     }
 
-    /// The exact value of a goal with outputs, once all states are listed.
+    /// The exact value of a goal with outputs, once all states are listed, if nothing but chance has a say.
     pub fn outcomes(&self, spend: &dyn Fn(u64) -> Outcome<()>) -> Outcome<Option<[Estimate; 2]>> {
-        let Subject { store, goal, .. } = self.listing.subject;
-        if !matches!(self.status, Status::Complete) || goal.outputs.is_empty() {
+        let Subject { store, program, goal, .. } = self.listing.subject;
+        if !matches!(self.status, Status::Complete) || goal.outputs.is_empty() || program.has_choices() {
             return Ok(None);
         }
         let table = self.listing.outcomes(store, goal, self, spend)?;

@@ -10,6 +10,7 @@
 //! | optional stopping, summable means; sure end, almost sure end | that a subinvariant vanishes | `vanishing.rs`, `variant.rs` |
 //! | renewed gain, endless walk, risk of infinity | where the value is infinite | `divergence.rs` |
 //! | listing | both bounds, from the states that runs reach | `listing.rs` |
+//! | every outcome | either bound, from what any run can end with | `outcomes.rs` |
 //! | two cases, all values, one case, squeezing, rewriting | an estimate from others | `combine.rs` |
 //!
 //! A rule is checked in the states that satisfy its loop's facts. Those include every state that
@@ -22,6 +23,7 @@ mod induction;
 mod iteration;
 mod listing;
 mod order;
+mod outcomes;
 mod pass;
 mod subinvariant;
 mod subject;

@@ -67,13 +67,16 @@ impl<'a> Subject<'a> {
         narrowed
     }
 
-    /// [`Self::assuming`] that a variable has a value.
-    pub fn assuming_value(&self, variable: &Factor, value: &Rational) -> Self {
-        let mut narrowed = self.assuming(&Poly::from(variable.clone()).equals(&value.clone().into()));
-        if !variable.overlaps(&Command::written(&self.program.body)) {
-            narrowed.constants.0.insert(variable.clone(), value.clone());
-        }
+    /// [`Self::assuming`] that some variables have these values.
+    pub fn assuming_values(&self, values: &State) -> Self {
+        let (mut narrowed, written) = (self.assuming(&values.formula()), Command::written(&self.program.body));
+        narrowed.constants.0.extend(values.0.clone().into_iter().filter(|(variable, _)| !variable.overlaps(&written)));
         narrowed
+    }
+
+    /// The same for one variable.
+    pub fn assuming_value(&self, variable: &Factor, value: &Rational) -> Self {
+        self.assuming_values(&State([(variable.clone(), value.clone())].into()))
     }
 
     /// With the assumed constants put in, and the facts of each loop worked out from what is now required.

@@ -6,6 +6,7 @@ use super::divergence::Divergence;
 use super::vanishing::{Vanishing, Witnessed, some_constant};
 use super::{Approach, Author, Estimate, Pass, Searcher, Solution, Subject, System, Terms};
 use crate::graph::{Item, Rule};
+use crate::program::Goal;
 use crate::proof::turn::Turn;
 use crate::proof::{Side, Sides};
 use crate::resources::Stop;
@@ -338,4 +339,78 @@ fn a_listing_is_of_the_whole_program() {
         let listing = subject.listing(&explorations, &State::default()).unwrap().unwrap();
         assert!(listing.stage(0).unwrap().outcomes(&|_| Ok(())).unwrap().is_none());
     });
+}
+
+#[test]
+fn every_outcome_bounds_a_mean_only_if_nothing_else_counts() {
+    let holds = |side, bound: i64, text: &str| {
+        with_subject(&format!("nat x; bool b; {text}"), |own| {
+            let found = own.by_every_outcome(side, &bound.into(), Effort::Firm).unwrap();
+            found.is_ok_and(|own| own.sides == side.into() && own.value.constant() == Some(&bound.into()))
+        })
+    };
+    assert!(holds(Side::Upper, 3, "x ~= uniform(1, 4); query wp(x);"));
+    assert!(holds(Side::Lower, 1, "x ~= uniform(1, 4); query wp(x);"));
+    assert!(holds(Side::Upper, 0, "while x > 0 { x += 1 } query wp([x > 0]);"));
+    assert!(holds(Side::Upper, 0, "observe(x == 0); query wp(x);"));
+    let wrong = [
+        (Side::Upper, 2, "x ~= uniform(1, 4); query wp(x);"),
+        (Side::Lower, 2, "x ~= uniform(1, 4); query wp(x);"),
+        (Side::Upper, 0, "cost(1); query wp(0);"),
+        (Side::Upper, 0, "skip; query ert(0);"),
+        (Side::Upper, 0, "query wp([b] * infty);"),
+        (Side::Upper, 0, "observe(b); query wlp(1);"),
+        (Side::Upper, -1, "while true { skip } query wp(0);"),
+        (Side::Lower, 1, "while b { skip } query wp(1);"),
+        (Side::Lower, 1, "if b { diverge } query wp(1);"),
+        (Side::Lower, 1, "observe(b); query wp(1);"),
+    ];
+    for (side, bound, text) in wrong {
+        assert!(!holds(side, bound, text), "{text}");
+    }
+}
+
+#[test]
+fn a_focus_leaves_out_only_the_states_that_cannot_fail() {
+    // The invariant is at its highest where it holds, and too low where a pass leads there.
+    let falling = "nat x; @ while x > 0 && x < 9 { { x += 1 } [1/2] { x := 0 } } query wp([x >= 9]);";
+    let candidates = ["invariant(ite(x == 0, 0, 1))", "invariant(ite(x >= 9, 1, 0))", "invariant(ite(x >= 8, 1, 0))"];
+    traps(Side::Upper, falling, &candidates);
+    let rising = "nat x; @ while x > 0 && x < 9 { x += 1 } query wp([x >= 9]);";
+    traps(Side::Upper, rising, &["invariant([x > 0])", "invariant([x >= 9])", "kinduction([x >= 5], 9)"]);
+    // What an inner loop leads to lies outside the facts of the states that may fail.
+    let nested = "nat x, y; @ while x == 1 { x := 2; y := 0; while y < 2 { y += 1 } } query wp([y == 2]);";
+    traps(Side::Upper, nested, &["invariant(ite(x == 1, 1, [y == 2]))", "invariant([y == 2])"]);
+    // A run enters the loop by the assignment that ends its body.
+    let entered =
+        "nat x; bool b; x := 0; @invariant(ite(b, 1, [x == 1])) while b { b := false; x := 0 } query wp([x == 1]);";
+    assert_eq!(sides(entered, Side::Upper), Some(Sides::UPPER));
+}
+
+#[test]
+fn a_state_is_open_if_any_choice_goes_on() {
+    with_system("bool b; while b { { skip } [] { b := false; diverge } } query wp(0);", |system| {
+        let at = State([(Factor::Var(Var::new(0, pgcl_syntax::Sort::Bool)), 1.into())].into());
+        let open = system.open_states(&[system.store.leaf(1)]).unwrap();
+        assert!(open[0].evaluate(&at).unwrap().finite().unwrap().is_one());
+    });
+}
+
+#[test]
+fn outcomes_are_listed_only_when_all_are_known_and_left_to_chance() {
+    let is_listed = |text: &str| {
+        let model = parse(&format!("nat x := 0; {text}"));
+        let x = Poly::from(Var::new(0, pgcl_syntax::Sort::Nat));
+        let (ghost, program, store) = prepare(&model, |lowerer| Ok(lowerer.ghost(pgcl_syntax::Sort::Nat)));
+        let (goal, none) = (Goal::of_outcomes(&[(x, ghost)]), State::default());
+        let (subject, explorations) = (Subject::new(&store, &program, &goal, &none), Default::default());
+        let listing = subject.listing(&explorations, &none).unwrap().unwrap();
+        let found = listing.stage(0).unwrap().outcomes(&|_| Ok(())).unwrap();
+        let watching = Goal::of_breaking(Default::default());
+        assert!(Subject::new(&store, &program, &watching, &none).listing(&explorations, &none).unwrap().is_none());
+        found.map(|own| own.map(|own| own.sides))
+    };
+    assert_eq!(is_listed("x ~= uniform(0, 3);"), Some([Sides::LOWER, Sides::UPPER]));
+    assert_eq!(is_listed("while flip(1/2) { x += 1 }"), None);
+    assert_eq!(is_listed("{ x := 1 } [] { x := 2 }"), None);
 }

@@ -10,6 +10,7 @@ mod plan;
 mod solve;
 mod specialise;
 mod stake;
+mod sure;
 mod synthesise;
 
 use std::ops::Deref;
@@ -31,6 +32,7 @@ use super::{Estimate, Hindrance, Obstacle, Side};
 use crate::graph::{GivenUp, Item, Rule};
 use crate::program::{Goal, Program};
 use crate::resources::{Outcome, Stop};
+use crate::solver::Effort;
 use crate::states::Explorations;
 use crate::tedd::{Store, Tedd};
 use crate::term::{Poly, Quantity, State, Support};
@@ -71,6 +73,8 @@ pub(crate) struct Wish {
     pub digits: Option<u32>,
     /// Whether it is part of a claim, for which bounds may do and the text does not matter.
     pub takes_bounds: bool,
+    /// What that claim compares it with, as the user means it.
+    pub aim: Option<Quantity>,
 }
 
 /// What the goals of one claim or query have in common.
@@ -241,6 +245,7 @@ impl<'a> Task<'a> {
 
 /// Runs the strategies for some jobs until their listeners are content, or nothing is left to try.
 pub(super) fn pursue(setting: Setting<'_>, jobs: &[Job<'_>]) -> Outcome<()> {
+    jobs.iter().filter(|job| job.listener.is_curious()).for_each(|job| sure::try_without_counting(job, Effort::Quick));
     jobs.iter().filter(|job| job.listener.is_curious()).for_each(explore_first);
     let tasks = jobs.iter().filter(|job| job.listener.is_curious()).map(Task::new).collect::<Outcome<Vec<_>>>()?;
     // Starting a race can take longer than a small program without loops does. If this fails, it is tried again there.
@@ -248,7 +253,9 @@ pub(super) fn pursue(setting: Setting<'_>, jobs: &[Job<'_>]) -> Outcome<()> {
         let _ = iterate::Iterate.run(task, &Turn::alone(SECOND_WAVE));
     }
     let entrants = tasks.iter().filter(|task| task.listener.is_curious()).flat_map(plan);
-    race(setting.store, entrants.collect(), setting.most_work)
+    race(setting.store, entrants.collect(), setting.most_work)?;
+    jobs.iter().filter(|job| job.listener.is_curious()).for_each(|job| sure::try_without_counting(job, Effort::Firm));
+    Ok(())
 }
 
 /// The one-sided comparisons that make up a comparison.

@@ -1,0 +1,67 @@
+//! Bounds that need no probabilities: a mean lies between the least and the greatest outcome.
+
+use pgcl_syntax::Place;
+use pgcl_syntax::ast::Relation;
+
+use super::{Estimate, Subject};
+use crate::analysis::check_defined;
+use crate::program::{Command, Obligation, Program};
+use crate::proof::{Findings, Side};
+use crate::resources::Outcome;
+use crate::solver::Effort;
+use crate::term::{Poly, Rational, State};
+
+impl Subject<'_> {
+    /// **Every outcome.** If no run is worth more than a number, neither is the mean. If every run ends and none is worth
+    /// less, neither is the mean. Otherwise this gives what it knows of an initial state with a run that may be an exception.
+    pub fn by_every_outcome(&self, side: Side, bound: &Rational, effort: Effort) -> Outcome<Result<Estimate, State>> {
+        let Self { store, program, goal, .. } = self;
+        let pays = goal.counts_time || goal.counts_cost && program.has_costs() || goal.watches.is_some();
+        let may_not_end = side == Side::Lower && program.has_loops();
+        if pays || may_not_end || !goal.post.is_finite() || bound.is_negative() {
+            return Ok(Err(State::default()));
+        }
+        let is_within =
+            |worth: &Poly| worth.compare([Relation::AtLeast, Relation::AtMost][side], &bound.clone().into());
+        let mut body = program.body.clone();
+        Command::replace(&mut body, &|command| match command {
+            // The program is well defined, so these hold.
+            Command::Check(_) => None,
+            Command::Diverge => {
+                Some(Command::If(Poly::one(), [vec![demand(is_within(&Poly::zero())), command], Vec::new()]))
+            }
+            Command::Observe(holds) => {
+                let failure = vec![demand(is_within(&goal.after_failed_observation().finite)), Command::Diverge];
+                Some(Command::If(holds, [Vec::new(), failure]))
+            }
+            other => Some(other),
+        });
+        body.push(demand(is_within(&goal.post.finite)));
+        let checked = Program { body, ..program.clone().into_owned() };
+        Ok(match check_defined(&checked, &store.solver, effort, &store.budget, &mut |_, _| Ok(false))? {
+            Some(exception) => Err(exception.start),
+            None => Ok(Estimate {
+                about: self.about.clone(),
+                value: store.leaf(bound.clone()),
+                sides: side.into(),
+                is_settled: false,
+                findings: Findings::new(),
+            }),
+        })
+    }
+}
+
+fn demand(holds: Poly) -> Command {
+    let (shown, place, complaint) = (Vec::new(), Place::default(), String::new());
+    let (is_asserted, is_overflow) = (false, false);
+    Command::Check(Box::new(Obligation {
+        holds,
+        value: None,
+        shown,
+        is_asserted,
+        is_overflow,
+        place,
+        complaint,
+        open: true,
+    }))
+}
