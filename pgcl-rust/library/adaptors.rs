@@ -1,11 +1,19 @@
 // The iterators that wrap another. Each hands on `nth` where the standard library does.
 
+/// A closure that is called for each item must not be able to tell.
+fn forgets_its_order<I: Iterator, F>(items: &mut I, closure: &F) -> bool {
+    let mut plain = *items;
+    plain.pgcl_forget_order() && !acts(closure) && items.pgcl_forget_order()
+}
+
 #[derive(Clone)]
 struct Copied<I>(I);
 impl<T, I: Iterator<Item = &T>> Iterator for Copied<I> {
     type Item = T;
     fn next(&mut self) -> Option<T> { self.0.next().copied() }
     fn nth(&mut self, count: usize) -> Option<T> { self.0.nth(count).copied() }
+    fn fold<C, G: FnMut(C, T) -> C>(self, start: C, mut add: G) -> C { self.0.fold(start, |total, item| add(total, *item)) }
+    fn pgcl_forget_order(&mut self) -> bool { self.0.pgcl_forget_order() }
     fn pgcl_length(&self) -> Option<Big> { self.0.pgcl_length() }
 }
 impl<T, I: DoubleEndedIterator<Item = &T>> DoubleEndedIterator for Copied<I> { fn next_back(&mut self) -> Option<T> { self.0.next_back().copied() } }
@@ -16,6 +24,7 @@ struct Cloned<I>(I);
 impl<T, I: Iterator<Item = &T>> Iterator for Cloned<I> {
     type Item = T;
     fn next(&mut self) -> Option<T> { self.0.next().cloned() }
+    fn pgcl_forget_order(&mut self) -> bool { is_countable::<T>() && self.0.pgcl_forget_order() }
     fn pgcl_length(&self) -> Option<Big> { self.0.pgcl_length() }
 }
 impl<T, I: DoubleEndedIterator<Item = &T>> DoubleEndedIterator for Cloned<I> { fn next_back(&mut self) -> Option<T> { self.0.next_back().cloned() } }
@@ -57,6 +66,7 @@ impl<B, I: Iterator, F: FnMut(I::Item) -> B> Iterator for Map<I, F> {
     type Item = B;
     fn next(&mut self) -> Option<B> { match self.0.next() { Some(item) => Some((self.1)(item)), None => None } }
     fn fold<C, G: FnMut(C, B) -> C>(mut self, start: C, mut add: G) -> C { self.0.fold(start, |total, item| add(total, (self.1)(item))) }
+    fn pgcl_forget_order(&mut self) -> bool { forgets_its_order(&mut self.0, &self.1) }
     fn pgcl_length(&self) -> Option<Big> { self.0.pgcl_length() }
 }
 impl<B, I: DoubleEndedIterator, F: FnMut(I::Item) -> B> DoubleEndedIterator for Map<I, F> {
@@ -69,6 +79,7 @@ struct Filter<I, F>(I, F);
 impl<I: Iterator, F: FnMut(&I::Item) -> bool> Iterator for Filter<I, F> {
     type Item = I::Item;
     fn next(&mut self) -> Option<I::Item> { self.0.find(&mut self.1) }
+    fn pgcl_forget_order(&mut self) -> bool { forgets_its_order(&mut self.0, &self.1) }
     fn fold<C, G: FnMut(C, I::Item) -> C>(mut self, start: C, mut add: G) -> C {
         self.0.fold(start, |total, item| if (self.1)(&item) { add(total, item) } else { total })
     }
@@ -82,6 +93,7 @@ struct FilterMap<I, F>(I, F);
 impl<B, I: Iterator, F: FnMut(I::Item) -> Option<B>> Iterator for FilterMap<I, F> {
     type Item = B;
     fn next(&mut self) -> Option<B> { self.0.find_map(&mut self.1) }
+    fn pgcl_forget_order(&mut self) -> bool { forgets_its_order(&mut self.0, &self.1) }
     fn fold<C, G: FnMut(C, B) -> C>(mut self, start: C, mut add: G) -> C {
         self.0.fold(start, |total, item| match (self.1)(item) { Some(kept) => add(total, kept), None => total })
     }
@@ -207,8 +219,7 @@ impl<I: Iterator, F: FnMut(&I::Item)> Iterator for Inspect<I, F> {
     fn next(&mut self) -> Option<I::Item> { let item = self.0.next()?; (self.1)(&item); Some(item) }
 }
 
-/// Refuses.
-fn unknown_length() -> Option<Big>;
+
 
 /// With the inner iterator at hand, and whether the outer one has ended.
 struct Flatten<I: Iterator>(I, Option<<I::Item as IntoIterator>::IntoIter>, bool);
@@ -222,12 +233,13 @@ impl<I: Iterator<Item = J>, J: IntoIterator> Iterator for Flatten<I> {
         }
         None
     }
-    fn pgcl_length(&self) -> Option<Big> { unknown_length() }
+    fn pgcl_length(&self) -> Option<Big> { refuse("a `zip` with a flattened iterator, which may or may not take one more item,") }
 }
 
 struct Peekable<I: Iterator>(I, Option<Option<I::Item>>);
 impl<I: Iterator> Peekable<I> {
     fn peek(&mut self) -> Option<&I::Item> { self.1.get_or_insert_with(|| self.0.next()).as_ref() }
+    fn peek_mut(&mut self) -> Option<&mut I::Item> { self.1.get_or_insert_with(|| self.0.next()).as_mut() }
     fn next_if(&mut self, test: impl FnOnce(&I::Item) -> bool) -> Option<I::Item> { if self.peek().is_some_and(test) { self.next() } else { None } }
 }
 impl<I: Iterator> Iterator for Peekable<I> {

@@ -6,8 +6,7 @@ fn equal<T: ?Sized>(left: &T, right: &T) -> (bool, bool, bool);
 fn partially_ordered<T: ?Sized>(left: &T, right: &T) -> (bool, bool, bool);
 fn ordered<T: ?Sized>(left: &T, right: &T) -> (bool, bool, bool);
 
-/// Refuses an order in which two values can be equal and yet differ.
-fn has_no_ties<T>(left: &T, right: &T) -> (bool, bool, bool);
+
 
 fn by_eq<T: PartialEq + ?Sized>(left: &T, right: &T) -> (bool, bool, bool) { (false, T::eq(left, right), false) }
 fn by_cmp<T: Ord + ?Sized>(left: &T, right: &T) -> (bool, bool, bool) { let order = T::cmp(left, right); (order.is_lt(), order.is_eq(), false) }

@@ -7,7 +7,8 @@ enum Never {}
 
 // `src/types/builtin.rs` knows which types have these.
 trait Integer: Sign {}
-trait Float {}
+trait Float: Width {}
+trait Letter {}
 trait Narrower<T> {}
 trait Sized {}
 trait Any {}
@@ -45,6 +46,8 @@ impl<T: Debug + ?Sized> Debug for &mut T {}
 trait Hash {}
 #[structural] impl<T: ?Sized> Hash for T {}
 impl<T: Hash + ?Sized> Hash for &T {}
+impl Default for &str { fn default() -> Self { "" } }
+impl<T> Default for &[T] { fn default() -> Self { &[] } }
 trait Display {}
 impl<T: Integer> Display for T {}
 impl Display for bool {}
@@ -59,6 +62,18 @@ impl<T: ?Sized> PartialEq for PhantomData<T> { fn eq(&self, other: &Self) -> boo
 
 /// A value that only code which is not read can use.
 fn opaque();
+fn is_opaque<T: ?Sized>(value: &T) -> bool;
+/// Whether it is a constant, and whether it is or holds a closure that does more than give a result.
+fn is_known<T>(value: &T) -> bool;
+fn acts<T: ?Sized>(value: &T) -> bool;
+/// Whether `big` takes it.
+fn is_countable<T: ?Sized>() -> bool;
+/// The same value for the machine, as one of another type.
+fn same<A, B>(value: A) -> B;
+fn refuse<T>(what: &str) -> T;
+/// Calls a closure, and refuses if that has an effect.
+fn unseen<T, F: FnOnce() -> T>(work: F) -> T;
+fn call<T, F: FnOnce() -> T>(work: F) -> T { work() }
 fn cast<A, B>(value: A) -> B;
 fn identity<T>(value: T) -> T { value }
 
@@ -94,6 +109,15 @@ fn size_of<T>() -> usize;
 fn replace<T>(place: &mut T, value: T) -> T { let old = *place; *place = value; old }
 fn take<T: Default>(place: &mut T) -> T { replace(place, Default::default()) }
 fn swap<T>(first: &mut T, second: &mut T) { *second = replace(first, *second); }
+
+/// That of `tracing`.
+#[derive(Clone, Debug)]
+struct Span;
+impl Span {
+    fn enter(&self) -> Span { Span }
+    fn entered(self) -> Span { Span }
+    fn in_scope<F: FnOnce() -> T, T>(&self, work: F) -> T { work() }
+}
 
 impl bool {
     fn then<T, F: FnOnce() -> T>(self, make: F) -> Option<T> { if self { Some(make()) } else { None } }

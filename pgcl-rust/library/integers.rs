@@ -90,6 +90,56 @@ impl<T: Integer> T {
     fn checked_add_signed(self, other: T::Signed) -> Option<T> { checked(big(self) + big(other)) }
     fn saturating_add_signed(self, other: T::Signed) -> T { saturated(big(self) + big(other)) }
 
+    fn overflowing_add_signed(self, other: T::Signed) -> (T, bool) { overflowing(big(self) + big(other)) }
+    fn wrapping_sub_signed(self, other: T::Signed) -> T { wrap(big(self) - big(other)) }
+    fn checked_sub_signed(self, other: T::Signed) -> Option<T> { checked(big(self) - big(other)) }
+    fn saturating_sub_signed(self, other: T::Signed) -> T { saturated(big(self) - big(other)) }
+    fn overflowing_sub_signed(self, other: T::Signed) -> (T, bool) { overflowing(big(self) - big(other)) }
+    fn checked_signed_diff(self, other: T) -> Option<T::Signed> { checked(big(self) - big(other)) }
+
+    fn wrapping_add_unsigned(self, other: T::Unsigned) -> T { wrap(big(self) + big(other)) }
+    fn checked_add_unsigned(self, other: T::Unsigned) -> Option<T> { checked(big(self) + big(other)) }
+    fn saturating_add_unsigned(self, other: T::Unsigned) -> T { saturated(big(self) + big(other)) }
+    fn overflowing_add_unsigned(self, other: T::Unsigned) -> (T, bool) { overflowing(big(self) + big(other)) }
+    fn wrapping_sub_unsigned(self, other: T::Unsigned) -> T { wrap(big(self) - big(other)) }
+    fn checked_sub_unsigned(self, other: T::Unsigned) -> Option<T> { checked(big(self) - big(other)) }
+    fn saturating_sub_unsigned(self, other: T::Unsigned) -> T { saturated(big(self) - big(other)) }
+    fn overflowing_sub_unsigned(self, other: T::Unsigned) -> (T, bool) { overflowing(big(self) - big(other)) }
+
+    fn carrying_add(self, other: T, carry: bool) -> (T, bool) { overflowing(big(self) + big(other) + big(carry)) }
+    fn borrowing_sub(self, other: T, borrow: bool) -> (T, bool) { overflowing(big(self) - big(other) - big(borrow)) }
+    fn carrying_mul(self, other: T, carry: T) -> (T, T) { self.carrying_mul_add(other, carry, 0) }
+    fn carrying_mul_add(self, other: T, carry: T, more: T) -> (T, T) {
+        let exact = big(self) * big(other) + big(carry) + big(more);
+        (wrap(exact), trusted(exact / modulus::<T>()))
+    }
+
+    // In a debug build, each operator is strict.
+    fn strict_add(self, other: T) -> T { self + other }
+    fn strict_sub(self, other: T) -> T { self - other }
+    fn strict_mul(self, other: T) -> T { self * other }
+    fn strict_div(self, other: T) -> T { self / other }
+    fn strict_rem(self, other: T) -> T { self % other }
+    fn strict_div_euclid(self, other: T) -> T { self.div_euclid(other) }
+    fn strict_rem_euclid(self, other: T) -> T { self.rem_euclid(other) }
+    fn strict_neg(self) -> T { -self }
+    fn strict_abs(self) -> T { self.abs() }
+    fn strict_pow(self, exponent: u32) -> T { self.pow(exponent) }
+    fn strict_shl(self, count: u32) -> T { self << count }
+    fn strict_shr(self, count: u32) -> T { self >> count }
+
+    fn checked_div_euclid(self, other: T) -> Option<T> { self.checked_div(other).map(|_| self.div_euclid(other)) }
+    fn checked_rem_euclid(self, other: T) -> Option<T> { self.checked_div(other).map(|_| self.rem_euclid(other)) }
+    fn wrapping_div_euclid(self, other: T) -> T { if overflows(self, other) { self } else { self.div_euclid(other) } }
+    fn wrapping_rem_euclid(self, other: T) -> T { if overflows(self, other) { 0 } else { self.rem_euclid(other) } }
+    fn overflowing_div_euclid(self, other: T) -> (T, bool) { (self.wrapping_div_euclid(other), overflows(self, other)) }
+    fn overflowing_rem_euclid(self, other: T) -> (T, bool) { (self.wrapping_rem_euclid(other), overflows(self, other)) }
+    fn unbounded_shl(self, count: u32) -> T { self.checked_shl(count).unwrap_or(0) }
+    fn unbounded_shr(self, count: u32) -> T { self.checked_shr(count).unwrap_or(trusted(0 - big(self < 0))) }
+    fn checked_isqrt(self) -> Option<T> { (self >= 0).then(|| self.isqrt()) }
+    fn checked_next_multiple_of(self, step: T) -> Option<T> { self.checked_add((step - self.checked_rem(step)?) % step) }
+    fn from_str_radix(text: &str, radix: u32) -> Result<T, ParseIntError> { parsed(text, radix).ok_or(ParseIntError) }
+
     fn wrapping_div(self, other: T) -> T { wrap(quotient(big(self), big(other))) }
     fn checked_div(self, other: T) -> Option<T> { if other == 0 { None } else { checked(quotient(big(self), big(other))) } }
     fn saturating_div(self, other: T) -> T { saturated(quotient(big(self), big(other))) }

@@ -18,6 +18,9 @@ trait Iterator {
     /// Its length, if the standard library may rely on that rather than on `next` to find its end.
     fn pgcl_length(&self) -> Option<Big> { None }
 
+    /// Says that what follows gives the same for any order of the items. If that was left open, it is now a fixed one.
+    fn pgcl_forget_order(&mut self) -> bool { false }
+
     fn by_ref(&mut self) -> &mut Self { self }
     fn copied<T>(self) -> Copied<Self> where Self: Iterator<Item = &T> { Copied(self) }
     fn cloned<T>(self) -> Cloned<Self> where Self: Iterator<Item = &T> { Cloned(self) }
@@ -51,7 +54,29 @@ trait Iterator {
         total
     }
     fn for_each<F: FnMut(Self::Item)>(self, mut visit: F) { self.fold((), |(), item| visit(item)) }
-    fn count(self) -> usize { self.fold(0, |count: usize, _| count + 1) }
+    fn try_fold<B, F: FnMut(B, Self::Item) -> R, R: Try<Output = B>>(&mut self, start: B, mut add: F) -> R {
+        let mut total = start;
+        while let Some(item) = self.next() { let step = add(total, item); total = match step.pgcl_value() { Some(value) => value, None => return step } }
+        R::pgcl_of(total)
+    }
+    fn try_for_each<F: FnMut(Self::Item) -> R, R: Try<Output = ()>>(&mut self, mut visit: F) -> R { self.try_fold((), |(), item| visit(item)) }
+    fn unzip<A, B, X: Default + Extend<A>, Y: Default + Extend<B>>(self) -> (X, Y) where Self: Iterator<Item = (A, B)> {
+        let (mut firsts, mut seconds) = (X::default(), Y::default());
+        self.for_each(|item| { let (a, b): (A, B) = same(item); firsts.extend(Some(a)); seconds.extend(Some(b)) });
+        (firsts, seconds)
+    }
+    fn is_sorted(self) -> bool { self.is_sorted_by(|a, b| *a <= *b) }
+    fn is_sorted_by_key<F: FnMut(Self::Item) -> K, K>(self, key: F) -> bool where Self: Sized { self.map(key).is_sorted() }
+    fn is_sorted_by<F: FnMut(&Self::Item, &Self::Item) -> bool>(mut self, mut test: F) -> bool {
+        let Some(mut last) = self.next() else { return true };
+        self.find(|item| !test(&replace(&mut last, *item), item)).is_none()
+    }
+    fn eq<J: IntoIterator>(mut self, other: J) -> bool where Self::Item: PartialEq<J::Item> {
+        let mut other = other.into_iter();
+        unseen(move || loop { match (self.next(), other.next()) { (Some(a), Some(b)) if a == b => {} (a, b) => return a.is_none() && b.is_none() } })
+    }
+    fn ne<J: IntoIterator>(self, other: J) -> bool where Self::Item: PartialEq<J::Item> { !Iterator::eq(self, other) }
+    fn count(mut self) -> usize { self.pgcl_forget_order(); self.fold(0, |count: usize, _| count + 1) }
     fn last(self) -> Option<Self::Item> { self.fold(None, |_, item| Some(item)) }
     fn collect<B: FromIterator<Self::Item>>(self) -> B { B::from_iter(self) }
     fn sum<S: Sum<Self::Item>>(self) -> S { S::sum(self) }
@@ -59,8 +84,8 @@ trait Iterator {
     fn reduce<F: FnMut(Self::Item, Self::Item) -> Self::Item>(self, mut join: F) -> Option<Self::Item> {
         self.fold(None, |total: Option<Self::Item>, item| Some(match total { Some(total) => join(total, item), None => item }))
     }
-    fn min(self) -> Option<Self::Item> { self.reduce(|best, next| if ordered(&next, &best).0 { next } else { best }) }
-    fn max(self) -> Option<Self::Item> { self.reduce(|best, next| if ordered(&next, &best).0 { best } else { next }) }
+    fn min(self) -> Option<Self::Item> { without_ties(self).reduce(|best, next| if ordered(&next, &best).0 { next } else { best }) }
+    fn max(self) -> Option<Self::Item> { without_ties(self).reduce(|best, next| if ordered(&next, &best).0 { best } else { next }) }
     fn min_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(self, mut order: F) -> Option<Self::Item> {
         self.reduce(|best, next| if order(&best, &next).is_gt() { next } else { best })
     }
@@ -87,14 +112,30 @@ trait Iterator {
         while let Some(item) = self.next() { if test(&item) { return Some(item) } }
         None
     }
-    fn any<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> bool { self.find(|item| test(*item)).is_some() }
-    fn all<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> bool { !self.any(|item| !test(item)) }
+    fn any<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> bool {
+        let mut plain = *self;
+        if !(plain.pgcl_forget_order() && !acts(&test)) { return self.find(|item| test(*item)).is_some() }
+        // What is left depends on the order, and any item may be looked at.
+        *self = same(opaque());
+        plain.fold(false, |any, item| test(item) || any)
+    }
+    fn all<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> bool { !self.any(move |item| !test(item)) }
+    fn rposition<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> Option<usize> where Self: ExactSizeIterator + DoubleEndedIterator {
+        Enumerate(self, 0).rev().find(|own| test(own.1)).map(|own| own.0)
+    }
     fn position<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> Option<usize> {
         Enumerate(self, 0).find(|own| test(own.1)).map(|own| own.0)
     }
 }
 
+fn without_ties<I: Iterator>(mut items: I) -> I { if has_plain_order::<I::Item>() { items.pgcl_forget_order(); } items }
+/// All items, made before the first is asked for.
+fn at_once<I: Iterator>(items: I) -> Drain<I::Item> { Vec::from_iter(items).into_iter() }
+fn extended<C: Extend<I::Item>, I: IntoIterator>(mut all: C, items: I) -> C { all.extend(items); all }
+
 trait DoubleEndedIterator: Iterator {
+    fn rfind<F: FnMut(&Self::Item) -> bool>(&mut self, test: F) -> Option<Self::Item> { Rev(self).find(test) }
+    fn rfold<B, F: FnMut(B, Self::Item) -> B>(self, start: B, add: F) -> B where Self: Sized { Iterator::fold(Rev(self), start, add) }
     fn next_back(&mut self) -> Option<Self::Item>;
     fn nth_back(&mut self, count: usize) -> Option<Self::Item> {
         for _ in 0..count { self.next_back()?; }
@@ -137,19 +178,27 @@ impl<A, B: FromIterator<A>> FromIterator<Option<A>> for Option<B> {
 
 trait Sum<A = Self>: Sized { fn sum<I: Iterator<Item = A>>(items: I) -> Self; }
 impl<T: Arithmetic + Default + Add<Output = T>> Sum for T {
-    fn sum<I: Iterator<Item = T>>(items: I) -> T { items.fold(T::default(), |total, item| total + item) }
+    fn sum<I: Iterator<Item = T>>(mut items: I) -> T {
+        if !is_countable::<T>() { return items.fold(T::pgcl_nothing(), |total, item| total + item) }
+        if !items.pgcl_forget_order() { return items.fold(T::default(), |total, item| total + item) }
+        // Some order overflows just if the items of one sign do.
+        let (below, above) = items.fold((T::default(), T::default()), |(below, above), item| if big(item) < 0 { (below + item, above) } else { (below, above + item) });
+        below + above
+    }
 }
 impl<T: Arithmetic + Default + Add<Output = T>> Sum<&T> for T {
-    fn sum<I: Iterator<Item = &T>>(items: I) -> T { items.fold(T::default(), |total, item| total + *item) }
+    fn sum<I: Iterator<Item = &T>>(items: I) -> T { <T as Sum<T>>::sum(items.copied()) }
 }
 trait Product<A = Self>: Sized { fn product<I: Iterator<Item = A>>(items: I) -> Self; }
-impl<T: Integer> Product for T { fn product<I: Iterator<Item = T>>(items: I) -> T { items.fold(1, |total: T, item| total * item) } }
-impl<T: Integer> Product<&T> for T { fn product<I: Iterator<Item = &T>>(items: I) -> T { items.fold(1, |total: T, item| total * *item) } }
+impl<T: Arithmetic + Mul<Output = T>> Product for T { fn product<I: Iterator<Item = T>>(items: I) -> T { items.fold(cast::<u8, T>(1), |total, item| total * item) } }
+impl<T: Arithmetic + Mul<Output = T>> Product<&T> for T { fn product<I: Iterator<Item = &T>>(items: I) -> T { <T as Product<T>>::product(items.copied()) } }
 
 fn endless() -> Option<Big> { Some(modulus::<u128>()) }
 
 fn zip<I: IntoIterator, J: IntoIterator>(first: I, second: J) -> Zip<I::IntoIter, J::IntoIter> { first.into_iter().zip(second) }
 
+fn empty<T>() -> Once<T> { Once(None) }
+fn repeat_n<T: Clone>(item: T, count: usize) -> Drain<T> { unseen(|| vec![item; count]).into_iter() }
 fn once<T>(item: T) -> Once<T> { Once(Some(item)) }
 #[derive(Clone)]
 struct Once<T>(Option<T>);

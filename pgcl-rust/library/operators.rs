@@ -1,7 +1,10 @@
 // The traits of the operators. One that is marked `operator` holds for references to numbers as it does for numbers.
 
 /// The types of the library whose `a op= b` is `a = a op b`.
-trait Arithmetic {}
+trait Arithmetic {
+    /// The sum of none.
+    fn pgcl_nothing() -> Self { default_of() }
+}
 impl<T: Integer> Arithmetic for T {}
 impl<T> Arithmetic for Wrapping<T> {}
 impl Arithmetic for bool {}

@@ -40,7 +40,15 @@ impl<T> Option<T> {
 
     fn as_ref(&self) -> Option<&T> { match self { Some(value) => Some(value), None => None } }
     fn as_mut(&mut self) -> Option<&mut T> { match self { Some(value) => Some(value), None => None } }
+    fn as_deref(&self) -> Option<&T::Target> where T: Deref { self.as_ref().map(|own| T::deref(own)) }
+    fn as_deref_mut(&mut self) -> Option<&mut T::Target> where T: DerefMut { self.as_mut().map(|own| T::deref_mut(own)) }
+    fn as_slice(&self) -> &[T] { match self { Some(value) => &[*value][..], None => &[] } }
+    fn iter(&self) -> Once<&T> { Once(self.as_ref()) }
+    fn iter_mut(&mut self) -> Once<&mut T> { Once(self.as_mut()) }
+    fn inspect(self, visit: impl FnOnce(&T)) -> Self { self.as_ref().map(visit); self }
     fn take(&mut self) -> Option<T> { replace(self, None) }
+    fn take_if(&mut self, test: impl FnOnce(&mut T) -> bool) -> Option<T> { if self.as_mut().is_some_and(test) { self.take() } else { None } }
+    fn get_or_insert_default(&mut self) -> &mut T { self.get_or_insert_with(Default::default) }
     fn replace(&mut self, value: T) -> Option<T> { replace(self, Some(value)) }
     fn insert(&mut self, value: T) -> &mut T { *self = Some(value); self.as_mut().unwrap() }
     fn get_or_insert(&mut self, value: T) -> &mut T { self.insert((*self).unwrap_or(value)) }
@@ -58,6 +66,31 @@ impl<T> Option<&mut T> {
 }
 
 impl<T> IntoIterator for Option<T> { type Item = T; type IntoIter = Once<T>; fn into_iter(self) -> Once<T> { Once(self) } }
+
+impl<T> IntoIterator for &Option<T> { type Item = &T; type IntoIter = Once<&T>; fn into_iter(self) -> Once<&T> { self.iter() } }
+impl<T, E> IntoIterator for Result<T, E> { type Item = T; type IntoIter = Once<T>; fn into_iter(self) -> Once<T> { Once(self.ok()) } }
+
+impl<A, B> Option<(A, B)> { fn unzip(self) -> (Option<A>, Option<B>) { (self.map(first_of), self.map(second_of)) } }
+impl<T, E> Option<Result<T, E>> { fn transpose(self) -> Result<Option<T>, E> { self.map_or(Ok(None), |own| own.map(Some)) } }
+impl<T, E> Result<Option<T>, E> { fn transpose(self) -> Option<Result<T, E>> { match self { Ok(value) => value.map(Ok), Err(error) => Some(Err(error)) } } }
+impl<T, E> Result<Result<T, E>, E> { fn flatten(self) -> Result<T, E> { self.and_then(identity) } }
+impl<T, E> Result<&T, E> {
+    fn copied(self) -> Result<T, E> { self.map(|value| *value) }
+    fn cloned(self) -> Result<T, E> { self.map(Clone::clone) }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum ControlFlow<B, C = ()> { Continue(C), Break(B) }
+
+/// What `try_fold` goes on with, or stops at.
+trait Try { type Output; fn pgcl_of(value: Self::Output) -> Self; fn pgcl_value(self) -> Option<Self::Output>; }
+impl<T> Try for Option<T> { type Output = T; fn pgcl_of(value: T) -> Self { Some(value) } fn pgcl_value(self) -> Option<T> { self } }
+impl<T, E> Try for Result<T, E> { type Output = T; fn pgcl_of(value: T) -> Self { Ok(value) } fn pgcl_value(self) -> Option<T> { self.ok() } }
+impl<B, T> Try for ControlFlow<B, T> {
+    type Output = T;
+    fn pgcl_of(value: T) -> Self { ControlFlow::Continue(value) }
+    fn pgcl_value(self) -> Option<T> { if let ControlFlow::Continue(value) = self { Some(value) } else { None } }
+}
 
 impl<T> Option<Option<T>> {
     fn flatten(self) -> Option<T> { self.unwrap_or(None) }
@@ -86,6 +119,9 @@ impl<T, E> Result<T, E> {
     fn or<F>(self, other: Result<T, F>) -> Result<T, F> { match self { Ok(value) => Ok(value), Err(_) => other } }
     fn or_else<F>(self, next: impl FnOnce(E) -> Result<T, F>) -> Result<T, F> { match self { Ok(value) => Ok(value), Err(error) => next(error) } }
     fn map_or_else<U>(self, make: impl FnOnce(E) -> U, change: impl FnOnce(T) -> U) -> U { self.map(change).unwrap_or_else(make) }
+    fn iter(&self) -> Once<&T> { Once(self.as_ref().ok()) }
+    fn inspect(self, visit: impl FnOnce(&T)) -> Self { self.as_ref().map(visit); self }
+    fn inspect_err(self, visit: impl FnOnce(&E)) -> Self { self.as_ref().map_err(visit); self }
     fn as_ref(&self) -> Result<&T, &E> { match self { Ok(value) => Ok(value), Err(error) => Err(error) } }
     fn as_mut(&mut self) -> Result<&mut T, &mut E> { match self { Ok(value) => Ok(value), Err(error) => Err(error) } }
 }

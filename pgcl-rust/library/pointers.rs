@@ -1,4 +1,4 @@
-// `Box`, `Rc` and `Arc`. Nothing can change behind the last two, so each holds what it points to.
+// `Box`, `Rc` and `Arc`. What can change behind the last two is on the machine's heap, so each holds what it points to.
 
 #[heap] #[pointer] #[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Box<T: ?Sized>(T);
@@ -24,16 +24,17 @@ impl<A, F: FnOnce<A> + ?Sized> FnOnce<A> for Box<F> { type Output = F::Output; }
 impl<A, F: FnMut<A> + ?Sized> FnMut<A> for Box<F> {}
 impl<A, F: Fn<A> + ?Sized> Fn<A> for Box<F> {}
 
-#[heap] #[pointer] #[shared] #[derive(Debug, Default)]
-struct Rc<T: ?Sized>(T);
-impl<T> Rc<T> { fn new(value: T) -> Self { Rc(value) } }
-impl<T: ?Sized> Deref for Rc<T> { type Target = T; fn deref(&self) -> &T { &self.0 } }
-impl<T: ?Sized> AsRef<T> for Rc<T> { fn as_ref(&self) -> &T { &self.0 } }
-impl<T: ?Sized> Clone for Rc<T> { fn clone(&self) -> Self { *self } }
+/// Refuses a value with a guard in it, whose end nothing would see.
+fn unguarded<T>(value: T) -> T;
 
-#[heap] #[pointer] #[shared] #[derive(Debug, Default)]
-struct Arc<T: ?Sized>(T);
-impl<T> Arc<T> { fn new(value: T) -> Self { Arc(value) } }
-impl<T: ?Sized> Deref for Arc<T> { type Target = T; fn deref(&self) -> &T { &self.0 } }
-impl<T: ?Sized> AsRef<T> for Arc<T> { fn as_ref(&self) -> &T { &self.0 } }
-impl<T: ?Sized> Clone for Arc<T> { fn clone(&self) -> Self { *self } }
+#[family] #[heap] #[pointer] #[shared] struct Counted<T: ?Sized, N>(T);
+impl<T, N> Counted<T, N> { fn new(value: T) -> Self { Counted(unguarded(value)) } }
+impl<T: ?Sized, N> Deref for Counted<T, N> { type Target = T; fn deref(&self) -> &T { &self.0 } }
+impl<T: ?Sized, N> AsRef<T> for Counted<T, N> { fn as_ref(&self) -> &T { &self.0 } }
+impl<T: ?Sized, N> Clone for Counted<T, N> { fn clone(&self) -> Self { *self } }
+impl<T: Default, N> Default for Counted<T, N> { fn default() -> Self { Counted::new(T::default()) } }
+impl<T: Debug + ?Sized, N> Debug for Counted<T, N> {}
+impl<T, N> From<T> for Counted<T, N> { fn from(value: T) -> Self { Counted::new(value) } }
+impl<N> From<&str> for Counted<str, N> { fn from(text: &str) -> Self { Counted(*text) } }
+impl<N> From<String> for Counted<str, N> { fn from(text: String) -> Self { Counted(*text) } }
+impl<T, N> From<Vec<T>> for Counted<[T], N> { fn from(items: Vec<T>) -> Self { Counted(unguarded(items).0) } }

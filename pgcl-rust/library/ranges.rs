@@ -2,6 +2,7 @@
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 struct Range<T> { pub start: T, pub end: T }
+/// An end that is no integer is kept as it is.
 #[derive(Clone, Debug)]
 struct RangeInclusive<T> { first: Big, last: Big }
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -14,52 +15,62 @@ struct RangeToInclusive<T> { pub end: T }
 struct RangeFull;
 
 fn range<T>(start: T, end: T) -> Range<T> { Range { start, end } }
-fn range_inclusive<T>(start: T, end: T) -> RangeInclusive<T> { RangeInclusive { first: big(start), last: big(end) } }
+fn range_inclusive<T>(start: T, end: T) -> RangeInclusive<T> { 
+    if is_countable::<T>() { RangeInclusive { first: big(start), last: big(end) } } else { RangeInclusive { first: same(start), last: same(end) } }
+}
+fn as_an_end<T>(end: Big) -> T { if is_countable::<T>() { saturated(end) } else { same(end) } }
 fn range_from<T>(start: T) -> RangeFrom<T> { RangeFrom { start } }
 fn range_to<T>(end: T) -> RangeTo<T> { RangeTo { end } }
 fn range_to_inclusive<T>(end: T) -> RangeToInclusive<T> { RangeToInclusive { end } }
 fn range_full() -> RangeFull { RangeFull }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Bound<T> { Included(T), Excluded(T), Unbounded }
+
 trait RangeBounds<T: ?Sized> {
+    fn start_bound(&self) -> Bound<&T> { Bound::Unbounded }
+    fn end_bound(&self) -> Bound<&T> { Bound::Unbounded }
     /// The least and the greatest member, where it has them.
-    fn pgcl_least(&self) -> Option<Big>;
-    fn pgcl_greatest(&self) -> Option<Big>;
+    fn pgcl_least(&self) -> Option<Big> {
+        match self.start_bound() { Bound::Included(end) => Some(big(end)), Bound::Excluded(end) => Some(big(end) + 1), Bound::Unbounded => None }
+    }
+    fn pgcl_greatest(&self) -> Option<Big> {
+        match self.end_bound() { Bound::Included(end) => Some(big(end)), Bound::Excluded(end) => Some(big(end) - 1), Bound::Unbounded => None }
+    }
     fn contains(&self, value: &T) -> bool {
-        self.pgcl_least().is_none_or(|end| end <= big(value)) && self.pgcl_greatest().is_none_or(|end| big(value) <= end)
+        if is_countable::<T>() { return self.pgcl_least().is_none_or(|end| end <= big(value)) && self.pgcl_greatest().is_none_or(|end| big(value) <= end) }
+        (match self.start_bound() { Bound::Included(end) => end <= value, Bound::Excluded(end) => end < value, Bound::Unbounded => true })
+            && match self.end_bound() { Bound::Included(end) => value <= end, Bound::Excluded(end) => value < end, Bound::Unbounded => true }
     }
 }
 impl<T> RangeBounds<T> for Range<T> {
-    fn pgcl_least(&self) -> Option<Big> { Some(big(self.start)) }
-    fn pgcl_greatest(&self) -> Option<Big> { Some(big(self.end) - 1) }
+    fn start_bound(&self) -> Bound<&T> { Bound::Included(&self.start) }
+    fn end_bound(&self) -> Bound<&T> { Bound::Excluded(&self.end) }
 }
 impl<T> RangeBounds<T> for RangeInclusive<T> {
+    fn start_bound(&self) -> Bound<&T> { Bound::Included(self.start()) }
+    fn end_bound(&self) -> Bound<&T> { Bound::Included(self.end()) }
     fn pgcl_least(&self) -> Option<Big> { Some(self.first) }
     fn pgcl_greatest(&self) -> Option<Big> { Some(self.last) }
 }
-impl<T> RangeBounds<T> for RangeFrom<T> {
-    fn pgcl_least(&self) -> Option<Big> { Some(big(self.start)) }
-    fn pgcl_greatest(&self) -> Option<Big> { None }
-}
-impl<T> RangeBounds<T> for RangeTo<T> {
-    fn pgcl_least(&self) -> Option<Big> { None }
-    fn pgcl_greatest(&self) -> Option<Big> { Some(big(self.end) - 1) }
-}
-impl<T> RangeBounds<T> for RangeToInclusive<T> {
-    fn pgcl_least(&self) -> Option<Big> { None }
-    fn pgcl_greatest(&self) -> Option<Big> { Some(big(self.end)) }
-}
-impl<T> RangeBounds<T> for RangeFull {
-    fn pgcl_least(&self) -> Option<Big> { None }
-    fn pgcl_greatest(&self) -> Option<Big> { None }
+impl<T> RangeBounds<T> for RangeFrom<T> { fn start_bound(&self) -> Bound<&T> { Bound::Included(&self.start) } }
+impl<T> RangeBounds<T> for RangeTo<T> { fn end_bound(&self) -> Bound<&T> { Bound::Excluded(&self.end) } }
+impl<T> RangeBounds<T> for RangeToInclusive<T> { fn end_bound(&self) -> Bound<&T> { Bound::Included(&self.end) } }
+impl<T: ?Sized> RangeBounds<T> for RangeFull {}
+impl<T> RangeBounds<T> for (Bound<T>, Bound<T>) {
+    fn start_bound(&self) -> Bound<&T> { same(self.0) }
+    fn end_bound(&self) -> Bound<&T> { same(self.1) }
 }
 
 impl<T> Range<T> {
-    fn is_empty(&self) -> bool { big(self.start) >= big(self.end) }
+    fn is_empty(&self) -> bool { if is_countable::<T>() { big(self.start) >= big(self.end) } else { !(self.start < self.end) } }
     fn contains(&self, value: &T) -> bool { RangeBounds::contains(self, value) }
 }
 impl<T> RangeInclusive<T> {
     fn new(start: T, end: T) -> Self { start..=end }
-    fn is_empty(&self) -> bool { self.first > self.last }
+    fn start(&self) -> &T { &as_an_end(self.first) }
+    fn end(&self) -> &T { &as_an_end(self.last) }
+    fn is_empty(&self) -> bool { if is_countable::<T>() { self.first > self.last } else { !(self.start() <= self.end()) } }
     fn contains(&self, value: &T) -> bool { RangeBounds::contains(self, value) }
 }
 impl<T> RangeFrom<T> { fn contains(&self, value: &T) -> bool { RangeBounds::contains(self, value) } }

@@ -20,15 +20,20 @@ fn ends_within<R: RangeBounds<usize>>(range: &R, length: usize) -> Option<(Big, 
     (start <= end && end <= big(length)).then_some((start, end))
 }
 
-/// Which pairs a sort compares is not specified, so comparing must have no effect.
-fn sort_with<T, F: FnMut(&T, &T) -> bool>(items: &mut [T], mut is_less: F) {
-    for end in 1..items.len() {
-        for index in (0..end).rev() { if unseen(|| is_less(&items[index + 1], &items[index])) { items.swap(index, index + 1) } }
-    }
+/// What `concat` and `join` make of a slice of this.
+trait Joined { type Whole: Default; fn pgcl_add_to(&self, whole: &mut Self::Whole); }
+impl<T> Joined for Vec<T> { type Whole = Vec<T>; fn pgcl_add_to(&self, whole: &mut Vec<T>) { whole.extend_from_slice(self) } }
+impl<T> Joined for [T] { type Whole = Vec<T>; fn pgcl_add_to(&self, whole: &mut Vec<T>) { whole.extend_from_slice(self) } }
+impl<T, const N: usize> Joined for [T; N] { type Whole = Vec<T>; fn pgcl_add_to(&self, whole: &mut Vec<T>) { whole.extend_from_slice(self) } }
+impl Joined for String { type Whole = String; fn pgcl_add_to(&self, whole: &mut String) { whole.push_str(self) } }
+impl Joined for str { type Whole = String; fn pgcl_add_to(&self, whole: &mut String) { whole.push_str(self) } }
+impl<J: Joined + ?Sized> Joined for &J { type Whole = J::Whole; fn pgcl_add_to(&self, whole: &mut J::Whole) { J::pgcl_add_to(*self, whole) } }
+
+/// The ranges of so many elements each. The last may be shorter, or is left out.
+fn chunked(length: usize, size: usize, is_exact: bool) -> impl Iterator<Item = Range<usize>> {
+    assert!(size != 0, "chunk size must be non-zero");
+    (0..if is_exact { length / size } else { length.div_ceil(size) }).map(move |count| count * size..count * size + min(size, length - count * size))
 }
-/// Calls a closure, and refuses if that has an effect.
-fn unseen<T, F: FnOnce() -> T>(work: F) -> T;
-fn call<T, F: FnOnce() -> T>(work: F) -> T { work() }
 
 trait SliceIndex<T> {
     type Output: ?Sized;
@@ -101,12 +106,45 @@ impl<T> [T] {
     fn to_vec(&self) -> Vec<T> { Vec(copy(self)) }
     fn starts_with(&self, start: &[T]) -> bool { start.len() <= self.len() && equal(start, &self[..start.len()]).1 }
     fn ends_with(&self, end: &[T]) -> bool { end.len() <= self.len() && equal(end, &self[self.len() - end.len()..]).1 }
-    fn sort(&mut self) { sort_with(self, |a, b| *a < *b) }
-    fn sort_by<F: FnMut(&T, &T) -> Ordering>(&mut self, mut order: F) { sort_with(self, |a, b| order(a, b).is_lt()) }
-    fn sort_by_key<K, F: FnMut(&T) -> K>(&mut self, mut key: F) { sort_with(self, |a, b| key(a) < key(b)) }
-    fn sort_unstable(&mut self) {
-        for item in self.iter() { has_no_ties(item, item); }
-        self.sort()
+    fn strip_prefix<P: AsRef<[T]> + ?Sized>(&self, start: &P) -> Option<&[T]> { let start = start.as_ref(); self.starts_with(start).then(|| &self[start.len()..]) }
+    fn strip_suffix<P: AsRef<[T]> + ?Sized>(&self, end: &P) -> Option<&[T]> { let end = end.as_ref(); self.ends_with(end).then(|| &self[..self.len() - end.len()]) }
+    fn into_vec(self: Box<Self>) -> Vec<T> { Vec(self.0) }
+    fn repeat(&self, count: usize) -> Vec<T> { let mut all = Vec::new(); for _ in 0..count { for item in self { all.push(*item) } } all }
+    fn concat(&self) -> T::Whole where T: Joined { let mut whole = Default::default(); for part in self { T::pgcl_add_to(part, &mut whole) } whole }
+    fn join<S: Joined<Whole = T::Whole>>(&self, separator: S) -> T::Whole where T: Joined {
+        let mut whole = Default::default();
+        for index in 0..self.len() { if index > 0 { S::pgcl_add_to(&separator, &mut whole) } T::pgcl_add_to(&self[index], &mut whole) }
+        whole
+    }
+
+    fn fill_with<F: FnMut() -> T>(&mut self, mut make: F) { for item in self { *item = make() } }
+    fn clone_from_slice(&mut self, source: &[T]) { self.copy_from_slice(&unseen(|| source.to_vec())) }
+    fn swap_with_slice(&mut self, other: &mut [T]) { let old = &*self; self.copy_from_slice(other); other.copy_from_slice(old) }
+    fn copy_within<R: RangeBounds<usize>>(&mut self, range: R, to: usize) {
+        let (start, end) = window(range, self.len());
+        let part = &self[trusted::<usize>(start)..trusted(end)];
+        self[to..][..part.len()].copy_from_slice(part)
+    }
+    fn split_first_mut(&mut self) -> Option<(&mut T, &mut [T])> { if let [first, rest @ ..] = self { Some((first, rest)) } else { None } }
+    fn split_last_mut(&mut self) -> Option<(&mut T, &mut [T])> { if let [rest @ .., last] = self { Some((last, rest)) } else { None } }
+    fn split_at_checked(&self, middle: usize) -> Option<(&[T], &[T])> { (middle <= self.len()).then(|| self.split_at(middle)) }
+    fn first_chunk<const N: usize>(&self) -> Option<&[T; N]> { (N <= self.len()).then(|| &array_from_fn(|index| self[index])) }
+    fn last_chunk<const N: usize>(&self) -> Option<&[T; N]> { self[self.len().checked_sub(N)?..].first_chunk() }
+    fn split_first_chunk<const N: usize>(&self) -> Option<(&[T; N], &[T])> { Some((self.first_chunk()?, &self[N..])) }
+    fn chunks_exact(&self, size: usize) -> ChunksExact<T> { ChunksExact(at_once(chunked(self.len(), size, true).map(|own| &self[own])), &self[self.len() / size * size..]) }
+    fn chunks_mut(&mut self, size: usize) -> Drain<&mut [T]> { at_once(chunked(self.len(), size, false).map(|own| &mut self[own])) }
+    fn chunks_exact_mut(&mut self, size: usize) -> Drain<&mut [T]> { at_once(chunked(self.len(), size, true).map(|own| &mut self[own])) }
+    fn rchunks(&self, size: usize) -> Drain<&[T]> { at_once(chunked(self.len(), size, false).map(|own| &self[self.len() - own.end..self.len() - own.start])) }
+    fn split<F: FnMut(&T) -> bool>(&self, mut test: F) -> Drain<&[T]> {
+        let (mut parts, mut start) = (Vec::new(), 0);
+        for index in 0..self.len() { if unseen(|| test(&self[index])) { parts.push(&self[replace(&mut start, index + 1)..index]) } }
+        parts.push(&self[start..]);
+        parts.into_iter()
+    }
+    fn chunk_by<F: FnMut(&T, &T) -> bool>(&self, mut test: F) -> Drain<&[T]> {
+        let (mut parts, mut start) = (Vec::new(), 0);
+        for end in 1..=self.len() { if end == self.len() || !unseen(|| test(&self[end - 1], &self[end])) { parts.push(&self[replace(&mut start, end)..end]) } }
+        parts.into_iter()
     }
 }
 
@@ -124,12 +162,18 @@ impl<T, const N: usize> TryFrom<&[T]> for [T; N] {
     }
 }
 
+impl<T, const N: usize> TryFrom<Vec<T>> for [T; N] {
+    type Error = Vec<T>;
+    fn try_from(items: Vec<T>) -> Result<Self, Vec<T>> { <Self as TryFrom<&[T]>>::try_from(&items).map_err(|_| items) }
+}
+
 impl<T> IntoIterator for &[T] { type Item = &T; type IntoIter = Iter<T>; fn into_iter(self) -> Iter<T> { self.iter() } }
 impl<T> IntoIterator for &mut [T] { type Item = &mut T; type IntoIter = IterMut<T>; fn into_iter(self) -> IterMut<T> { self.iter_mut() } }
 impl<T, const N: usize> IntoIterator for &[T; N] { type Item = &T; type IntoIter = Iter<T>; fn into_iter(self) -> Iter<T> { self.iter() } }
 impl<T, const N: usize> IntoIterator for &mut [T; N] { type Item = &mut T; type IntoIter = IterMut<T>; fn into_iter(self) -> IterMut<T> { self.iter_mut() } }
 impl<T, const N: usize> IntoIterator for [T; N] { type Item = T; type IntoIter = IntoIter<T, N>; fn into_iter(self) -> IntoIter<T, N> { IntoIter(self, 0..N) } }
 
+impl<T> Iter<T> { fn as_slice(&self) -> &[T] { &self.0[self.1] } }
 impl<T> Clone for Iter<T> { fn clone(&self) -> Self { *self } }
 struct Iter<T>(&[T], Range<usize>);
 impl<T> Iterator for Iter<T> {
@@ -161,6 +205,14 @@ impl<T, const N: usize> Iterator for IntoIter<T, N> {
 }
 impl<T, const N: usize> DoubleEndedIterator for IntoIter<T, N> { fn next_back(&mut self) -> Option<T> { self.1.next_back().map(|index| self.0[index]) } }
 impl<T, const N: usize> ExactSizeIterator for IntoIter<T, N> { fn len(&self) -> usize { self.1.len() } }
+
+struct ChunksExact<T>(Drain<&[T]>, &[T]);
+impl<T> ChunksExact<T> { fn remainder(&self) -> &[T] { self.1 } }
+impl<T> Iterator for ChunksExact<T> {
+    type Item = &[T];
+    fn next(&mut self) -> Option<&[T]> { self.0.next() }
+    fn pgcl_length(&self) -> Option<Big> { self.0.pgcl_length() }
+}
 
 impl<T> Clone for Windows<T> { fn clone(&self) -> Self { *self } }
 struct Windows<T> { items: &[T], start: usize, size: usize, step: usize, least: usize }

@@ -1,4 +1,4 @@
-// `Vec` and `VecDeque`. Each holds a slice as a value.
+// `Vec`. It holds a slice as a value.
 
 fn pushed<T>(items: &[T], item: T) -> [T];
 fn vec_of<T, const N: usize>(items: [T; N]) -> Vec<T> { Vec(items[..]) }
@@ -8,7 +8,9 @@ fn vec_repeated<T>(item: T, count: usize) -> Vec<T> { let mut all = Vec::new(); 
 
 impl<T> Vec<T> {
     fn new() -> Self { vec_of([]) }
-    fn with_capacity(count: usize) -> Self { assert!(count <= u32::MAX as usize, "capacity overflow"); Vec::new() }
+    fn with_capacity(count: usize) -> Self { let mut own = Vec::new(); own.reserve(count); own }
+    fn reserve(&mut self, count: usize) { assert!(count <= u32::MAX as usize, "capacity overflow") }
+    fn shrink_to_fit(&mut self) {}
     fn len(&self) -> usize { self.0.len() }
     fn is_empty(&self) -> bool { self.0.is_empty() }
     fn as_slice(&self) -> &[T] { &self.0 }
@@ -17,6 +19,15 @@ impl<T> Vec<T> {
 
     fn push(&mut self, item: T) { self.0 = pushed(&self.0, item) }
     fn pop(&mut self) -> Option<T> { let (last, rest) = self.0.split_last()?; self.0 = *rest; Some(*last) }
+    fn push_mut(&mut self, item: T) -> &mut T { let at = self.len(); self.push(item); &mut self.0[at] }
+    fn insert_mut(&mut self, index: usize, item: T) -> &mut T { self.insert(index, item); &mut self.0[index] }
+    fn pop_if(&mut self, test: impl FnOnce(&mut T) -> bool) -> Option<T> { if test(self.0.last_mut()?) { self.pop() } else { None } }
+    fn resize_with<F: FnMut() -> T>(&mut self, count: usize, mut make: F) { self.truncate(count); for _ in self.len()..count { self.push(make()) } }
+    fn retain_mut<F: FnMut(&mut T) -> bool>(&mut self, mut test: F) { for mut item in take(self) { if test(&mut item) { self.push(item) } } }
+    fn dedup_by<F: FnMut(&mut T, &mut T) -> bool>(&mut self, mut is_same: F) {
+        for mut item in take(self) { if !self.0.last_mut().is_some_and(|last| is_same(&mut item, last)) { self.push(item) } }
+    }
+    fn dedup_by_key<F: FnMut(&mut T) -> K, K>(&mut self, mut key: F) { self.dedup_by(|a, b| key(a) == key(b)) }
     fn truncate(&mut self, count: usize) { if count < self.len() { self.0 = self.0[..count] } }
     fn clear(&mut self) { *self = Vec::new() }
     fn insert(&mut self, index: usize, item: T) {
@@ -49,7 +60,7 @@ impl<T> Vec<T> {
     fn extend_from_slice(&mut self, items: &[T]) { self.extend(items.to_vec()) }
     fn split_off(&mut self, count: usize) -> Self { let rest = Vec(self.0[count..]); self.truncate(count); rest }
     fn retain<F: FnMut(&T) -> bool>(&mut self, test: F) { *self = take(self).into_iter().filter(test).collect() }
-    fn dedup(&mut self) { for item in take(self) { if !self.0.last().is_some_and(|last| equal(&item, last).1) { self.push(item) } } }
+    fn dedup(&mut self) { self.dedup_by(|a, b| equal(&*a, &*b).1) }
     fn drain<R: RangeBounds<usize>>(&mut self, range: R) -> Drain<T> {
         let (old, (start, end)) = (&self.0, window(range, self.len()));
         self.truncate(trusted(start));
@@ -66,6 +77,7 @@ impl<T: Clone> Clone for Vec<T> { fn clone(&self) -> Self { self.0.to_vec() } }
 impl<T: Debug> Debug for Vec<T> {}
 impl<T: Hash> Hash for Vec<T> {}
 impl<T, const N: usize> From<[T; N]> for Vec<T> { fn from(items: [T; N]) -> Self { vec_of(items) } }
+impl<T, const N: usize> From<&[T; N]> for Vec<T> { fn from(items: &[T; N]) -> Self { items.to_vec() } }
 impl<T> From<&[T]> for Vec<T> { fn from(items: &[T]) -> Self { items.to_vec() } }
 
 impl<T: PartialEq> PartialEq for Vec<T> { fn eq(&self, other: &Self) -> bool { equal(&self.0, &other.0).1 } }
@@ -74,6 +86,7 @@ impl<T: PartialEq> PartialEq<&[T]> for Vec<T> { fn eq(&self, other: &&[T]) -> bo
 impl<T: PartialEq> PartialEq<Vec<T>> for &[T] { fn eq(&self, other: &Vec<T>) -> bool { equal(*self, &other.0).1 } }
 impl<T: PartialEq, const N: usize> PartialEq<[T; N]> for Vec<T> { fn eq(&self, other: &[T; N]) -> bool { equal(&self.0, other).1 } }
 impl<T: PartialEq, const N: usize> PartialEq<&[T; N]> for Vec<T> { fn eq(&self, other: &&[T; N]) -> bool { equal(&self.0, *other).1 } }
+impl<T: PartialEq> PartialEq<Vec<T>> for [T] { fn eq(&self, other: &Vec<T>) -> bool { equal(self, &other.0).1 } }
 impl<T: Eq> Eq for Vec<T> {}
 impl<T: PartialOrd> PartialOrd for Vec<T> { fn partial_cmp(&self, other: &Self) -> Option<Ordering> { PartialOrd::partial_cmp(&self.0, &other.0) } }
 impl<T: Ord> Ord for Vec<T> { fn cmp(&self, other: &Self) -> Ordering { Ord::cmp(&self.0, &other.0) } }
@@ -81,7 +94,7 @@ impl<T: Ord> Ord for Vec<T> { fn cmp(&self, other: &Self) -> Ordering { Ord::cmp
 impl<T> Extend<T> for Vec<T> { fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) { items.into_iter().for_each(|item| self.push(item)) } }
 impl<T: Copy> Extend<&T> for Vec<T> { fn extend<I: IntoIterator<Item = &T>>(&mut self, items: I) { items.into_iter().for_each(|item| self.push(*item)) } }
 impl<T> FromIterator<T> for Vec<T> {
-    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self { let mut all = Vec::<T>::new(); Extend::<T>::extend(&mut all, items); all }
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self { extended(Vec::<T>::new(), items) }
 }
 impl<T> IntoIterator for Vec<T> { type Item = T; type IntoIter = Drain<T>; fn into_iter(self) -> Drain<T> { Drain(&self.0, 0..self.len()) } }
 impl<T> IntoIterator for &Vec<T> { type Item = &T; type IntoIter = Iter<T>; fn into_iter(self) -> Iter<T> { self.0.iter() } }
@@ -92,42 +105,9 @@ struct Drain<T>(&[T], Range<usize>);
 impl<T> Iterator for Drain<T> {
     type Item = T;
     fn next(&mut self) -> Option<T> { match self.1.next() { Some(index) => Some(self.0[index]), None => None } }
+    fn nth(&mut self, count: usize) -> Option<T> { self.1.nth(count).map(|index| self.0[index]) }
     fn pgcl_length(&self) -> Option<Big> { self.1.pgcl_length() }
 }
 impl<T> DoubleEndedIterator for Drain<T> { fn next_back(&mut self) -> Option<T> { self.1.next_back().map(|index| self.0[index]) } }
 impl<T> ExactSizeIterator for Drain<T> { fn len(&self) -> usize { self.1.len() } }
 impl<T: Clone> Clone for Drain<T> { fn clone(&self) -> Self { self.0[self.1].to_vec().into_iter() } }
-
-#[heap]
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct VecDeque<T>(Vec<T>);
-
-impl<T> VecDeque<T> {
-    fn new() -> Self { VecDeque(Vec::new()) }
-    fn with_capacity(count: usize) -> Self { VecDeque(Vec::with_capacity(count)) }
-    fn len(&self) -> usize { self.0.len() }
-    fn is_empty(&self) -> bool { self.0.is_empty() }
-    fn clear(&mut self) { self.0.clear() }
-    fn truncate(&mut self, count: usize) { self.0.truncate(count) }
-    fn push_back(&mut self, item: T) { self.0.push(item) }
-    fn push_front(&mut self, item: T) { self.0.insert(0, item) }
-    fn pop_back(&mut self) -> Option<T> { self.0.pop() }
-    fn pop_front(&mut self) -> Option<T> { let (first, rest) = self.0.split_first()?; self.0 = Vec(*rest); Some(*first) }
-    fn remove(&mut self, index: usize) -> Option<T> { if index < self.len() { Some(self.0.remove(index)) } else { None } }
-    fn front(&self) -> Option<&T> { self.0.first() }
-    fn back(&self) -> Option<&T> { self.0.last() }
-    fn get(&self, index: usize) -> Option<&T> { self.0.get(index) }
-    fn contains(&self, item: &T) -> bool { self.0.contains(item) }
-    fn iter(&self) -> Iter<T> { self.0.iter() }
-    fn iter_mut(&mut self) -> IterMut<T> { self.0.iter_mut() }
-}
-
-impl<T> Default for VecDeque<T> { fn default() -> Self { VecDeque::new() } }
-impl<T> Index<usize> for VecDeque<T> { type Output = T; fn index(&self, index: usize) -> &T { &self.0[index] } }
-impl<T> IndexMut<usize> for VecDeque<T> { fn index_mut(&mut self, index: usize) -> &mut T { &mut self.0[index] } }
-impl<T> From<Vec<T>> for VecDeque<T> { fn from(items: Vec<T>) -> Self { VecDeque(items) } }
-impl<T, const N: usize> From<[T; N]> for VecDeque<T> { fn from(items: [T; N]) -> Self { VecDeque(vec_of(items)) } }
-impl<T> Extend<T> for VecDeque<T> { fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) { Extend::<T>::extend(&mut self.0, items) } }
-impl<T> FromIterator<T> for VecDeque<T> { fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self { VecDeque(Vec::from_iter(items)) } }
-impl<T> IntoIterator for VecDeque<T> { type Item = T; type IntoIter = Drain<T>; fn into_iter(self) -> Drain<T> { self.0.into_iter() } }
-impl<T> IntoIterator for &VecDeque<T> { type Item = &T; type IntoIter = Iter<T>; fn into_iter(self) -> Iter<T> { self.iter() } }

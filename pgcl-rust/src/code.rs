@@ -98,8 +98,12 @@ pub(crate) enum Kind {
     /// A constant among the generic parameters, and its type.
     Count(TypeId, TypeId),
     Bool(bool),
-    Float(BigRational),
-    /// A string.
+    /// As it is written, and rounded to an `f32` and to an `f64`.
+    Float(BigRational, [f64; 2], TypeId),
+    Char(char),
+    /// A string, or an array of bytes.
+    Bytes(Vec<u8>),
+    /// A value that can only be handed on.
     Opaque,
 
     // These name a place.
@@ -124,8 +128,8 @@ pub(crate) enum Kind {
     Assign(Node, Node),
     /// `place op= value`.
     Update(Node, Node, CallId),
-    /// A tuple, an array or a struct. The fields are in the order of the source, and the rest come from the last node.
-    Build(Vec<(usize, Node)>, Option<Node>),
+    /// A tuple, an array or a struct. The fields are in the order of the source, and the rest of so many come from the last node.
+    Build(Vec<(usize, Node)>, Option<(Node, usize)>),
     /// One of so many variants, with its fields.
     Variant(usize, usize, Node),
     /// Arithmetic on unbounded integers.
@@ -141,6 +145,8 @@ pub(crate) enum Kind {
 
     /// The value is that of the last.
     Block(Vec<Node>),
+    /// At its end these variables are dropped, but for those in the list.
+    Statement(Node, Range<Local>, Vec<Local>),
     Scope(Label, Node),
     Leave(Label, Node),
     /// Repeats a node, which declares these variables.
@@ -180,7 +186,7 @@ pub(crate) enum Pattern {
     Deref(Box<Pattern>),
     Fields(Vec<(usize, Pattern)>),
     Variant(usize, Box<Pattern>),
-    Equal(Rc<Node>),
+    Equal(Rc<Node>, TypeId),
     /// A lower and an upper end, and whether that is included.
     Between(Option<Rc<Node>>, Option<Rc<Node>>, bool),
     /// The elements before the rest, the rest, and those after it.

@@ -84,7 +84,7 @@ impl Program<'_> {
     pub fn may_act(&mut self, calls: Vec<Read<Rc<Instance>>>) -> bool {
         !self.reach(calls, &mut |program, found| match found {
             Ok((_, Code::Body(body))) => !body.function.calls_the_unread,
-            Ok((own, Code::Intrinsic)) => !program.items.is_marked(own.item, "draws"),
+            Ok((own, Code::Intrinsic)) => !program.items.is_marked(own.item, "acts"),
             Ok((_, Code::StandIn(_) | Code::Virtual)) | Err(_) => false,
         })
     }

@@ -71,11 +71,11 @@ impl<'f> Program<'f> {
             Head::Data(item) if self.items.is(*item, "Generator") => {
                 ["Rng", "RngCore", "RngExt"].map(String::from).into()
             }
-            Head::Data(item) => vec![self.items[*item].name.clone()],
+            Head::Data(_) => ty.name(&self.items).into_iter().collect(),
             Head::Ref | Head::Mut => self.names_of(ty.inner()),
             Head::Dyn | Head::Given => Ty::names_of_traits(ty.parts(), &self.items),
             Head::Foreign(path) => path.last().cloned().into_iter().collect(),
-            Head::Int(_) | Head::Str | Head::Bool | Head::Char => vec![ty.text(&self.items)],
+            Head::Int(_) | Head::Float(_) | Head::Str | Head::Bool | Head::Char => vec![ty.text(&self.items)],
             _ => Vec::new(),
         }
     }
@@ -140,8 +140,10 @@ impl<'f> Program<'f> {
 
     fn lacks_code(&mut self, instance: &Instance, place: Place) -> crate::Refusal {
         let item = &self.items[instance.item];
-        let of_the_trait =
-            item.owner.map(|owner| self.items[owner].name.clone()).filter(|_| !self.items.is_library(instance.item));
+        let of_the_trait = item
+            .owner
+            .map(|owner| self.items[owner].name.clone())
+            .filter(|_| instance.generics.is_empty() || !self.items.is_library(instance.item));
         let owner = of_the_trait.or_else(|| self.names_of(instance.generics.first()?).into_iter().next());
         needs_stand_in(place, &owner.map_or(item.name.clone(), |owner| format!("{owner}::{}", item.name)))
     }
@@ -170,8 +172,9 @@ impl<'f> Program<'f> {
                 )
             }
         };
+        let is_a_clock = subject.as_ref().and_then(Ty::item).is_some_and(|own| self.items.is_marked(own, "clock"));
         let mut owners = subject.map_or_else(Vec::new, |own| self.names_of(&own));
-        if !self.items.is_library(instance.item) {
+        if is_a_clock || !self.items.is_library(instance.item) {
             owners.extend(other.into_iter().chain([String::new()]));
         }
         Ok(self.stand_in(&owners, &name))
@@ -213,7 +216,7 @@ impl<'f> Program<'f> {
         let place = self.items.places.between(first, last);
         self.nested(place, |program| {
             let body = Body::new(Rc::new(Checker::constant(program, expr, ty, scope)?), Vec::new());
-            Machine::new(program, place).constant(&body)
+            Machine::constant(program, place, &body)
         })
     }
 

@@ -7,7 +7,7 @@ use syn::{Attribute, Expr, Stmt};
 
 use super::{At, Checker, Name};
 use crate::code::{Kind, Node};
-use crate::items::{Def, ITEM_WORDS, Presence, words_of};
+use crate::items::{Def, ITEM_WORDS, Presence, is_thread_local, words_of};
 use crate::source::{marked_spelling, spelling, words_in};
 use crate::types::{Head, Ty};
 use crate::{Read, refusal};
@@ -37,7 +37,8 @@ impl Checker<'_, '_> {
             &words_of(&call.path),
             Default::default(),
         );
-        matches!(found, Ok(Def::Macro(id)) if self.items.may_write(id, call.tokens.clone(), &ITEM_WORDS))
+        matches!(&found, Ok(Def::Foreign(path)) if is_thread_local(path))
+            || matches!(found, Ok(Def::Macro(id)) if self.items.may_write(id, call.tokens.clone(), &ITEM_WORDS))
     }
 
     /// With a type, the last node gives a value of it.
@@ -50,7 +51,11 @@ impl Checker<'_, '_> {
         let mut nodes = Vec::new();
         for (position, statement) in all.into_iter().enumerate() {
             let (ty, first) = (ty.filter(|_| Some(position) == last), self.here(at));
+            let start = (self.locals.len(), self.names.len());
             match self.statement(statement, ty, first) {
+                Ok(more) if ty.is_none() && !keeps_temporaries(statement) => {
+                    nodes.extend(more.into_iter().map(|node| self.dropping(node, start)));
+                }
                 Ok(more) => nodes.extend(more),
                 Err(refusal) => {
                     let number = self.obstacle(refusal, statement.to_token_stream(), ty);
@@ -66,6 +71,18 @@ impl Checker<'_, '_> {
             nodes.push(self.unit(self.here(at)));
         }
         Ok(nodes)
+    }
+
+    /// A node at whose end the variables are dropped that have come since there were so many of them and of names, and
+    /// that have no name now. The library leaves its guards to the end of their function.
+    pub(super) fn dropping(&self, node: Node, (locals, names): (usize, usize)) -> Node {
+        if self.items.is_in_library(self.scope.module) {
+            return node;
+        }
+        let named = self.names[names..]
+            .iter()
+            .filter_map(|own| if let Name::Variable(_, local, _) = own { Some(*local) } else { None });
+        super::wrapped(node, |node| Kind::Statement(node, locals..self.locals.len(), named.collect()))
     }
 
     pub(super) fn has_no_value(&mut self, ty: &Ty) {
@@ -132,7 +149,9 @@ impl Checker<'_, '_> {
                     }
                     Err(name) => {
                         let hint = ty.cloned().unwrap_or_else(|| self.table.fresh());
-                        self.standard_macro(&name, call, &hint, at)?
+                        let start = (self.locals.len(), self.names.len());
+                        let (node, found) = self.standard_macro(&name, call, &hint, at)?;
+                        (if ty.is_none() { self.dropping(node, start) } else { node }, found)
                     }
                 }
             }
@@ -164,6 +183,41 @@ impl Checker<'_, '_> {
     /// The expressions of a list that their `cfg`s leave.
     pub(super) fn listed<'e>(&self, all: impl IntoIterator<Item = &'e Expr>) -> Read<Vec<&'e Expr>> {
         self.items.present(all, |own| attributes_of(own), self.scope.module)
+    }
+}
+
+/// Whether a statement's temporaries may last to the end of its block. Those that a macro writes have their own ends.
+fn keeps_temporaries(statement: &Stmt) -> bool {
+    fn extends(expr: &Expr) -> bool {
+        let ends = |block: &syn::Block| {
+            matches!(block.stmts.last(), Some(Stmt::Expr(last, None)) if extends(last))
+                || block.stmts.last().and_then(macro_of).is_some()
+        };
+        match expr {
+            Expr::Reference(_) | Expr::Macro(_) => true,
+            Expr::Paren(syn::ExprParen { expr, .. })
+            | Expr::Group(syn::ExprGroup { expr, .. })
+            | Expr::Cast(syn::ExprCast { expr, .. }) => extends(expr),
+            Expr::Tuple(syn::ExprTuple { elems, .. }) | Expr::Array(syn::ExprArray { elems, .. }) => {
+                elems.iter().any(extends)
+            }
+            Expr::Call(own) => {
+                let is_a_function = matches!(&*own.func, Expr::Path(path) if path.path.segments.last().is_some_and(|own| spelling(&own.ident).starts_with(char::is_lowercase)));
+                !is_a_function && own.args.iter().any(extends)
+            }
+            Expr::Struct(own) => own.fields.iter().any(|field| extends(&field.expr)),
+            Expr::Block(own) => ends(&own.block),
+            Expr::If(own) => ends(&own.then_branch) || own.else_branch.as_ref().is_some_and(|own| extends(&own.1)),
+            Expr::Match(own) => own.arms.iter().any(|arm| extends(&arm.body)),
+            _ => false,
+        }
+    }
+    match statement {
+        Stmt::Local(local) => {
+            local.init.as_ref().is_some_and(|own| extends(&own.expr))
+                || words_in(local.pat.to_token_stream()).iter().any(|own| own == "ref")
+        }
+        _ => macro_of(statement).is_some(),
     }
 }
 

@@ -3,7 +3,7 @@
 use syn::{Expr, PathArguments};
 
 use super::path::Meaning;
-use super::{At, Checker, FLOATS, Typed, wrapped};
+use super::{At, Checker, Typed, wrapped};
 use crate::code::{Kind, Node};
 use crate::source::{Keyword, spelling};
 use crate::types::{Head, Instance, Probe, Ty};
@@ -192,9 +192,7 @@ impl Checker<'_, '_> {
         let Some((member, pick)) = pick.and_then(|own| Some((own.member.filter(|&member| !is_replaced(member))?, own)))
         else {
             self.known(last, at.place)?;
-            if self.table.is_float(last) {
-                return Err(unsupported(at.place, FLOATS));
-            }
+
             self.failure.take().filter(|_| self.stand_in(&unread.owners, &name).is_none()).map_or(Ok(()), Err)?;
             arguments.insert(0, Argument::Checked(self.borrowed(receiver, Head::Ref)));
             return self.call_unread(&unread, true, arguments, at);

@@ -1,9 +1,9 @@
 //! Coercions, as the Rust Reference lists them.
 
-use super::{Checker, FLOATS, Typed, wrapped};
+use super::{Checker, Typed, wrapped};
+use crate::Read;
 use crate::code::{Kind, Node};
 use crate::types::{Head, Ty};
-use crate::{Read, unsupported};
 
 impl Checker<'_, '_> {
     pub(super) fn coerce(&mut self, (node, found): Typed, wanted: &Ty) -> Read<Node> {
@@ -71,7 +71,7 @@ impl Checker<'_, '_> {
             .for_each(|ty| self.table.resolved(ty).visit(Ty::FOREIGN, &mut |own| is_refused |= own.is(&Head::Refused)));
         match self.failure.take() {
             _ if is_refused => self.earlier_obstacle(),
-            _ if self.table.is_float(found) => unsupported(place, FLOATS),
+
             failure => failure.unwrap_or_else(|| self.mismatch(wanted, found, place)),
         }
     }

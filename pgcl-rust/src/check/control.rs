@@ -30,7 +30,7 @@ impl Checker<'_, '_> {
             }
             Expr::If(choice) => {
                 let visible = self.names.len();
-                let test = self.expect(&choice.cond, &truth)?;
+                let test = self.condition(&choice.cond)?;
                 let then = self.block(&choice.then_branch, hint)?;
                 self.names.truncate(visible);
                 let otherwise =
@@ -44,7 +44,7 @@ impl Checker<'_, '_> {
             Expr::Match(choice) => self.matching(choice, hint, at)?,
             Expr::Loop(inner) => self.looping(inner.label.as_ref(), hint, at, &inner.body, |_| Ok(None))?,
             Expr::While(inner) => self.looping(inner.label.as_ref(), hint, at, &inner.body, |checker| {
-                checker.expect(&inner.cond, &truth).map(Some)
+                checker.condition(&inner.cond).map(Some)
             })?,
             Expr::ForLoop(inner) => self.for_loop(inner, hint, at)?,
             Expr::Break(jump) => {
@@ -77,6 +77,16 @@ impl Checker<'_, '_> {
             _ => return Err(unsupported(at.place, "this expression")),
         };
         Ok((node, hint.clone()))
+    }
+
+    /// Unless it has a `let`, its temporaries end with it.
+    fn condition(&mut self, test: &Expr) -> Read<Node> {
+        fn binds(test: &Expr) -> bool {
+            matches!(test, Expr::Let(_)) || matches!(test, Expr::Binary(own) if binds(&own.left) || binds(&own.right))
+        }
+        let start = (self.locals.len(), self.names.len());
+        let node = self.expect(test, &Head::Bool.into())?;
+        Ok(if binds(test) { node } else { self.dropping(node, start) })
     }
 
     fn matching(&mut self, choice: &syn::ExprMatch, ty: &Ty, at: At) -> Read<Node> {

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use pgcl_syntax::{Word, parse_number};
 use syn::{Expr, Lit, UnOp};
 
-use super::{At, Checker, FLOATS, Typed};
+use super::{At, Checker, Typed};
 use crate::code::{Kind, Node};
 use crate::source::{Keyword, MOST_OPEN_TOKENS};
 use crate::types::{Head, Ty};
@@ -85,11 +85,19 @@ impl Checker<'_, '_> {
                 .strip_prefix('f')
                 .and_then(|bits| bits.parse().ok())
                 .map_or_else(|| self.table.float(), |bits| Head::Float(bits).into());
-            Read::Ok((Kind::Float(if is_negative { -value } else { value }), ty))
+            let rounded = digits.parse::<f32>().ok().zip(digits.parse::<f64>().ok());
+            let (single, double) = rounded.ok_or_else(|| refusal(at.place, "this is not a number"))?;
+            let rounded = [single.into(), double].map(|own| if is_negative { -own } else { own });
+            Read::Ok((Kind::Float(if is_negative { -value } else { value }, rounded, self.note_type(&ty)), ty))
         };
         let (kind, ty) = match literal {
             Lit::Bool(truth) => (Kind::Bool(truth.value), Head::Bool.into()),
-            Lit::Str(_) => (Kind::Opaque, Ty::from(Head::Str).inside(Head::Ref)),
+            Lit::Str(text) => (Kind::Bytes(text.value().into()), Ty::from(Head::Str).inside(Head::Ref)),
+            Lit::ByteStr(text) => {
+                let array = Ty::of(Head::Array, [Ty::int("u8"), Head::Count(text.value().len().into()).into()]);
+                (Kind::Bytes(text.value()), array.inside(Head::Ref))
+            }
+            Lit::Char(letter) => (Kind::Char(letter.value()), Head::Char.into()),
             Lit::Byte(byte) => (Kind::Int(byte.value().into(), self.note_type(&Ty::int("u8"))), Ty::int("u8")),
             Lit::Float(number) => float(number.base10_digits(), number.suffix())?,
             Lit::Int(number) if number.suffix().starts_with('f') => float(number.base10_digits(), number.suffix())?,
@@ -100,7 +108,7 @@ impl Checker<'_, '_> {
                     number.base10_digits().parse().map_err(|_| refusal(at.place, "this is not a number"))?;
                 (Kind::Int(if is_negative { -value } else { value }, self.note_type(&ty)), ty)
             }
-            _ => return Err(unsupported(at.place, "a character or a byte string")),
+            _ => return Err(unsupported(at.place, "a C string")),
         };
         Ok((self.node(kind, at), ty))
     }
@@ -129,12 +137,10 @@ impl Checker<'_, '_> {
             return Ok((self.expect(&cast.expr, &to)?, to));
         }
         let value = self.infer(&cast.expr)?;
-        if self.table.is_float(&value.1) || self.table.is_float(&to) {
-            return Err(unsupported(at.place, FLOATS));
-        }
         // A macro that gives a literal leaves no trace but the node.
-        if (is_literal(&cast.expr) || matches!(*value.0.kind, Kind::Int(..))) && self.table.is_open_integer(&value.1) {
-            self.table.unify(&value.1, &to);
+        let is_open = self.table.is_open_integer(&value.1) || self.table.is_float(&value.1);
+        if (is_literal(&cast.expr) || matches!(*value.0.kind, Kind::Int(..) | Kind::Float(..))) && is_open {
+            self.table.unify(&value.1, &if to.is(&Head::Char) { Ty::int("u8") } else { to.clone() });
         }
         self.settle_stand_in(&value.1);
         self.call_library(&["cast"], &[value.1.clone(), to], vec![value], at)
@@ -216,10 +222,11 @@ impl Checker<'_, '_> {
             ));
         }
         let rest = literal.rest.as_ref().map(|rest| self.expect(rest, &ty)).transpose()?;
-        if rest.is_none() && fields.len() != self.fields(&ty, variant)?.len() {
+        let count = self.fields(&ty, variant)?.len();
+        if rest.is_none() && fields.len() != count {
             return Err(refusal(at.place, "this is not Rust: a field is missing"));
         }
-        let fields = self.node(Kind::Build(fields, rest), at);
+        let fields = self.node(Kind::Build(fields, rest.map(|own| (own, count))), at);
         Ok((self.constructed(&ty, variant, fields)?, ty))
     }
 

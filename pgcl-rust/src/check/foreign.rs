@@ -8,7 +8,6 @@ use crate::code::Kind;
 use crate::types::{Head, Ty};
 use crate::{Read, needs_stand_in, unsupported};
 
-const COLLECTIONS: [&str; 6] = ["BTreeMap", "BTreeSet", "BinaryHeap", "HashMap", "HashSet", "String"];
 /// Their functions give futures, which do nothing until they are awaited.
 const RUNTIMES: [&str; 5] = ["async_io", "async_std", "futures", "smol", "tokio"];
 
@@ -47,9 +46,6 @@ impl Checker<'_, '_> {
     pub(super) fn procedure_for(&self, Unread { owners, name, .. }: &Unread, at: At) -> Read<u32> {
         self.stand_in(owners, name).ok_or_else(|| {
             match owners.first().filter(|owner| owner.starts_with(char::is_uppercase)) {
-                Some(owner) if COLLECTIONS.contains(&owner.as_str()) => {
-                    unsupported(at.place, &format!("`{owner}`, which lives on the heap,"))
-                }
                 Some(owner) => needs_stand_in(at.place, &format!("{owner}::{name}")),
                 None => needs_stand_in(at.place, name),
             }
@@ -72,8 +68,10 @@ impl Checker<'_, '_> {
             _ => self.table.fresh(),
         });
         let mut results: Vec<Ty> = results.collect();
-        let (ty, varying) =
-            (self.table.fresh(), types.iter().zip(&nodes).filter(|own| !matches!(*own.1.kind, Kind::Int(..))));
+        let (ty, varying) = (
+            self.table.fresh(),
+            types.iter().zip(&nodes).filter(|own| !matches!(*own.1.kind, Kind::Int(..) | Kind::Float(..))),
+        );
         self.doubted.extend(varying.map(|own| own.0).chain([&ty]).map(|ty| (ty.clone(), at.place)));
         let given = if results.len() > 1 { Some(Ty::of(Head::Tuple, results)) } else { results.pop() };
         let may_be_a_future = RUNTIMES.contains(&callee.home.as_str())

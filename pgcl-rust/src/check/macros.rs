@@ -113,13 +113,19 @@ impl Checker<'_, '_> {
                     .ok_or_else(|| unsupported(at.place, "a `cfg!` that cannot be decided"))?;
                 return Ok((self.node(Kind::Bool(value), at), truth));
             }
-            _ if LOGGING.contains(&name) => {
-                let values = logged.parse2(call.tokens.clone()).map_err(malformed)?;
+            _ if LOGGING.contains(&name) || name.ends_with("span") => {
+                let mut values = logged.parse2(call.tokens.clone()).map_err(malformed)?;
+                // A level is a constant of a crate that is not read.
+                values.retain(|own| !matches!(own, Expr::Path(own) if own.path.segments.len() > 1));
                 let values = values
                     .iter()
                     .map(|value| self.infer(value).map(|own| self.borrowed(own, Head::Ref).0))
                     .collect::<Read<_>>()?;
-                self.node(Kind::Quiet(self.node(Kind::Block(values), at)), at)
+                let node = self.node(Kind::Quiet(self.node(Kind::Block(values), at)), at);
+                if name.ends_with("span") {
+                    return Ok((node, self.library("Span", [])));
+                }
+                node
             }
             "vec" => {
                 let list: Expr = syn::parse2(Group::new(Delimiter::Bracket, call.tokens.clone()).into_token_stream())
@@ -132,9 +138,11 @@ impl Checker<'_, '_> {
                 let instance = self.instance_of(&[name], &[])?;
                 return self.call_instance(instance, arguments.into_iter().map(Argument::Written).collect(), hint, at);
             }
-            "format" => {
-                return Err(unsupported(at.place, &format!("`{name}!`, whose value lives on the heap,")));
+            "format" => return arguments().and_then(|all: Vec<_>| self.format(&all, at)),
+            "concat" | "env" | "file" | "module_path" | "stringify" => {
+                return Ok((self.node(Kind::Opaque, at), Ty::from(Head::Str).inside(Head::Ref)));
             }
+            "thread_local" => self.unit(at),
             _ => return Err(unsupported(at.place, &format!("the macro `{name}!`"))),
         };
         Ok((node, Head::Tuple.into()))
@@ -142,7 +150,7 @@ impl Checker<'_, '_> {
 }
 
 /// The format string, as it is written.
-fn message(arguments: &[Expr]) -> Option<String> {
+pub(super) fn message(arguments: &[Expr]) -> Option<String> {
     match arguments.first()? {
         Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) => Some(text.value()),
         Expr::Group(inner) => message(std::slice::from_ref(&inner.expr)),

@@ -9,6 +9,7 @@ mod coerce;
 mod control;
 mod expression;
 mod foreign;
+mod format;
 mod macros;
 mod operator;
 mod path;
@@ -28,8 +29,6 @@ use crate::program::Program;
 use crate::source::{Keyword, extent, spelling};
 use crate::types::{Head, Instance, List, Scope, Ty, Typer};
 use crate::{Read, Refusal};
-
-const FLOATS: &str = "floating point (`f32`, `f64`), but for a literal probability,";
 
 /// A node with the type of its value.
 type Typed = (Node, Ty);
@@ -260,18 +259,27 @@ impl<'a, 'f> Checker<'a, 'f> {
     fn refuse_guesses(&mut self) -> Read<()> {
         let open = self.open_claims();
         self.doubted.extend(open.iter().filter(|own| own.0.has(Ty::FOREIGN)).cloned());
-        let is_guessed = |ty: &Ty| {
+        let related = |ty: &Ty| {
             let mut variables = self.table.variables(ty);
             for (claim, _) in &open {
                 let own = self.table.variables(claim);
                 variables.extend(own.iter().any(|own| variables.contains(own)).then_some(own).into_iter().flatten());
             }
-            variables.iter().any(|own| self.table.is_open_integer(own))
+            variables
         };
+        let is_guessed = |ty: &Ty| related(ty).iter().any(|own| self.table.is_open_integer(own));
+        // A float whose width is in doubt can still be handed on.
+        let in_doubt = self.obscured.iter().map(|own| &own.0).chain(self.doubted.iter().map(|own| &own.0));
+        let floats: Vec<_> = in_doubt.flat_map(related).filter(|own| self.table.is_float(own)).collect();
+        let known = |ty: &Ty| if floats.contains(&self.table.shallow(ty)) { Head::Unknown.into() } else { ty.clone() };
+        let types = self.types.iter().map(known).collect();
         if let Some((_, obstacle)) = self.obscured.iter().find(|own| is_guessed(&own.0)) {
             return Err(self.refusal_for_all(self.obstacles[*obstacle].clone()));
         }
-        let Some((_, place)) = self.doubted.iter().find(|own| is_guessed(&own.0)) else { return Ok(()) };
+        let Some((_, place)) = self.doubted.iter().find(|own| is_guessed(&own.0)) else {
+            self.types = types;
+            return Ok(());
+        };
         let own = Diagnostic::new(*place, "the type of an integer here depends on code that is not read")
             .help("write it down, as in `let n: u64 = 0;`, or give the stand-in a sized result");
         Err(self.refusal_for_all(self.obstacles.first().cloned().unwrap_or(own.into())))

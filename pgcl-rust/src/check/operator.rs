@@ -3,7 +3,7 @@
 use pgcl_syntax::ast::{BinaryOp, Relation};
 use syn::{Expr, UnOp};
 
-use super::{At, Checker, FLOATS, Typed};
+use super::{At, Checker, Typed};
 use crate::code::Kind;
 use crate::types::{Head, Instance, Ty};
 use crate::{Read, unsupported};
@@ -31,16 +31,6 @@ const COMPARISONS: [(&str, [&str; 2], Relation); 6] = [
 ];
 
 impl Checker<'_, '_> {
-    /// The type of an operand. One of floating point is refused.
-    fn operand(&mut self, ty: &Ty, at: At) -> Read<Ty> {
-        let ty = self.current(ty);
-        if self.number_behind(&ty).is_some_and(|own| self.table.is_float(&own)) {
-            Err(unsupported(at.place, FLOATS))
-        } else {
-            Ok(ty)
-        }
-    }
-
     /// The type itself or what it refers to, if the language has the operators of that.
     fn number_behind(&self, ty: &Ty) -> Option<Ty> {
         Some(if ty.is(&Head::Ref) { self.table.shallow(ty.inner()) } else { ty.clone() })
@@ -68,10 +58,8 @@ impl Checker<'_, '_> {
         if matches!(unary.op, UnOp::Deref(_)) {
             return self.dereferenced(operand, at);
         }
-        let (path, ty) = (
-            if matches!(unary.op, UnOp::Not(_)) { ["Not", "not"] } else { ["Neg", "neg"] },
-            self.operand(&operand.1, at)?,
-        );
+        let (path, ty) =
+            (if matches!(unary.op, UnOp::Not(_)) { ["Not", "not"] } else { ["Neg", "neg"] }, self.current(&operand.1));
         let Some(number) = self.number_behind(&ty) else { return self.call_library(&path, &[ty], vec![operand], at) };
         let instance = self.on_numbers(path, vec![number.clone()], &number);
         let kind = Kind::Call(self.note_call(instance), vec![operand.0]);
@@ -100,8 +88,8 @@ impl Checker<'_, '_> {
         } else {
             (name.to_owned(), name.to_lowercase())
         };
-        let ty = self.operand(&left.1, at)?;
-        let (right, other) = self.right_operand(&owner, &ty, &binary.right, at)?;
+        let ty = self.current(&left.1);
+        let (right, other) = self.right_operand(&owner, &ty, &binary.right)?;
         let instance = match (self.number_behind(&ty), self.number_behind(&other)) {
             (Some(first), Some(second)) => {
                 if !name.starts_with("Sh") && !self.table.unify(&first, &second) {
@@ -124,7 +112,7 @@ impl Checker<'_, '_> {
     }
 
     /// If the left operand has one `impl` of the operator, the right one is coerced for that.
-    fn right_operand(&mut self, owner: &str, left: &Ty, expr: &Expr, at: At) -> Read<Typed> {
+    fn right_operand(&mut self, owner: &str, left: &Ty, expr: &Expr) -> Read<Typed> {
         let ty = self.table.fresh();
         if self.number_behind(left).is_none() && !self.table.is_free(left) {
             let claim = self.claim(owner, [left.clone(), ty.clone()]);
@@ -132,14 +120,14 @@ impl Checker<'_, '_> {
             self.solve();
         }
         let node = self.expect(expr, &ty)?;
-        Ok((node, self.operand(&ty, at)?))
+        Ok((node, self.current(&ty)))
     }
 
     pub(super) fn comparison(&mut self, left: Typed, symbol: &str, right: &Expr, at: At) -> Read<Typed> {
         let (_, path, relation) = COMPARISONS.into_iter().find(|own| own.0 == symbol).expect("it is a comparison");
-        let ty = self.operand(&left.1, at)?;
+        let ty = self.current(&left.1);
         let left = self.borrowed(left, Head::Ref);
-        let (right, other) = self.right_operand(path[0], &ty, right, at)?;
+        let (right, other) = self.right_operand(path[0], &ty, right)?;
         let right = self.borrowed((right, other.clone()), Head::Ref);
         let are_numbers = [&ty, &other].iter().all(|own| self.table.is_integer(own) || own.is(&Head::Big));
         if are_numbers && self.table.unify(&ty, &other) {

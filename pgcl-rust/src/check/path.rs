@@ -5,7 +5,7 @@ use std::rc::Rc;
 use syn::{PathArguments, QSelf};
 
 use super::foreign::Unread;
-use super::{At, Checker, FLOATS, Name, Typed};
+use super::{At, Checker, Name, Typed};
 use crate::code::{Kind, Local};
 use crate::items::{Def, ItemId, Space, words_of};
 use crate::source::{HYGIENE, Keyword, marked_spelling, spelling};
@@ -95,18 +95,16 @@ impl Checker<'_, '_> {
         }
         let ty = self.typer.path_type(qualifier, path, length - 1, &self.scope, true)?;
         let ty = self.normalize(&ty);
-        self.of_type(&ty, name, &last.arguments, at)
+        self.of_type(&ty, name, &last.arguments)
     }
 
     /// `Type::name`.
-    fn of_type(&mut self, ty: &Ty, name: &str, generics: &PathArguments, at: At) -> Read<Meaning> {
+    fn of_type(&mut self, ty: &Ty, name: &str, generics: &PathArguments) -> Read<Meaning> {
         let ty = self.current(ty);
         if let Some(Def::Variant(item, variant)) = ty.item().and_then(|item| self.items.variant(item, name)) {
             return self.require_bounds(item, ty.parts()).map(|()| Meaning::Constructor(ty, variant));
         }
-        if self.table.is_float(&ty) {
-            return Err(unsupported(at.place, FLOATS));
-        }
+
         let unread = self.unread_member(&ty, name);
         let is_replaced = self.is_replaced(&ty, name);
         let pick = self.typer.associated_item(&ty, Probe { name, module: self.scope.module })?;

@@ -100,8 +100,15 @@ impl Checker<'_, '_> {
                 let found = self.part(&inner.pat, &target, None, bound)?;
                 return Ok(if inner.mutability.is_some() { Pattern::Deref(Box::new(found)) } else { found });
             }
-            Pat::Lit(syn::ExprLit { lit: syn::Lit::Str(_), .. }) => {
-                return Err(unsupported(at.place, "a string as a pattern"));
+            Pat::Lit(syn::ExprLit { lit: lit @ (syn::Lit::Str(_) | syn::Lit::ByteStr(_)), .. })
+                if !ty.is_a_reference() || !self.table.shallow(ty.inner()).is_a_reference() =>
+            {
+                return self.literal(lit, false, at).and_then(|found| self.equal_to(found, &ty));
+            }
+            Pat::Path(_) | Pat::Ident(_) if ty.is(&Head::Ref) && self.table.shallow(ty.inner()).is(&Head::Str) => {
+                let path: syn::Expr =
+                    syn::parse2(quote::quote!(#pattern)).map_err(|_| unsupported(at.place, "this pattern"))?;
+                return self.infer(&path).and_then(|found| self.equal_to(found, &ty));
             }
             _ if ty.is(&Head::Ref) => return self.part(pattern, ty.inner(), Some(&Head::Ref), bound),
             _ if ty.is(&Head::Mut) => {
@@ -172,7 +179,7 @@ impl Checker<'_, '_> {
     }
 
     fn equal_to(&mut self, found: Typed, ty: &Ty) -> Read<Pattern> {
-        self.coerce(found, ty).map(|node| Pattern::Equal(Rc::new(node)))
+        Ok(Pattern::Equal(Rc::new(self.coerce(found, ty)?), self.note_type(ty)))
     }
 
     fn agree(&mut self, ty: &Ty, own: &Ty, pattern: &Pat) -> Read<()> {
@@ -282,7 +289,7 @@ impl Pattern {
     /// Whether it takes a `&mut` of what it is matched against, and not just of what that points to.
     pub(super) fn borrows(&self) -> bool {
         match self {
-            Self::Any | Self::Equal(_) | Self::Between(..) | Self::Deref(_) => false,
+            Self::Any | Self::Equal(..) | Self::Between(..) | Self::Deref(_) => false,
             Self::Bind(_, is_reference, inner) => *is_reference || inner.borrows(),
             Self::Variant(_, inner) => inner.borrows(),
             Self::Fields(fields) => fields.iter().any(|own| own.1.borrows()),
@@ -308,7 +315,7 @@ impl Pattern {
             Some(inner.alternatives()?.into_iter().map(Box::new).map(make).collect())
         };
         match self {
-            Self::Any | Self::Equal(_) | Self::Between(..) => Some(vec![self.clone()]),
+            Self::Any | Self::Equal(..) | Self::Between(..) => Some(vec![self.clone()]),
             Self::Bind(local, is_reference, inner) => each(inner, &|own| Self::Bind(*local, *is_reference, own)),
             Self::Deref(inner) => each(inner, &Self::Deref),
             Self::Variant(position, inner) => each(inner, &|own| Self::Variant(*position, own)),

@@ -11,8 +11,8 @@ use crate::{Read, unsupported};
 const INERT: &str = "allow automatically_derived cfg clippy cold coverage default deny deprecated derive diagnostic doc expect forbid \
     inline instrument must_use no_mangle non_exhaustive repr rustfmt test track_caller warn";
 
-pub(crate) const LOGGING: [&str; 9] =
-    ["debug", "eprint", "eprintln", "error", "info", "print", "println", "trace", "warn"];
+pub(crate) const LOGGING: [&str; 11] =
+    ["debug", "eprint", "eprintln", "error", "event", "info", "log", "print", "println", "trace", "warn"];
 
 pub(super) struct Attribute {
     pub path: Vec<String>,
@@ -148,6 +148,11 @@ impl Items<'_> {
     pub fn is_marked(&self, item: ItemId, word: &str) -> bool {
         let written = &self[item].written;
         self.is_library(item) && written.attributes.iter().any(|range| written.source.text(range).contains(word))
+    }
+
+    pub fn is_static(&self, item: ItemId) -> bool {
+        let written = &self[item].written;
+        self[item].keyword == Keyword::Constant && written.source.text(&written.whole).starts_with("static")
     }
 
     /// The integer type in an enum's `#[repr(…)]`, or else `isize`. `None` if that depends on a `cfg`.

@@ -13,7 +13,7 @@ macro_rules! library {
     ($($name:literal)*) => { [$((concat!("library/", $name), include_str!(concat!("../../library/", $name, ".rs")))),*] };
 }
 
-const LIBRARY: &[(&str, &str)] = &library!("paths" "core" "comparing" "operators" "integers" "ranges" "iterators" "adaptors" "options" "slices" "vectors" "pointers" "random" "time");
+const LIBRARY: &[(&str, &str)] = &library!("paths" "core" "comparing" "operators" "integers" "ranges" "iterators" "adaptors" "options" "slices" "sorting" "vectors" "queues" "maps" "sets" "pointers" "cells" "floats" "characters" "strings" "patterns" "random" "distributions" "time");
 
 /// A path dependency is read as soon as it is named. Another is read only once a model has been refused without it, since
 /// a stand-in for its functions needs none of its source.

@@ -175,6 +175,11 @@ impl Items<'_> {
                 return None;
             }
             Def::Macro(id) => Source::of_tokens(self.expand(id, &input, Place::default()).ok()?),
+            Def::Foreign(path) if is_thread_local(&path) => {
+                let rules = THREAD_LOCAL.parse().expect("they are tokens");
+                let id = self.define_macro(module, "thread_local".into(), rules, None, Presence::Sure);
+                Source::of_tokens(self.expand(id, &input, Place::default()).ok()?)
+            }
             Def::Foreign(path) if path.last().is_some_and(|name| name == "include") => {
                 let file = self.ancestors(module).find_map(|own| self.modules[own.0].file.clone())?;
                 self.source(&tidy(&file.with_file_name(syn::parse2::<syn::LitStr>(input).ok()?.value()))).ok()?
@@ -189,6 +194,15 @@ impl Items<'_> {
 /// The words of which an item has one.
 pub(crate) const ITEM_WORDS: [&str; 11] =
     ["const", "enum", "extern", "fn", "impl", "mod", "static", "struct", "trait", "type", "use"];
+
+/// There is one thread, so each of its keys is a static.
+const THREAD_LOCAL: &str = "($($(#[$note:meta])* $seen:vis static $name:ident: $ty:ty = $value:expr);* $(;)?) => {
+    $($(#[$note])* $seen static $name: ::std::thread::LocalKey<$ty> = ::std::thread::LocalKey::pgcl_new(|| $value);)*
+};";
+
+pub(crate) fn is_thread_local(path: &[String]) -> bool {
+    path == ["thread_local"] || path == ["std", "thread_local"]
+}
 
 fn is_standard(name: &str) -> bool {
     STANDARD.split(' ').any(|own| own == name)

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 pub(crate) use attributes::LOGGING;
 pub(crate) use impls::Impl;
-pub(crate) use macros::{ITEM_WORDS, MacroId, Macros};
+pub(crate) use macros::{ITEM_WORDS, MacroId, Macros, is_thread_local};
 pub(crate) use names::{Def, Space, words_of};
 use pgcl_syntax::Place;
 pub(crate) use syntax::Syntax;

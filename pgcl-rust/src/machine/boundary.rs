@@ -1,35 +1,30 @@
 //! What crosses between the model and the code: truth values, integers, and tuples of them.
 
-use pgcl_syntax::ast::{Argument, Expr, ExprKind, Model, Relation, Stmt, Target};
+use num_traits::ToPrimitive;
+use pgcl_syntax::ast::{Argument, Expr, ExprKind, Model, Relation, Target};
 use pgcl_syntax::{Diagnostic, Sort};
 
+use super::float::Float;
 use super::memory::part;
 use super::output::{Check, Op};
 use super::term::{Range, Term};
 use super::value::{Callable, Value};
 use super::{Halt, Machine, Run};
 use crate::types::{Answer, Head, Instance, Ty};
-use crate::{Read, Refusal, refusal};
+use crate::{Refusal, refusal};
 
 const RICHER: &str =
     "truth values, integers, tuples of them and a `Duration` cross; build anything else in a small Rust function";
 
 impl Machine<'_, '_> {
-    /// The statements of a call from the model.
-    pub fn translate(
-        mut self,
-        model: &mut Model,
+    /// Runs a call from the model.
+    pub(super) fn called(
+        &mut self,
+        model: &Model,
         instance: &Instance,
         arguments: &[Argument],
         targets: &[Target],
-    ) -> Read<Vec<Stmt>> {
-        match self.called(model, instance, arguments, targets) {
-            Ok(()) | Err(Halt::Left | Halt::Rolled) => Ok(self.statements(model)),
-            Err(Halt::Refused(refusal)) => Err(*refusal),
-        }
-    }
-
-    fn called(&mut self, model: &Model, instance: &Instance, arguments: &[Argument], targets: &[Target]) -> Run<()> {
+    ) -> Run<()> {
         let (parameters, mut result) = instance.signature.split_result();
         let arguments = arguments
             .iter()
@@ -46,7 +41,16 @@ impl Machine<'_, '_> {
         if targets.is_empty() {
             return Ok(());
         }
-        if !self.flatten(&value, result, &mut leaves)? || leaves.len() != targets.len() {
+        if let ([target], Head::Float(_)) = (targets, result.head()) {
+            let (above, below) = self.fraction(&value)?;
+            if !Sort::Real.signed_if(above.sort().is_signed()).widens_to(model[target.0].sort) {
+                let message = format!("expected `{}`, found `{}`", model[target.0].sort, self.text(result));
+                return Err(refusal(self.site.place, message).into());
+            }
+            self.ops.push(Op::GiveFraction(target.clone(), above, below, self.site.place));
+            return Ok(());
+        }
+        if !self.flatten(&value, result, true, &mut leaves)? || leaves.len() != targets.len() {
             let message = format!(
                 "this gives a `{}`, which cannot be assigned to {} variables",
                 result.text(&self.program.items),
@@ -95,6 +99,16 @@ impl Machine<'_, '_> {
                     .collect::<Run<_>>()
                     .map(Value::Parts)
             }
+            (Argument::Value(expr), Head::Float(bits))
+                if !expr.sort.is_integral() || matches!(expr.kind, ExprKind::Number(_)) =>
+            {
+                let ExprKind::Number(written) = &expr.kind else {
+                    return Err(self.not_constant("a float that the model passes"));
+                };
+                let value =
+                    written.to_f64().filter(|_| expr.sort != Sort::Bool).ok_or_else(|| self.cannot_cross(ty))?;
+                Ok(Value::Float(Float::literal(if *bits == 32 { f64::from(value as f32) } else { value }, written)))
+            }
             (Argument::Value(expr), _) => {
                 let term = self.taken(model, expr);
                 let outer = std::mem::replace(&mut self.site.place, expr.place);
@@ -129,7 +143,8 @@ impl Machine<'_, '_> {
             Head::Bool if sort == Sort::Bool => return Ok(Value::truth(term.clone())),
             _ if sort == Sort::Bool || !sort.is_integral() => return Err(self.cannot_cross(ty)),
             Head::Int(word) => (*word).into(),
-            _ if self.is_duration(ty) => Range::closed(0, Self::longest_duration()),
+            Head::Float(_) => return self.float_of(term, ty),
+            _ if self.is_a_time(ty, true) => Range::closed(0, Self::longest_duration()),
             _ => return Err(self.cannot_cross(ty)),
         };
         self.demand(term, &range, &ty.text(&self.program.items))?;
@@ -146,6 +161,7 @@ impl Machine<'_, '_> {
             let check = Check {
                 complaint: format!("this value may not fit `{name}`"),
                 shown: vec![("it".into(), term.clone())],
+                is_overflow: false,
                 place: self.site.place,
             };
             self.ops.push(Op::Assert(fits.clone(), check));
@@ -154,25 +170,27 @@ impl Machine<'_, '_> {
     }
 
     /// Adds the leaves of a value that cross, and says whether that is all of it.
-    fn flatten(&mut self, value: &Value, ty: &Ty, leaves: &mut Vec<(Term, Ty)>) -> Run<bool> {
+    fn flatten(&mut self, value: &Value, ty: &Ty, with_clock: bool, leaves: &mut Vec<(Term, Ty)>) -> Run<bool> {
         match (ty.head(), value.inside()) {
             (Head::Bool | Head::Int(_), _) => leaves.push((self.scalar(value)?, ty.clone())),
-            _ if self.is_duration(ty) => leaves.push((self.scalar(&part(value, 0))?, Ty::int("u128"))),
+            (Head::Str, _) => return Ok(false),
+            (Head::Ref, _) => return self.flatten(value, ty.inner(), with_clock, leaves),
+            _ if self.is_a_time(ty, with_clock) => leaves.push((self.scalar(&part(value, 0))?, Ty::int("u128"))),
             _ if matches!(value, Value::List(..)) => {
                 return Err(self.not_constant("the length of a slice that crosses"));
             }
-            (Head::Ref, _) => return self.flatten(value, ty.inner(), leaves),
+
             (Head::Tuple | Head::Array | Head::Slice, Some(parts)) => {
                 let types = ty.parts().iter().take(if ty.is(&Head::Tuple) { parts.len() } else { 1 }).cycle();
                 return parts
                     .iter()
                     .zip(types)
-                    .try_fold(true, |all, (part, ty)| Ok(self.flatten(part, ty, leaves)? && all));
+                    .try_fold(true, |all, (part, ty)| Ok(self.flatten(part, ty, with_clock, leaves)? && all));
             }
             (Head::Mut, _) => {
                 return self
                     .read(&self.target(value)?)
-                    .and_then(|target| self.flatten(&target, &ty.parts()[0], leaves));
+                    .and_then(|target| self.flatten(&target, &ty.parts()[0], with_clock, leaves));
             }
             _ => return Ok(false),
         }
@@ -201,7 +219,7 @@ impl Machine<'_, '_> {
     }
 
     /// Whether there is a closure in a value that does more than give a result.
-    fn holds_an_act(&mut self, value: &Value) -> Run<bool> {
+    pub(super) fn holds_an_act(&mut self, value: &Value) -> Run<bool> {
         fn points(value: &Value) -> bool {
             matches!(value, Value::Mut(_)) || value.inside().is_some_and(|parts| parts.iter().any(points))
         }
@@ -244,8 +262,14 @@ impl Machine<'_, '_> {
             return Ok(Value::Closure(Callable::Future(index, signature), arguments.into()));
         }
         let mut leaves = Vec::new();
-        for (value, ty) in arguments.iter().zip(parameters).filter(|_| !procedure.parameters.is_empty()) {
-            self.flatten(value, ty, &mut leaves)?;
+        // A procedure may leave out the points in time.
+        for with_clock in [false, true] {
+            if leaves.len() < procedure.parameters.len() {
+                leaves.clear();
+                for (value, ty) in arguments.iter().zip(parameters) {
+                    self.flatten(value, ty, with_clock, &mut leaves)?;
+                }
+            }
         }
         let unfit = format!("`proc {}` does not fit `{}`", procedure.name, signature.text(&self.program.items));
         let unfit = Refusal::from(Diagnostic::new(self.site.place, unfit).help(RICHER));
@@ -265,19 +289,31 @@ impl Machine<'_, '_> {
         let results: Vec<_> = results.collect();
         let arguments = leaves.into_iter().map(|(term, _)| term).collect();
         self.ops.push(Op::Call(index, arguments, results.iter().map(|((var, _), _)| *var).collect(), self.site.place));
-        let mut results = results.into_iter().map(|((_, term), sort)| (term, sort));
-        let value = self.assembled(result, &mut results)?;
-        value.filter(|_| results.next().is_none()).ok_or_else(|| unfit.into())
+        let start = self.ops.len();
+        for with_clock in [false, true] {
+            self.ops.truncate(start);
+            let mut results = results.iter().map(|((_, term), sort)| (term.clone(), *sort));
+            if let Some(value) = self.assembled(result, with_clock, &mut results)?.filter(|_| results.next().is_none())
+            {
+                return Ok(value);
+            }
+        }
+        Err(unfit.into())
     }
 
     /// A value from the results of a procedure, unless those run out.
-    fn assembled(&mut self, ty: &Ty, results: &mut dyn Iterator<Item = (Term, Sort)>) -> Run<Option<Value>> {
+    fn assembled(
+        &mut self,
+        ty: &Ty,
+        with_clock: bool,
+        results: &mut dyn Iterator<Item = (Term, Sort)>,
+    ) -> Run<Option<Value>> {
         Ok(match ty.head() {
-            Head::Ref => self.assembled(ty.inner(), results)?,
+            Head::Ref => self.assembled(ty.inner(), with_clock, results)?,
             Head::Tuple | Head::Array => self
                 .part_types(ty)?
                 .iter()
-                .map(|part| self.assembled(part, results))
+                .map(|part| self.assembled(part, with_clock, results))
                 .collect::<Run<Option<_>>>()?
                 .map(Value::Parts),
             // Nothing reads it, so it has no type.
@@ -285,7 +321,7 @@ impl Machine<'_, '_> {
                 results.next();
                 Some(Value::Opaque)
             }
-            head if matches!(head, Head::Bool | Head::Int(_)) || self.is_duration(ty) => {
+            head if matches!(head, Head::Bool | Head::Int(_)) || self.is_a_time(ty, with_clock) => {
                 results.next().map(|(term, sort)| self.received(&term, sort, ty)).transpose()?
             }
             _ => Some(Value::Opaque),

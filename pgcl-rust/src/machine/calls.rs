@@ -31,7 +31,10 @@ impl Machine<'_, '_> {
                 if !body.is_library && self.frames.last().is_some_and(|frame| frame.body.is_library) {
                     self.check_driven(own.item)?;
                 }
-                self.enter(&body, &body.function, arguments, None)
+                if self.program.items.is_static(own.item) {
+                    return self.of_static(&own, |machine| machine.enter(&body, &body.function, arguments, None));
+                }
+                self.enter_by_plan(&body, arguments)
             }
             (own, Code::Intrinsic) => self.intrinsic(&own, &arguments),
             (own, Code::Virtual) => self.call_virtual(&own, arguments),
@@ -188,7 +191,7 @@ impl Machine<'_, '_> {
         self.flow.cells.resize(base + body.locals.len(), Value::Unset);
         self.owners.resize(base + body.locals.len(), number);
         function.parameters.iter().zip(arguments).for_each(|(local, value)| self.flow.cells[base + local] = value);
-        self.frames.push(Frame { body: body.clone(), number, base, captures });
+        self.frames.push(Frame { body: body.clone(), number, base, captures, is_a_closure: closure.is_some() });
         self.steps += 1 + body.locals.len() / 8;
         let result = self.eval(&function.node);
         self.frames.pop();

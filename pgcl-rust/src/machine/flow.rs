@@ -1,6 +1,7 @@
 //! Branches, and the points where they meet.
 
-use pgcl_syntax::ast::BinaryOp;
+use num_bigint::BigInt;
+use pgcl_syntax::ast::{BinaryOp, Relation};
 
 use super::output::{Check, Edge, Op};
 use super::term::{Form, Range, Term, Var};
@@ -13,6 +14,10 @@ const LARGEST_TERM: usize = 40;
 const LARGEST_SEARCH: usize = 2048;
 /// How many of the last tests are remembered, and how many values a panic shows.
 const RECENT: usize = 8;
+
+/// The panics of the library after which the code would go on with the true sum or product.
+const GROWING: [&str; 3] =
+    ["attempt to add with overflow", "attempt to multiply with overflow", "overflow when adding durations"];
 
 /// What is known at one point.
 #[derive(Clone, Default)]
@@ -33,6 +38,15 @@ impl Flow {
         }
         self.known.drain(..self.known.len().saturating_sub(RECENT));
         self.known.push((test.clone(), holds));
+    }
+
+    /// If the last test has shown that a term is not below a constant, those two.
+    pub fn last_limit(&self) -> Option<(Term, BigInt)> {
+        let (test, true) = self.known.last()? else { return None };
+        let Form::Binary(BinaryOp::Compare(Relation::Less | Relation::AtMost), count, limit) = test.form() else {
+            return None;
+        };
+        Some((limit.clone(), count.constant()?.clone()))
     }
 
     fn truth(&self, test: &Term) -> Option<bool> {
@@ -118,10 +132,10 @@ impl Machine<'_, '_> {
                 }
             }
         }
-        self.ops.push(Op::Assert(
-            Term::truth(false),
-            Check { complaint: format!("this may panic: {message}"), shown, place: self.site.place },
-        ));
+        let is_overflow = self.frames.last().is_some_and(|own| own.body.is_library) && GROWING.contains(&message);
+        let check =
+            Check { complaint: format!("this may panic: {message}"), shown, is_overflow, place: self.site.place };
+        self.ops.push(Op::Assert(Term::truth(false), check));
         Halt::Left
     }
 
@@ -202,7 +216,7 @@ impl Machine<'_, '_> {
         let end = self.eval(node);
         let scope = (self.frames.len(), label);
         let mut arrivals: Vec<_> = self.arrivals.extract_if(first.., |arrival| arrival.scope == scope).collect();
-        if arrivals.is_empty() || matches!(end, Err(Halt::Rolled | Halt::Refused(_))) {
+        if arrivals.is_empty() || !matches!(end, Ok(_) | Err(Halt::Left)) {
             return end;
         }
         let mut ops = self.ops.split_off(start);

@@ -73,7 +73,11 @@ impl Machine<'_, '_> {
                 }
                 test.and(&self.matches(&fields, inner, bindings)?)
             }
-            Pattern::Equal(value) => self.leaf(place)?.compare(Relation::Equal, &self.term(value)?),
+            Pattern::Equal(value, ty) => {
+                let (found, wanted, ty) = (self.read(place)?, self.eval(value)?, self.type_numbered(*ty)?);
+                let [_, equal, _] = self.compared([&found, &wanted], &ty, "equal", &Term::truth(true))?;
+                equal
+            }
             Pattern::Between(low, high, is_inclusive) => {
                 let value = self.leaf(place)?;
                 let upper = if *is_inclusive { Relation::AtMost } else { Relation::Less };

@@ -13,7 +13,7 @@ use pgcl_syntax::Diagnostic;
 
 pub(super) const LONGEST_ARRAY: usize = 4096;
 /// Each element of a list that grows in a loop of the model is a variable of that loop.
-const LONGEST_IN_A_LOOP: usize = 32;
+pub(super) const LONGEST_IN_A_LOOP: usize = 32;
 
 impl Machine<'_, '_> {
     pub(super) fn local(&self, frame: usize, local: Local) -> Place {
@@ -108,7 +108,7 @@ impl Machine<'_, '_> {
         let is_at_the_limit = high > LONGEST_IN_A_LOOP && low + 1 < high && self.passes.iter().any(Option::is_none);
         if is_at_the_limit {
             let complaint = format!("this list may grow past the limit of {} elements", high - 1);
-            let check = Check { complaint, shown: Vec::new(), place: self.site.place };
+            let check = Check { complaint, shown: Vec::new(), is_overflow: false, place: self.site.place };
             self.ops.push(Op::Assert(length.compare(Relation::Less, &Term::number(high - 1)), check));
         }
         parts.resize(high - usize::from(is_at_the_limit), Value::Unset);
@@ -124,12 +124,16 @@ impl Machine<'_, '_> {
     pub(super) fn unusable(&self, value: &Value) -> Halt {
         match value {
             Value::Opaque => Refusal::from(
-                Diagnostic::new(self.site.place, "this reads a value that is not known, such as one passed as `_`")
-                    .help("give the function round it a `proc` stand-in, or build the value in a small Rust function"),
+                Diagnostic::new(
+                    self.site.place,
+                    "this reads a value that is not known, such as one passed as `_` or a formatted text",
+                )
+                .help("give the function round it a `proc` stand-in, or build the value in a small Rust function"),
             )
             .into(),
-            Value::Lost => self.not_constant("the target of a `&mut` and the code of a closure"),
-            Value::Float(_) => self.unsupported("floating point (`f32`, `f64`)"),
+            Value::Lost => self.not_constant(
+                "the target of a `&mut`, the code of a closure, and the number of steps that make a float",
+            ),
             _ => self.unsupported("this use of a value"),
         }
     }
@@ -166,6 +170,7 @@ impl Machine<'_, '_> {
     }
 
     pub(super) fn write(&mut self, place: &Place, value: Value) -> Run<()> {
+        self.check_write(place)?;
         let whole = self.flow.cells.get(place.cell).cloned().unwrap_or(Value::Opaque);
         let start = |[start, _]: &[Term; 2]| {
             start.constant().and_then(ToPrimitive::to_usize).ok_or_else(|| self.not_constant("the start of an array"))
@@ -214,7 +219,7 @@ pub(super) fn part(value: &Value, position: usize) -> Value {
 }
 
 /// The positions below a length that an index can have, as a half-open range.
-fn reach(index: &Term, length: usize) -> [usize; 2] {
+pub(super) fn reach(index: &Term, length: usize) -> [usize; 2] {
     let [low, high] = [&index.range().0, &index.range().1].map(|end| end.as_ref().and_then(ToPrimitive::to_usize));
     [low.unwrap_or(0), high.map_or(length, |high| high.saturating_add(1).min(length))]
 }

@@ -3,20 +3,29 @@
 //! Each variable that it makes is assigned in one place, or once on each way into a point where ways
 //! meet. So a term keeps its value, and a Rust variable is just a term that is replaced.
 
+mod attempts;
 mod bits;
 mod boundary;
 mod calls;
+mod draws;
+mod enclosure;
+mod float;
 mod flow;
+mod heap;
+mod hull;
 mod intrinsic;
 mod matching;
 mod memory;
 mod output;
 mod repeat;
+mod rounding;
+mod steps;
 mod structure;
 mod term;
+mod text;
 mod value;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -24,13 +33,19 @@ use num_bigint::BigInt;
 use pgcl_syntax::{Diagnostic, Place, Sort};
 
 use crate::code::{Body, Kind, Node, TypeId};
+use crate::items::ItemId;
 use crate::program::Program;
 use crate::types::{Head, Ty};
 use crate::{Read, Refusal, refusal, unsupported};
+pub(crate) use attempts::translate;
+use attempts::{Case, Draw, Plan};
+use float::Float;
 use flow::{Arrival, Flow};
+use heap::{HEAP, Heap};
 use output::{Edge, Op};
 use repeat::Pass;
-use term::Term;
+use term::{Term, Var};
+pub(crate) use text::position_of;
 use value::{Callable, Value};
 
 /// The nodes that one call from the model may run.
@@ -45,6 +60,10 @@ pub(crate) enum Halt {
     /// The loop round it is not one to unroll.
     Rolled,
     Refused(Box<Refusal>),
+    /// The call round it is to be followed for each outcome of this draw.
+    Split(Draw),
+    /// All is to be followed again, by another plan.
+    Again(Box<Plan>),
 }
 
 impl From<Refusal> for Halt {
@@ -62,6 +81,7 @@ struct Frame {
     /// The cell of its first variable.
     base: usize,
     captures: HashMap<usize, value::Place>,
+    is_a_closure: bool,
 }
 
 /// The node of the user's code that is running, by its frame and its uses of variables.
@@ -74,6 +94,15 @@ struct Site {
 
 pub(crate) struct Machine<'a, 'f> {
     program: &'a mut Program<'f>,
+    plan: Plan,
+    /// For each call that is followed by cases, the one at hand. Where no draw may be moved, there is none.
+    cases: Vec<Option<Case>>,
+    /// The functions that have called themselves, and whether anything has been shuffled.
+    recursive: HashSet<ItemId>,
+    shuffles: bool,
+    heap: Heap,
+    /// The variables that get a value at the start, since a term may mention them where nothing has assigned them.
+    preset: BTreeSet<Var>,
     /// The types that have been put behind a `dyn`.
     objects: Vec<Ty>,
     flow: Flow,
@@ -98,11 +127,19 @@ pub(crate) struct Machine<'a, 'f> {
 }
 
 impl<'a, 'f> Machine<'a, 'f> {
-    pub fn new(program: &'a mut Program<'f>, place: Place) -> Self {
-        let (flow, frames, owners, ops, sorts, edges, arrivals, passes, long_loops) = Default::default();
-        let site = Site { place, frame: 0, uses: 0..0 };
+    fn new(program: &'a mut Program<'f>, place: Place, plan: Plan) -> Self {
+        let (frames, ops, sorts, edges, arrivals, passes, long_loops) = Default::default();
+        let (cases, recursive, shuffles, heap, preset, mut flow): (_, _, _, _, _, Flow) = Default::default();
+        let (site, owners) = (Site { place, frame: 0, uses: 0..0 }, vec![HEAP.call]);
+        flow.cells.push(Value::Object([].into()));
         Self {
             program,
+            plan,
+            cases,
+            recursive,
+            shuffles,
+            heap,
+            preset,
             objects: Vec::new(),
             flow,
             frames,
@@ -121,9 +158,10 @@ impl<'a, 'f> Machine<'a, 'f> {
     }
 
     /// The value of a body with no parameters.
-    pub fn constant(mut self, body: &Rc<Body>) -> Read<BigInt> {
-        match self.enter(body, &body.function, Vec::new(), None) {
-            Ok(Value::Scalar(term, _)) if self.ops.is_empty() => term.constant().cloned(),
+    pub fn constant(program: &'a mut Program<'f>, place: Place, body: &Rc<Body>) -> Read<BigInt> {
+        let mut machine = Self::new(program, place, Plan::default());
+        match machine.enter(body, &body.function, Vec::new(), None) {
+            Ok(Value::Scalar(term, _)) if machine.ops.is_empty() => term.constant().cloned(),
             Err(Halt::Refused(refusal)) => return Err(*refusal),
             _ => None,
         }
@@ -186,8 +224,20 @@ impl<'a, 'f> Machine<'a, 'f> {
         result
     }
 
-    fn all(&mut self, nodes: &[Node]) -> Run<Vec<Value>> {
-        nodes.iter().map(|node| self.eval(node)).collect()
+    fn all<'n>(&mut self, nodes: impl IntoIterator<Item = &'n Node>) -> Run<Vec<Value>> {
+        let start = self.heap.waiting.len();
+        let result = nodes.into_iter().try_for_each(|node| self.eval(node).map(|value| self.heap.waiting.push(value)));
+        let values = self.heap.waiting.split_off(start);
+        result.map(|()| values)
+    }
+
+    /// Does something while a value waits, whose guards still hold.
+    fn holding<T>(&mut self, values: &[Value], work: impl FnOnce(&mut Self) -> Run<T>) -> Run<T> {
+        let start = self.heap.waiting.len();
+        self.heap.waiting.extend(values.iter().filter(|_| self.heap.has_guards).cloned());
+        let result = work(self);
+        self.heap.waiting.truncate(start);
+        result
     }
 
     fn term(&mut self, node: &Node) -> Run<Term> {
@@ -197,6 +247,8 @@ impl<'a, 'f> Machine<'a, 'f> {
     fn value(&mut self, node: &Node) -> Run<Value> {
         let body = self.frame().body.clone();
         Ok(match &*node.kind {
+            Kind::Char(letter) => Value::Scalar(Term::number(position_of(*letter)), Some(text::CHAR)),
+            Kind::Bytes(bytes) => Value::bytes(bytes),
             Kind::Int(value, ty) => match self.type_numbered(*ty)?.word() {
                 Some(word) if !Some(word.range()).is_some_and(|[low, high]| (low..=high).contains(value)) => {
                     return Err(self.unsupported(&format!("a literal that does not fit `{word}`")));
@@ -209,7 +261,10 @@ impl<'a, 'f> Machine<'a, 'f> {
                 _ => return Err(self.unsupported("a generic constant that is not known")),
             },
             Kind::Bool(truth) => Value::truth(Term::truth(*truth)),
-            Kind::Float(value) => Value::Float(value.clone()),
+            Kind::Float(written, values, ty) => match self.type_numbered(*ty)?.head() {
+                Head::Float(bits) => Value::Float(Float::literal(values[usize::from(*bits == 64)], written)),
+                _ => Value::Opaque,
+            },
             Kind::Opaque => Value::Opaque,
             Kind::Local(_)
             | Kind::Temporary(..)
@@ -220,23 +275,32 @@ impl<'a, 'f> Machine<'a, 'f> {
             | Kind::Through(_)
             | Kind::Overloaded(_) => {
                 let place = self.locate(node)?;
-                self.read(&place)?
+                let value = self.read(&place)?;
+                if let (Kind::Local(local), false) = (&*node.kind, body.is_library) {
+                    self.release([*local].into_iter());
+                }
+                value
             }
-            Kind::Share(place) => self.value(place)?,
-            Kind::Borrow(place) => Value::Mut(self.place(place)?),
+            Kind::Share(place) => {
+                let value = self.locate(place).and_then(|place| self.read(&place))?;
+                if self.heap.has_guards && !body.is_library { value.released() } else { value }
+            }
+            Kind::Borrow(place) => Value::Mut(value::Place { hold: None, ..self.place(place)? }),
             Kind::Unsize(reference, ty, is_mutable) => {
                 let (reference, ty) = (self.eval(reference)?, self.type_numbered(*ty)?);
                 self.unsized_reference(reference, ty, *is_mutable)?
             }
             Kind::Assign(place, value) => {
                 let value = self.eval(value)?;
-                let place = self.place(place)?;
+                let place = self.holding(std::slice::from_ref(&value), |machine| machine.place(place))?;
                 self.write(&place, value).map(|()| Value::unit())?
             }
             Kind::Update(place, value, call) => {
                 // Only the language's own operators find their value first.
-                let is_built_in =
-                    body.calls[*call].generics.iter().all(|own| matches!(own.head(), Head::Int(_) | Head::Bool));
+                let is_built_in = body.calls[*call]
+                    .generics
+                    .iter()
+                    .all(|own| matches!(own.head(), Head::Int(_) | Head::Float(_) | Head::Bool));
                 let early = is_built_in.then(|| self.eval(value)).transpose()?;
                 let arguments = vec![Value::Mut(self.place(place)?), early.map_or_else(|| self.eval(value), Ok)?];
                 self.call_numbered(*call, arguments)?
@@ -275,6 +339,11 @@ impl<'a, 'f> Machine<'a, 'f> {
                 self.awaited(future)?
             }
             Kind::Block(nodes) => nodes.iter().try_fold(Value::unit(), |_, node| self.eval(node))?,
+            Kind::Statement(inner, locals, kept) => {
+                let value = self.value(inner)?;
+                self.release(locals.clone().filter(|own| !kept.contains(own)));
+                value
+            }
             Kind::Scope(label, inner) => self.scope(*label, inner)?,
             Kind::Leave(label, value) => {
                 let value = self.eval(value)?;
@@ -308,14 +377,16 @@ impl<'a, 'f> Machine<'a, 'f> {
         })
     }
 
-    fn build(&mut self, fields: &[(usize, Node)], rest: Option<&Node>) -> Run<Value> {
-        let values =
-            fields.iter().map(|(position, node)| Ok((*position, self.eval(node)?))).collect::<Run<Vec<_>>>()?;
-        let mut parts = match rest.map(|rest| self.eval(rest)).transpose()? {
-            Some(rest) => rest.inside().ok_or_else(|| self.unusable(&rest))?.to_vec(),
+    fn build(&mut self, fields: &[(usize, Node)], rest: Option<&(Node, usize)>) -> Run<Value> {
+        let values = self.all(fields.iter().map(|own| &own.1))?;
+        let mut parts = match rest {
+            Some((rest, count)) => {
+                let rest = self.holding(&values, |machine| machine.eval(rest))?;
+                (0..*count).map(|position| memory::part(&rest, position)).collect()
+            }
             None => vec![Value::Unset; values.len()],
         };
-        for (position, value) in values {
+        for (position, value) in fields.iter().map(|own| own.0).zip(values) {
             *parts.get_mut(position).ok_or_else(|| self.unsupported("a field that is given twice"))? = value;
         }
         Ok(Value::parts(parts))
@@ -337,11 +408,13 @@ impl<'a, 'f> Machine<'a, 'f> {
         work: impl FnOnce(&mut Self) -> Run<Value>,
     ) -> Run<Value> {
         let (before, start, arrivals) = (self.flow.cells.clone(), self.ops.len(), self.arrivals.len());
+        self.cases.push(None);
         let result = work(self);
+        self.cases.pop();
         let shows = self.arrivals.len() > arrivals || self.ops[start..].iter().any(|own| own.has(is_seen));
         let value = if shows && matches!(result, Err(Halt::Left)) { Value::Unset } else { result? };
-        let is_changed =
-            before.iter().zip(&self.flow.cells).any(|(old, new)| !matches!(old, Value::Unset) && old != new);
+        let is_changed = heap::has_changed(&self.flow.cells[HEAP.cell], &before[HEAP.cell])
+            || before.iter().zip(&self.flow.cells).skip(1).any(|(old, new)| !matches!(old, Value::Unset) && old != new);
         if is_changed || shows { Err(self.unsupported(what)) } else { Ok(value) }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use num_bigint::BigInt;
 use num_rational::BigRational;
 use pgcl_syntax::ast::{
     Annotation, Argument, Assertion, BinaryOp, Callee, Declaration, Expr, ExprKind, Label, Model, Name,
@@ -18,6 +19,10 @@ pub(super) enum Op {
     Take(Var, Expr),
     /// A result for the model, with its type.
     Give(Target, Term, Option<Word>, Place),
+    /// The same for a float, as a numerator and a denominator.
+    GiveFraction(Target, Term, BigInt, Place),
+    /// A truth value that Rust leaves open.
+    Unspecified(Var, Place),
     /// From the first term up to but not including the second.
     Uniform(Var, Term, Term, Place),
     /// With a fraction as the probability.
@@ -34,6 +39,7 @@ pub(super) enum Op {
 pub(super) struct Check {
     pub complaint: String,
     pub shown: Vec<(String, Term)>,
+    pub is_overflow: bool,
     pub place: Place,
 }
 
@@ -58,8 +64,7 @@ impl Op {
     /// The terms that it evaluates, whatever is needed later.
     fn terms(&self) -> Vec<&Term> {
         match self {
-            Self::Give(_, term, ..) | Self::If(term, ..) => vec![term],
-            Self::Uniform(_, first, second, _) | Self::Flip(_, first, second, _) => vec![first, second],
+            Self::Give(_, term, ..) | Self::GiveFraction(_, term, ..) | Self::If(term, ..) => vec![term],
             Self::Call(_, arguments, ..) => arguments.iter().collect(),
             Self::Assert(test, check) => check.shown.iter().map(|(_, term)| term).chain([test]).collect(),
             _ => Vec::new(),
@@ -70,7 +75,10 @@ impl Op {
     fn definitions<'a>(&'a self, edges: &'a [Edge]) -> Vec<(Var, Option<&'a Term>)> {
         match self {
             Self::Bind(var, term) => vec![(*var, Some(term))],
-            Self::Take(var, _) | Self::Uniform(var, ..) | Self::Flip(var, ..) => vec![(*var, None)],
+            Self::Uniform(var, first, second, _) | Self::Flip(var, first, second, _) => {
+                vec![(*var, Some(first)), (*var, Some(second))]
+            }
+            Self::Unspecified(var, _) | Self::Take(var, _) => vec![(*var, None)],
             Self::Call(_, _, results, _) => results.iter().map(|&var| (var, None)).collect(),
             Self::Edge(edge) => edges[*edge].moves.iter().map(|(var, term)| (*var, Some(term))).collect(),
             _ => Vec::new(),
@@ -99,6 +107,8 @@ fn in_order<'a>(ops: &'a [Op], all: &mut Vec<&'a Op>) {
 
 impl Machine<'_, '_> {
     pub(super) fn statements(mut self, model: &mut Model) -> Vec<Stmt> {
+        let least = |var: Var| if self.sorts[var] == Sort::Bool { Term::truth(false) } else { Term::number(0) };
+        self.ops.splice(0..0, self.preset.iter().map(|&var| Op::Bind(var, least(var))));
         let mut all = Vec::new();
         in_order(&self.ops, &mut all);
         let is_needed = self.needed(&all);
@@ -106,6 +116,13 @@ impl Machine<'_, '_> {
         let names = share(&lives, &self.sorts, model);
         self.edges.iter_mut().for_each(|edge| edge.moves.retain(|(var, _)| is_needed[*var]));
         Writer { model, edges: &self.edges, names, is_needed, place: self.site.place }.block(&self.ops)
+    }
+
+    pub(super) fn needed_draws(&self) -> usize {
+        let mut all = Vec::new();
+        in_order(&self.ops, &mut all);
+        let is_needed = self.needed(&all);
+        all.iter().filter(|op| matches!(op, Op::Uniform(var, ..) if is_needed[*var])).count()
     }
 
     fn needed(&self, all: &[&Op]) -> Vec<bool> {
@@ -189,6 +206,8 @@ impl Writer<'_> {
         let mut block = Vec::new();
         for op in ops {
             if let Op::Give(.., place)
+            | Op::GiveFraction(.., place)
+            | Op::Unspecified(_, place)
             | Op::Uniform(.., place)
             | Op::Flip(.., place)
             | Op::Call(.., place)
@@ -209,7 +228,23 @@ impl Writer<'_> {
 
     fn op(&mut self, op: &Op) -> Vec<StmtKind> {
         vec![match op {
-            Op::Bind(var, _) if !self.is_needed[*var] => return Vec::new(),
+            Op::Bind(var, _) | Op::Uniform(var, ..) | Op::Flip(var, ..) | Op::Unspecified(var, _)
+                if !self.is_needed[*var] =>
+            {
+                return Vec::new();
+            }
+            Op::GiveFraction(target, above, below, _) => {
+                let (sort, below) =
+                    (Sort::Real.signed_if(above.sort().is_signed()), self.expr(&Term::number(below.clone())));
+                StmtKind::Assign(target.clone(), self.expr(above).binary(BinaryOp::Divide, below, sort))
+            }
+            &Op::Unspecified(var, place) => {
+                self.model.unspecified.extend((!self.model.unspecified.contains(&place)).then_some(place));
+                let side = |truth| {
+                    vec![Stmt { kind: StmtKind::Bind(self.target(var), self.expr(&Term::truth(truth))), place }]
+                };
+                StmtKind::Choice(None, side(false), side(true))
+            }
             Op::Bind(var, term) => StmtKind::Bind(self.target(*var), self.expr(term)),
             Op::Take(var, expr) => StmtKind::Bind(self.target(*var), expr.clone()),
             Op::Give(target, term, word, place) => {
@@ -234,14 +269,14 @@ impl Writer<'_> {
                     results.iter().map(|&var| self.target(var)).collect(),
                 )
             }
-            Op::Assert(test, Check { complaint, shown, .. }) => {
+            Op::Assert(test, Check { complaint, shown, is_overflow, .. }) => {
                 let shown = shown.iter().map(|(name, term)| (name.clone(), self.expr(term))).collect();
                 let assertion = StmtKind::Assert(Box::new(Assertion {
                     holds: self.expr(test),
                     complaint: complaint.clone(),
                     subject: None,
                     shown,
-                    is_overflow: false,
+                    is_overflow: *is_overflow && test.as_truth().is_none(),
                 }));
                 return [assertion]
                     .into_iter()

@@ -1,8 +1,12 @@
 //! Loops. One whose head does not depend on chance is unrolled, so that its counter is a constant in each
-//! pass. Any other becomes a loop of the model, with a variable for each leaf that a pass changes.
+//! pass. So is one that counts up to the length of a short list. Any other becomes a loop of the model, with a variable for each leaf that a pass changes.
 
 use std::ops::Range;
 
+use num_bigint::BigInt;
+
+use super::heap::HEAP;
+use super::memory::{LONGEST_IN_A_LOOP, part};
 use super::output::{Edge, Op};
 use super::term::{Form, Term, Var};
 use super::value::{Value, common};
@@ -19,6 +23,8 @@ const MOST_VARIABLES: usize = 20_000;
 pub(super) struct Pass {
     /// The machine's forks at its start.
     forks: usize,
+    /// What the head last held a counter against, and that counter.
+    limit: Option<(Term, BigInt)>,
 }
 
 impl Machine<'_, '_> {
@@ -54,18 +60,26 @@ impl Machine<'_, '_> {
 
     /// The head of the innermost loop has let a pass begin.
     pub(super) fn passed(&mut self) -> Run<Value> {
-        if matches!(self.passes.last(), Some(Some(pass)) if pass.forks != self.forks) {
-            Err(Halt::Rolled)
-        } else {
-            Ok(Value::unit())
-        }
+        let is_in_no_loop = self.passes.iter().all(Option::is_some);
+        let Some(Some(pass)) =
+            self.passes.last_mut().filter(|own| own.as_ref().is_some_and(|own| own.forks != self.forks))
+        else {
+            return Ok(Value::unit());
+        };
+        let counts_up = |(limit, count): &(Term, BigInt)| {
+            limit.range().1.as_ref().is_some_and(|high| high - count <= LONGEST_IN_A_LOOP.into())
+                && pass.limit.as_ref().is_none_or(|last| last.0 == *limit && last.1 < *count)
+        };
+        pass.limit = Some(self.flow.last_limit().filter(|own| is_in_no_loop && counts_up(own)).ok_or(Halt::Rolled)?);
+        Ok(Value::unit())
     }
 
     fn unroll(&mut self, pass: &Node, own: &Range<usize>) -> Run<Value> {
         let (variables, mut copies) = (self.sorts.len(), 0);
         for _ in 0..MOST_PASSES {
             let (before, ops) = (self.flow.cells.clone(), self.ops.len());
-            *self.passes.last_mut().expect("this loop has an entry") = Some(Pass { forks: self.forks });
+            let entry = self.passes.last_mut().expect("this loop has an entry");
+            *entry = Some(Pass { forks: self.forks, limit: entry.take().and_then(|own| own.limit) });
             self.eval(pass)?;
             self.flow.cells[own.clone()].fill(Value::Unset);
             if before == self.flow.cells {
@@ -92,11 +106,7 @@ impl Machine<'_, '_> {
             _ if new == old => new.clone(),
             (Value::Scalar(term, word), _) => Value::Scalar(self.atom(self.flow.refined(term)), *word),
             (_, Some(parts)) => new.with_inside(
-                parts
-                    .iter()
-                    .enumerate()
-                    .map(|(position, part)| self.named(part, &super::memory::part(old, position)))
-                    .collect(),
+                parts.iter().enumerate().map(|(position, own)| self.named(own, &part(old, position))).collect(),
             ),
             _ => new.clone(),
         }
@@ -113,6 +123,7 @@ impl Machine<'_, '_> {
             let (mut body, end) = self.apart(|machine| machine.eval(pass))?;
             if end.is_some() {
                 self.flow.cells[own.clone()].fill(Value::Unset);
+                self.drop_what_a_pass_has_made(&head[HEAP.cell])?;
                 let end = self.flow.clone();
                 let mut widen = |terms: &[Option<&Term>], word: Option<pgcl_syntax::Word>| {
                     let kept =
@@ -126,8 +137,11 @@ impl Machine<'_, '_> {
                         name
                     })
                 };
-                let wider: Vec<_> =
-                    head.iter().zip(&end.cells).map(|(old, new)| Value::zip(&[old, new], &mut widen)).collect();
+                let wider: Vec<_> = head
+                    .iter()
+                    .zip(&end.cells)
+                    .map(|(old, new)| without_formulas(Value::zip(&[old, new], &mut widen), old))
+                    .collect();
                 if wider != head {
                     head = wider;
                     continue;
@@ -158,6 +172,18 @@ impl Machine<'_, '_> {
         }
         self.edges.push(Edge { moves, scope: None });
         Op::Edge(self.edges.len() - 1)
+    }
+}
+
+/// A float that a pass changes must be one of a list, since the next pass assigns anew what a formula reads.
+fn without_formulas(wider: Value, old: &Value) -> Value {
+    match (&wider, wider.inside()) {
+        _ if wider == *old => wider,
+        (Value::Float(float), _) if !float.is_listed() => Value::Lost,
+        (_, Some(parts)) => wider.with_inside(
+            (0..).zip(&**parts).map(|(position, own)| without_formulas(own.clone(), &part(old, position))).collect(),
+        ),
+        _ => wider,
     }
 }
 

@@ -8,7 +8,7 @@ use super::term::Term;
 use super::value::Value;
 use super::{Machine, Run, bits};
 use crate::code::Code;
-use crate::items::ItemId;
+use crate::items::{ItemId, Presence};
 use crate::source::Keyword;
 use crate::types::{Answer, Head, Instance, Ty};
 
@@ -43,7 +43,7 @@ impl Machine<'_, '_> {
         // What `derive` writes is only known where it surely is the standard one.
         if is_derived
             && let Some(item) = generics[0].item()
-            && self.program.items.derives(item, path[0]) == crate::items::Presence::Absent
+            && self.program.items.derives(item, path[0]) == Presence::Absent
         {
             return Err(self.lacks(&generics[0], &format!("has no derived `{}`", path[0])));
         }
@@ -68,13 +68,10 @@ impl Machine<'_, '_> {
         }
         let (path, count) = match name {
             "equal" => (["PartialEq", "eq"], 2),
-            "ordered" | "has_no_ties" => (["Ord", "cmp"], 1),
+            "ordered" => (["Ord", "cmp"], 1),
             _ => (["PartialOrd", "partial_cmp"], 2),
         };
         if let Some((_, block)) = self.written_by_hand(path, &vec![ty.clone(); count])? {
-            if name == "has_no_ties" {
-                return Err(self.lacks(ty, "has an order of its own whose ties an unstable sort may break in any way"));
-            }
             let names = block.map(|own| self.program.items.member_names(own)).unwrap_or_default();
             if names.iter().any(|own| ["ne", "lt", "le", "gt", "ge"].contains(&own.as_str())) {
                 return Err(self.lacks(ty, "has operators of its own and is a part of what is compared"));
@@ -91,7 +88,9 @@ impl Machine<'_, '_> {
             return Ok([term(0)?, term(1)?, term(2)?]);
         }
         match ty.head() {
-            Head::Int(_) | Head::Bool | Head::Big => {
+            Head::Float(_) => self.order_of_floats(left, right),
+            Head::Str => self.compared([left, right], &Ty::int("u8").inside(Head::Slice), name, is_needed),
+            Head::Int(_) | Head::Bool | Head::Char | Head::Big => {
                 let (left, right) = (self.scalar(left)?, self.scalar(right)?);
                 Ok([left.compare(Relation::Less, &right), left.compare(Relation::Equal, &right), Term::truth(false)])
             }
@@ -217,7 +216,9 @@ impl Machine<'_, '_> {
         }
         let (types, variant) = match *ty.head() {
             Head::Bool => return Ok(Value::truth(Term::truth(false))),
-            Head::Int(_) => return self.trusted(&Term::number(0), ty),
+            Head::Int(_) | Head::Char => return self.trusted(&Term::number(0), ty),
+            Head::Float(_) => return self.float_of(&Term::number(0), ty),
+            Head::Ref if matches!(ty.inner().head(), Head::Str | Head::Slice) => return Ok(Value::parts([])),
             Head::Foreign(_) | Head::Given => return Ok(Value::Opaque),
             Head::Tuple | Head::Array => (self.part_types(ty)?, None),
             Head::Data(item) if self.program.typer(self.site.place).may_have_drop(item) => {
@@ -238,6 +239,26 @@ impl Machine<'_, '_> {
             types.iter().map(|own| self.within_limits(16, |machine| machine.default(own))).collect::<Run<_>>()?,
         );
         Ok(variant.map_or(fields.clone(), |(position, count)| Value::variant(position, count, fields)))
+    }
+
+    /// Whether no part of a type has its own `impl` of some traits. Then values that are equal by those cannot be told apart.
+    pub(super) fn is_plain(&mut self, ty: &Ty, traits: &[&str], seen: &mut Vec<Ty>) -> Run<bool> {
+        if seen.contains(ty) {
+            return Ok(true);
+        }
+        seen.push(ty.clone());
+        let parts = match *ty.head() {
+            Head::Int(_) | Head::Bool | Head::Char | Head::Str | Head::Count(_) => Vec::new(),
+            Head::Ref | Head::Mut | Head::Tuple | Head::Array | Head::Slice => ty.parts().to_vec(),
+            Head::Data(item) if self.program.items.is_library(item) => ty.parts().to_vec(),
+            Head::Data(item) if traits.iter().all(|own| self.program.items.derives(item, own) == Presence::Sure) => {
+                self.variants(ty, item)?.concat()
+            }
+            _ => return Ok(false),
+        };
+        parts.iter().try_fold(true, |all, own| {
+            Ok(all && self.within_limits(16, |machine| machine.is_plain(own, traits, seen))?)
+        })
     }
 
     pub(super) fn discriminant(&mut self, value: &Value, ty: &Ty) -> Run<Term> {

@@ -11,7 +11,7 @@ use pgcl_syntax::{Sort, Word};
 pub(crate) type Var = usize;
 
 /// A search over more constants than this is a term like any other.
-const MOST_CASES: usize = 130;
+pub(super) const MOST_CASES: usize = 130;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Term(Rc<Inner>);
@@ -194,13 +194,64 @@ impl Term {
             (_, _, Some(false)) => formula(BinaryOp::And, self.clone(), then),
             _ => Self::new(
                 Form::Ite(self.clone(), then.clone(), otherwise.clone()),
-                then.range().hull(otherwise.range()),
+                self.range_where(true, then).hull(&self.range_where(false, otherwise)),
                 then.is_bool(),
             ),
         }
     }
 
-    /// What `change` makes of each of its cases. It must have [`Self::has_cases`].
+    /// The range of a term where this test has an outcome. That says more if it compares just that term.
+    fn range_where(&self, holds: bool, term: &Self) -> Range {
+        let Form::Binary(BinaryOp::Compare(relation), left, right) = self.form() else { return term.range().clone() };
+        let is_below = match relation {
+            Relation::Less | Relation::AtMost => holds,
+            Relation::Greater | Relation::AtLeast => !holds,
+            Relation::Equal | Relation::Unequal => return term.range().clone(),
+        };
+        let (lower, upper) = if is_below { (left, right) } else { (right, left) };
+        let below = upper.range().1.clone().filter(|_| term == lower);
+        term.within(&Range(lower.range().0.clone().filter(|_| term == upper), below)).range().clone()
+    }
+
+    pub fn lesser(&self, other: &Self) -> Self {
+        self.compare(Relation::AtMost, other).select(self, other)
+    }
+
+    pub fn greater(&self, other: &Self) -> Self {
+        self.compare(Relation::AtLeast, other).select(self, other)
+    }
+
+    /// The term of the last piece that starts at or below this one's value, or else that of the first.
+    pub fn piecewise(&self, pieces: &[(BigInt, Self)]) -> Self {
+        let (below, above) = pieces.split_at(pieces.len() / 2);
+        if below.is_empty() {
+            return above[0].1.clone();
+        }
+        self.compare(Relation::Less, &Self::number(above[0].0.clone()))
+            .select(&self.piecewise(below), &self.piecewise(above))
+    }
+
+    /// The constants that it chooses between, in ascending order.
+    pub fn cases(&self) -> Option<Vec<BigInt>> {
+        let mut all = match self.form() {
+            Form::Number(value) => vec![value.clone()],
+            Form::Ite(_, then, otherwise) if self.has_cases() => [then.cases()?, otherwise.cases()?].concat(),
+            _ => return None,
+        };
+        all.sort();
+        all.dedup();
+        Some(all)
+    }
+
+    pub fn equals(&self, value: impl Into<BigInt>) -> Self {
+        self.compare(Relation::Equal, &Self::number(value))
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        self.binary(BinaryOp::Multiply, other)
+    }
+
+    /// What `change` makes of each of its cases.
     pub fn by_cases(&self, change: &dyn Fn(&Self) -> Self) -> Self {
         if let Form::Ite(test, then, otherwise) = self.form() {
             test.select(&then.by_cases(change), &otherwise.by_cases(change))

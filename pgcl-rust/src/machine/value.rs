@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use pgcl_syntax::Word;
 
+use super::float::Float;
 use super::term::Term;
 use crate::code::{Body, Function};
 use crate::types::Ty;
@@ -20,7 +20,7 @@ pub(crate) enum Value {
     Lost,
     /// A truth value or an integer, with its type unless it has no bounds.
     Scalar(Term, Option<Word>),
-    Float(BigRational),
+    Float(Float),
     /// A tuple, an array or a struct. An enum has its tag, and then the fields of each variant.
     Parts(Rc<[Value]>),
     /// A slice whose length depends on chance, with as many elements as it can have.
@@ -62,11 +62,19 @@ pub(crate) struct Place {
     pub window: Option<[Term; 2]>,
     /// If it is seen as a `dyn`, the variant of [`Value::Object`] for its type.
     pub variant: Option<usize>,
+    /// If it is in the guard of a `RefCell` or a lock, how that holds it.
+    pub hold: Option<Hold>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Hold {
+    Shared,
+    Exclusive,
 }
 
 impl Place {
     pub const fn whole(cell: usize, call: usize) -> Self {
-        Self { cell, call, path: Vec::new(), window: None, variant: None }
+        Self { cell, call, path: Vec::new(), window: None, variant: None, hold: None }
     }
     fn terms(&self) -> impl Iterator<Item = &Term> {
         self.path.iter().chain(self.window.iter().flatten())
@@ -159,6 +167,7 @@ impl Value {
         let is_alike = |other: &Self| match (first, other) {
             (_, Self::Unset) | (Self::Scalar(..), Self::Scalar(..)) | (Self::Object(_), Self::Object(_)) => true,
             (Self::Parts(_) | Self::List(..), Self::Parts(_) | Self::List(..)) => true,
+            (Self::Float(_), Self::Float(_)) => true,
             (Self::Closure(a, _), Self::Closure(b, _)) => a == b,
             (Self::Mut(a), Self::Mut(b)) => {
                 (a.cell, a.call, a.terms().count(), a.window.is_some(), a.variant)
@@ -211,7 +220,13 @@ impl Value {
                 let mut path: Vec<_> =
                     (0..place.terms().count()).map(|step| leaf(&column(step), Some(Self::INDEX))).collect();
                 let window = path.split_off(place.path.len()).try_into().ok();
-                Self::Mut(Place { path, window, ..*place })
+                let hold =
+                    values.iter().filter_map(|value| if let Self::Mut(own) = value { own.hold } else { None }).max();
+                Self::Mut(Place { path, window, hold, ..*place })
+            }
+            Self::Float(_) => {
+                let floats = values.iter().map(|value| if let Self::Float(own) = value { Some(own) } else { None });
+                Self::Float(Float::zip(&floats.collect::<Vec<_>>(), leaf))
             }
             _ => first.clone(),
         }

@@ -61,6 +61,7 @@ impl Typer<'_, '_> {
             "Sized" => truth(!matches!(subject.head(), Head::Slice | Head::Str | Head::Dyn | Head::Param(..))),
             "Integer" => truth(self.table.is_integer(subject)),
             "Float" => truth(self.table.is_float(subject)),
+            "Letter" => truth(subject.is(&Head::Char) || *subject == Ty::int("u8")),
             "Narrower" => self.is_narrower(subject, &claim.parts()[1]),
             "Future" if subject.is(&Head::Future) => Answer::Yes,
             "Fn" | "FnMut" | "FnOnce" => {

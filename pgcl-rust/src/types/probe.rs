@@ -200,7 +200,10 @@ impl Typer<'_, '_> {
             self.items.index(home);
         }
         let count = found.len();
-        let has_impls = self.table.is_integer(ty) || !matches!(ty.head(), Head::Ref | Head::Mut | Head::Param(..));
+        // The library has `impl`s for a parameter that stands for some primitives.
+        let is_primitive = self.items.is_in_library(probe.module) && matches!(ty.head(), Head::Param(..));
+        let has_impls =
+            is_primitive || self.table.is_integer(ty) || !matches!(ty.head(), Head::Ref | Head::Mut | Head::Param(..));
         for block in self.items.inherent_impls(ty.item()).into_iter().filter(|_| has_impls) {
             for member in self.items.members(block.item, probe.name) {
                 let is_visible =
@@ -212,19 +215,28 @@ impl Typer<'_, '_> {
         }
         let family = match ty.head() {
             Head::Int(word) => Some(word.to_string()),
-            Head::Data(item) => self.items.is_library(*item).then(|| self.items[*item].name.clone()),
+            Head::Data(item) => {
+                self.items.is_library(*item).then(|| self.table.resolved(ty).name(&self.items)).flatten()
+            }
             Head::Foreign(path) => path.last().cloned().filter(|_| path[0] == "std"),
             Head::Array => Some("array".into()),
             Head::Slice => Some("slice".into()),
             Head::Bool | Head::Char | Head::Str | Head::Float(_) => Some(self.text(ty)),
             _ => None,
         };
+        let is_of_a_family = ty.item().is_some_and(|item| self.items.is_marked(item, "family"));
         match family.map(|own| standard_member(&own, probe.name)) {
             Some(Some(receiver)) if found.len() == count => {
                 found.push(Candidate { member: Err(receiver), source: Source::Type(ty.clone()) })
             }
-            // The library gives every integer type the methods of all.
-            Some(None) if ty.word().is_some() && !self.items.is_in_library(probe.module) => found.truncate(count),
+            // The library gives every integer type the methods of all, and likewise each of a family.
+            Some(None)
+                if (ty.word().is_some() || is_of_a_family)
+                    && !probe.name.starts_with("pgcl_")
+                    && !self.items.is_in_library(probe.module) =>
+            {
+                found.truncate(count)
+            }
             _ => {}
         }
         Ok(found)

@@ -124,6 +124,12 @@ impl Ty {
         Self::of(head, [self.clone()])
     }
 
+    /// That of a struct or an enum. One of the library's families has it as its last argument.
+    pub fn name(&self, items: &Items<'_>) -> Option<String> {
+        let item = self.item()?;
+        if items.is_marked(item, "family") { self.parts().last()?.name(items) } else { Some(items[item].name.clone()) }
+    }
+
     pub fn head(&self) -> &Head {
         &self.0.head
     }
@@ -229,6 +235,10 @@ impl Ty {
             Head::Array | Head::Slice => format!("[{}]", parts.join("; ")),
             Head::Ref => format!("&{}", parts[0]),
             Head::Mut => format!("&mut {}", parts[0]),
+            Head::Data(item) if items.is_marked(*item, "family") => {
+                let shown: Vec<_> = parts[..parts.len() - 1].iter().filter(|own| *own != "()").cloned().collect();
+                applied(&parts[parts.len() - 1], &shown)
+            }
             Head::Data(item) => applied(&items[*item].name, &parts),
             Head::Count(count) => count.to_string(),
             Head::Fn => format!("fn({}) -> {}", parts[..parts.len() - 1].join(", "), parts[parts.len() - 1]),
