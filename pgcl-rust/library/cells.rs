@@ -26,7 +26,7 @@ impl<T: Debug> Debug for Cell<T> {}
 
 #[family] #[heap] #[shared] struct Guard<T: ?Sized, N>(&mut T);
 impl<T: ?Sized, N> Deref for Guard<T, N> { type Target = T; fn deref(&self) -> &T { &*self.0 } }
-impl<T: ?Sized, N> DerefMut for Guard<T, N> { fn deref_mut(&mut self) -> &mut T { &mut *self.0 } }
+impl<T: ?Sized, N> DerefMut for Guard<T, N> { fn deref_mut(&mut self) -> &mut T { inside(&self.0) } }
 impl<T: Debug + ?Sized, N> Debug for Guard<T, N> {}
 
 #[derive(Debug)] struct BorrowError;

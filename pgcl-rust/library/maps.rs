@@ -1,4 +1,5 @@
-// `HashMap` and `BTreeMap`. Each is a list of entries, which the second keeps sorted. `S` is the hasher.
+// `HashMap` and `BTreeMap`. Each is a list of entries, which the second keeps sorted. So does the first if its keys are
+// integers, since equal maps are then one state. `S` is the hasher.
 
 trait Borrow<B: ?Sized> { fn borrow(&self) -> &B; }
 impl<T: ?Sized> Borrow<T> for T { fn borrow(&self) -> &T { self } }
@@ -20,14 +21,15 @@ impl<K, V, N> Table<K, V, (), N> {
     fn with_capacity(count: usize) -> Self { Table(Vec::with_capacity(count)) }
 }
 impl<K, V, S, N: Keeping> Table<K, V, S, N> {
+    fn pgcl_is_sorted() -> bool { N::IS_SORTED || is_countable::<K>() }
     /// Whether a key is there, and where it is or would go.
     fn pgcl_find<Q: ?Sized>(&self, key: &Q) -> (bool, usize) where K: Borrow<Q> {
         if !N::IS_SORTED && !has_plain_equality::<K>() { refuse::<()>("a hashed key whose `PartialEq` is not derived") }
-        let (mut is_there, mut at) = (false, if N::IS_SORTED { 0 } else { self.len() });
+        let (mut is_there, mut at) = (false, if Self::pgcl_is_sorted() { 0 } else { self.len() });
         for index in 0..self.len() {
             let own = <K as Borrow<Q>>::borrow(&self.0[index].0);
-            let (is_less, is_equal, _) = if N::IS_SORTED { unseen(|| ordered(own, key)) } else { equal(own, key) };
-            if is_equal { (is_there, at) = (true, index) } else if is_less && N::IS_SORTED { at = trusted(big(index) + 1) }
+            let (is_less, is_equal, _) = if Self::pgcl_is_sorted() { unseen(|| ordered(own, key)) } else { equal(own, key) };
+            if is_equal { (is_there, at) = (true, index) } else if is_less && Self::pgcl_is_sorted() { at = trusted(big(index) + 1) }
         }
         (is_there, at)
     }
@@ -49,7 +51,7 @@ impl<K, V, S, N: Keeping> Table<K, V, S, N> {
     }
     fn entry(&mut self, key: K) -> Entry<K, V> {
         let (is_there, at) = self.pgcl_find::<K>(&key);
-        if is_there { Entry::Occupied(OccupiedEntry(&mut self.0, at)) } else { Entry::Vacant(VacantEntry(&mut self.0, N::IS_SORTED.then_some(at), key)) }
+        if is_there { Entry::Occupied(OccupiedEntry(&mut self.0, at)) } else { Entry::Vacant(VacantEntry(&mut self.0, Self::pgcl_is_sorted().then_some(at), key)) }
     }
     fn retain<F: FnMut(&K, &mut V) -> bool>(&mut self, mut test: F) {
         if !N::IS_SORTED && acts(&test) { scatter(&mut self.0) }

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::rc::Rc;
 
 use pgcl_syntax::ast::{Argument, Callee, ExprKind, Import, Model, Stmt, StmtKind};
 use pgcl_syntax::inline::{RustCall, inline};
 use pgcl_syntax::{Diagnostic, Sort};
 
 use crate::items::{Def, ItemId, Items, ModuleId, Space};
-use crate::machine::translate;
+use crate::machine::{Caller, translate};
 use crate::program::Program;
 use crate::source::Keyword;
 use crate::types::{Head, Instance, List, Probe, Ty, Typer};
@@ -23,7 +24,7 @@ pub(crate) struct Linker<'f> {
     functions: Vec<Function>,
     /// The procedures that are passed as closures.
     closures: BTreeSet<u32>,
-    is_called_once: bool,
+    caller: Rc<Caller>,
 }
 
 impl<'f> Linker<'f> {
@@ -32,7 +33,7 @@ impl<'f> Linker<'f> {
             program: Program::new(model, Items::new(files, followed)),
             functions: Vec::new(),
             closures: BTreeSet::new(),
-            is_called_once: calls_rust_once(model),
+            caller: Caller::of(model),
         }
     }
 
@@ -117,7 +118,7 @@ impl<'f> Linker<'f> {
             call.arguments.iter().filter_map(|own| if let Argument::Proc(index) = own { Some(*index) } else { None }),
         );
         let instance = self.instance(model, call)?;
-        let statements = translate(&mut self.program, model, &instance, call, self.is_called_once);
+        let statements = translate(&mut self.program, model, &instance, call, self.caller.clone());
         statements.map_err(|refusal| self.program.with_all_obstacles(refusal, &instance))
     }
 
@@ -161,14 +162,6 @@ impl<'f> Linker<'f> {
         let generics = instance.generics.iter().map(|own| typer.table.resolved(own)).collect();
         Ok(Instance { item, generics, signature: typer.table.resolved(&instance.signature) })
     }
-}
-
-/// Whether there is one call of Rust, which is in no loop and no procedure.
-fn calls_rust_once(model: &Model) -> bool {
-    let count = |block| Stmt::all(block).filter(|own| matches!(own.kind, StmtKind::Call(Callee::Rust(_), ..))).count();
-    let loops = Stmt::all(&model.body).filter(|own| matches!(own.kind, StmtKind::While(..) | StmtKind::For(..)));
-    let mut repeated = loops.flat_map(Stmt::blocks).chain(model.procs.iter().map(|own| &own.body[..]));
-    count(&model.body) == 1 && repeated.all(|own| count(own) == 0)
 }
 
 fn called_procedures(model: &Model) -> BTreeSet<u32> {

@@ -88,8 +88,7 @@ struct Run<'a> {
     /// For each scope round this point, the paths on which it has been left.
     left: Vec<(Label, Poly)>,
     excuse: Excuse<'a>,
-    /// By their places, with the overflows apart.
-    excused: FxHashSet<(Place, bool)>,
+    excused: FxHashSet<Place>,
     undefined: Option<Undefined>,
 }
 
@@ -110,7 +109,7 @@ impl Run<'_> {
     fn command(&mut self, command: &Command, path: &Poly) -> Outcome<Poly> {
         match command {
             Command::Check(obligation) if obligation.open => {
-                if !self.excused.contains(&(obligation.place, obligation.is_overflow)) {
+                if !self.excused.contains(&obligation.place) {
                     self.check(obligation, path)?;
                 }
                 if obligation.is_asserted {
@@ -263,7 +262,7 @@ impl Run<'_> {
         };
         let example = start.as_ref().map(|start| self.describe(obligation, start));
         if (self.excuse)(obligation, example.is_some())? {
-            self.excused.insert((obligation.place, obligation.is_overflow));
+            self.excused.insert(obligation.place);
         } else {
             self.undefined =
                 Some(Undefined { obligation: obligation.clone(), example, start: start.unwrap_or_default() });

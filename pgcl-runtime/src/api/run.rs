@@ -1,6 +1,5 @@
 //! What every request starts with: its limits, and a program that is known to be well defined.
 
-use std::cell::LazyCell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -9,8 +8,8 @@ use pgcl_syntax::{Diagnostic, Place, ast};
 use super::{Options, replay};
 use crate::analysis::{Undefined, annotate, check_defined};
 use crate::lowering::{Failure, Lowerer};
-use crate::program::{Command, Program};
-use crate::proof::{Breach, Setting, is_all_but_never_broken, is_never_broken, look_for_breach};
+use crate::program::{Command, Obligation, Program};
+use crate::proof::{Breach, Setting, all_but_never_overflows, is_never_broken, look_for_breach};
 use crate::report::{Error, Explainer, Stats};
 use crate::resources::{Budget, Heeding, Outcome, Stop, Workers};
 use crate::solver::{Answer, Effort, Solver, SolverKind, check_cvc5_installed};
@@ -31,6 +30,20 @@ pub(super) struct Run<'a> {
     pub explorations: Explorations,
     /// The place of an overflow that is too rare to be an error.
     rare_overflow: Option<Place>,
+}
+
+/// What is known of a program's obligations.
+enum Checked {
+    Defined,
+    Undefined(Box<Undefined>),
+    /// The overflows, of which one is here, are too rare to be errors. The others are still to be checked.
+    RareOverflow(Place),
+}
+
+impl From<Option<Undefined>> for Checked {
+    fn from(undefined: Option<Undefined>) -> Self {
+        undefined.map_or(Self::Defined, |own| Self::Undefined(Box::new(own)))
+    }
 }
 
 /// Why a run has no program.
@@ -128,16 +141,21 @@ impl<'a> Run<'a> {
                 ));
             }
         }
-        let mut rare_overflow = None;
-        if let Some(undefined) = self.undefined(&program, &solver, &budget, &mut rare_overflow)? {
+        let undefined = match self.check(&program, &solver, &budget)? {
+            Checked::RareOverflow(place) => {
+                Command::retain(
+                    &mut program.body,
+                    &|command| !matches!(command, Command::Check(own) if own.is_overflow),
+                );
+                annotate(&mut program, &budget)?;
+                (self.rare_overflow, self.explorations) = (Some(place), Explorations::default());
+                self.check(&program, &solver, &budget)?
+            }
+            other => other,
+        };
+        if let Checked::Undefined(undefined) = undefined {
             let run = replay::up_to(self.model, &undefined);
-            return Err(Unprepared::Invalid(self.explainer(false).undefined(undefined, run)));
-        }
-        if rare_overflow.is_some() {
-            // What was shown from a counter's range does not hold once it has none.
-            Command::retain(&mut program.body, &|command| !matches!(command, Command::Check(_)));
-            annotate(&mut program, &budget)?;
-            (self.rare_overflow, self.explorations) = (rare_overflow, Explorations::default());
+            return Err(Unprepared::Invalid(self.explainer(false).undefined(*undefined, run)));
         }
         self.stats.solver_calls += solver.calls();
         self.time_left = self.time_left.saturating_sub(start.elapsed());
@@ -146,15 +164,9 @@ impl<'a> Run<'a> {
 
     /// The first obligation that cannot be shown. The solver knows only the ranges of what a loop assigns, so
     /// what it objects to in a model with loops is an error only if it may be reached.
-    fn undefined(
-        &self,
-        program: &Program,
-        solver: &Solver,
-        budget: &Budget,
-        rare_overflow: &mut Option<Place>,
-    ) -> Outcome<Option<Undefined>> {
+    fn check(&self, program: &Program, solver: &Solver, budget: &Budget) -> Outcome<Checked> {
         if !program.has_open_obligations() {
-            return Ok(None);
+            return Ok(Checked::Defined);
         }
         let look = |time, most_states| {
             let store = self.store_for(program, time);
@@ -162,39 +174,41 @@ impl<'a> Run<'a> {
         };
         let is_asserted = |command: &Command| matches!(command, Command::Check(obligation) if obligation.open && obligation.is_asserted);
         if !program.has_loops() && !Command::all(&program.body).any(is_asserted) {
-            return check_defined(program, solver, Effort::Firm, budget, &mut |_, _| Ok(false));
+            return check_defined(program, solver, Effort::Firm, budget, &mut |_, _| Ok(false)).map(Checked::from);
         }
-        let is_rare = LazyCell::new(|| {
-            let store = self.store_for(program, (self.time_left / 3).min(LONGEST_PROOF_OF_SAFETY));
-            is_all_but_never_broken(&store, program).unwrap_or(false)
-        });
-        let mut breach = look(self.time_left / 2, STATES_BEFORE_THE_SOLVER);
-        let mut is_seen = false;
-        if matches!(&breach, Breach::Found(found) if found.0.is_overflow && *is_rare) {
-            (breach, is_seen) = (Breach::Unknown, true);
-        }
-        if matches!(breach, Breach::Unknown) {
-            let mut is_first = !is_seen;
-            let undefined = check_defined(program, solver, Effort::Firm, budget, &mut |obligation, is_witnessed| {
-                if obligation.is_overflow && (is_seen || program.has_loops()) && *is_rare {
-                    *rare_overflow = rare_overflow.or(Some(obligation.place));
-                    return Ok(true);
+        let brief_store = || self.store_for(program, (self.time_left / 3).min(LONGEST_PROOF_OF_SAFETY));
+        let rare_overflow = |seen: &Obligation| {
+            let place = Some(seen).filter(|own| own.is_overflow).or_else(|| program.overflow_in_a_loop())?.place;
+            all_but_never_overflows(&brief_store(), program).is_ok_and(|is_rare| is_rare).then_some(place)
+        };
+        let (mut breach, mut rare) = (look(self.time_left / 2, STATES_BEFORE_THE_SOLVER), None);
+        match &breach {
+            Breach::Found(found) if found.0.is_overflow => rare = rare_overflow(&found.0),
+            Breach::Found(_) | Breach::None => {}
+            Breach::Unknown => {
+                let mut is_first = true;
+                let undefined =
+                    check_defined(program, solver, Effort::Firm, budget, &mut |obligation, is_witnessed| {
+                        if is_witnessed && !program.has_loops() {
+                            return Ok(false);
+                        }
+                        if std::mem::take(&mut is_first) {
+                            rare = rare_overflow(obligation);
+                            breach = if rare.is_some() { Breach::None } else { look(self.time_left / 2, usize::MAX) };
+                        }
+                        Ok(matches!(breach, Breach::Unknown)
+                            && is_never_broken(self.setting(&brief_store(), program), obligation.place))
+                    })?;
+                if matches!(breach, Breach::Unknown) {
+                    return Ok(undefined.into());
                 }
-                if is_witnessed && !program.has_loops() {
-                    return Ok(false);
-                }
-                if std::mem::take(&mut is_first) {
-                    breach = look(self.time_left / 2, usize::MAX);
-                }
-                let store = self.store_for(program, (self.time_left / 3).min(LONGEST_PROOF_OF_SAFETY));
-                Ok(matches!(breach, Breach::Unknown)
-                    && is_never_broken(self.setting(&store, program), obligation.place))
-            })?;
-            if matches!(breach, Breach::Unknown) {
-                return Ok(undefined);
             }
         }
-        Ok(if let Breach::Found(found) = breach { Some(Undefined::in_state(program, found.0, found.1)) } else { None })
+        Ok(match (rare, breach) {
+            (Some(place), _) => Checked::RareOverflow(place),
+            (None, Breach::Found(found)) => Some(Undefined::in_state(program, found.0, found.1)).into(),
+            _ => Checked::Defined,
+        })
     }
 
     pub fn setting<'s>(&'s self, store: &'s Store, program: &'s Program) -> Setting<'s> {

@@ -13,7 +13,7 @@ pub(crate) use symmetry::{Symmetries, Symmetry};
 
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::term::{Factor, Kind, Poly, Quantity, Substitution, Support, Var};
+use crate::term::{Factor, Kind, Poly, Quantity, State, Substitution, Support, Var};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
@@ -140,6 +140,13 @@ impl Program {
         Command::all(&self.body).any(|command| matches!(command, Command::Check(obligation) if obligation.open))
     }
 
+    /// The last in the text that is still open.
+    pub fn overflow_in_a_loop(&self) -> Option<&Obligation> {
+        let checks = self.loops().flat_map(|own| Command::all(&own.body));
+        let overflows = checks.filter_map(|own| if let Command::Check(own) = own { Some(&**own) } else { None });
+        overflows.filter(|own| own.open && own.is_overflow).max_by_key(|own| own.place.start)
+    }
+
     pub fn has_costs(&self) -> bool {
         Command::all(&self.body).any(|command| matches!(command, Command::Cost(..)))
     }
@@ -232,6 +239,25 @@ impl Command {
             Self::Scope(_, block) => Self::rewrite(block, change),
             _ => Ok(()),
         })
+    }
+
+    /// Puts in the values that are known at the start of a block, and those that it assigns from them.
+    pub fn propagate(block: &mut [Self], mut known: State) -> Outcome<()> {
+        for command in block {
+            let (before, written) = (known.clone(), Self::written(std::slice::from_ref(command)));
+            known.0.retain(|factor, _| !factor.overlaps(&written));
+            let throughout = if command.blocks().is_empty() { &before } else { &known };
+            Self::rewrite(std::slice::from_mut(command), &|term| throughout.apply(term))?;
+            match command {
+                Self::Assign(target @ Factor::Var(_), value) => {
+                    known.0.extend(value.as_constant().map(|value| (target.clone(), value.clone())));
+                }
+                Self::If(_, sides) => sides.iter_mut().try_for_each(|side| Self::propagate(side, before.clone()))?,
+                Self::Scope(_, inner) => Self::propagate(inner, before)?,
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// Takes the commands that fail a test out of a block, at any depth.

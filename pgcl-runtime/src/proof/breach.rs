@@ -63,14 +63,14 @@ pub(crate) fn is_never_broken(setting: Setting<'_>, place: Place) -> bool {
     matches!(prove(setting, &Comparison { parts, ..Comparison::default() }), Conclusion::Verified(_))
 }
 
-/// Whether the probability of breaking an obligation is below 2⁻¹²⁸, for every allowed state and all choices. It is bounded
-/// by listing states, where one that has not been explored counts as breaking.
-pub(crate) fn is_all_but_never_broken(store: &Store, program: &Program) -> Outcome<bool> {
+/// Whether the probability of an overflow is below 2⁻¹²⁸, for every allowed state and all choices. It is bounded
+/// by listing states, where one that has not been explored counts as one.
+pub(crate) fn all_but_never_overflows(store: &Store, program: &Program) -> Outcome<bool> {
     let (is_broken, end) = (Var::new(program.fresh, Sort::Bool), Label(u32::MAX));
     let mark = |value: Poly| Command::Assign(Factor::Var(is_broken), value);
     let mut body = program.body.clone();
     Command::replace(&mut body, &|command| match command {
-        Command::Check(own) if own.open => {
+        Command::Check(own) if own.open && own.is_overflow => {
             Some(Command::If(own.holds, [Vec::new(), vec![mark(Poly::one()), Command::Leave(end)]]))
         }
         other => Some(other),
@@ -87,11 +87,10 @@ pub(crate) fn is_all_but_never_broken(store: &Store, program: &Program) -> Outco
     let subject = Setting::new(store, &watched, &explorations).subject(&goal, &none);
     let Some(listing) = subject.listing(&explorations, &none)? else { return Ok(false) };
     let (requires, rare) = (store.lift(program.requires.clone())?, store.leaf(Rational::power_of_two(128).inverse()));
-    let mut next_look = 0;
+    let (mut next_look, mut last) = (0, None);
     for index in 0.. {
         let stage = listing.stage(index)?;
-        let most =
-            if stage.growth == Growth::Tame { STATES_BEFORE_THE_SOLVER } else { 4 * ENDLESS_STATES_FOR_A_BREACH };
+        let most = 16 * ENDLESS_STATES_FOR_A_BREACH;
         let is_last = !matches!(stage.status, Status::Going) || stage.explored > most;
         if stage.explored < next_look && !is_last {
             continue;
@@ -107,7 +106,8 @@ pub(crate) fn is_all_but_never_broken(store: &Store, program: &Program) -> Outco
         if !upper.is_zero() && store.entails(&requires, &upper, Relation::Less, &rare, Effort::Firm)?.holds() {
             return Ok(true);
         }
-        if is_last || bounds[Side::Lower].value().constant() > rare.constant() {
+        let is_stuck = last.replace(upper.clone()) == Some(upper) && stage.explored > STATES_BEFORE_THE_SOLVER;
+        if is_last || is_stuck || bounds[Side::Lower].value().constant() > rare.constant() {
             break;
         }
     }

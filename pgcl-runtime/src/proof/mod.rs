@@ -23,7 +23,7 @@ mod strategy;
 mod tests;
 mod turn;
 
-pub(crate) use breach::{Breach, is_all_but_never_broken, is_never_broken, look_for_breach};
+pub(crate) use breach::{Breach, all_but_never_overflows, is_never_broken, look_for_breach};
 pub(crate) use choices::best_choices;
 pub(crate) use claim::{Conclusion, Doubt, Refutation, prove};
 pub(crate) use digits::{Pinned, pin_down};

@@ -174,7 +174,7 @@ fn a_query_on_measures_is_exact_or_has_its_digits() {
 
 #[test]
 fn a_probability_of_0_or_1_needs_no_counting() {
-    let scaled = "nat n, x; requires n > 0; x ~= uniform(0, 2^32); x := (x * n) div 2^32;";
+    let scaled = "nat n, x; requires n > 0; x ~= uniform(0, 2^32); x := div(x * n, 2^32);";
     judge(scaled, &[("pr(x < n) == 1", 'v'), ("pr(x >= n) == 0", 'v'), ("wlp([x < n]) == 1", 'v')]);
     judge(scaled, &[("pr(x + 1 < n) == 1", 'r'), ("pr(x + 1 >= n) == 0", 'r')]);
 }

@@ -33,6 +33,8 @@ pub(crate) struct Needs {
     pub(super) checks: bool,
     /// Whether each `[]` has states of its own, whose two choices are its sides.
     pub(super) parts_choices: bool,
+    /// If counters are [capped](super::caps), the only terms that have their true values in the final state.
+    pub(super) capped_for: Vec<Poly>,
 }
 
 impl Needs {
@@ -48,6 +50,7 @@ impl Needs {
             given: given.clone(),
             checks: false,
             parts_choices: false,
+            capped_for: Vec::new(),
         }
     }
 
@@ -66,6 +69,7 @@ impl Needs {
         let has_payments = !other.counts_cost && !other.counts_time
             || (self.counts_cost, self.counts_time) == (other.counts_cost, other.counts_time);
         self.kept.includes(&other.kept)
+            && self.capped_for.is_empty()
             && has_payments
             && self.alike.is_within(other.alike)
             && self.given == other.given

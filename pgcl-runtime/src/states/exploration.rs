@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
+use super::caps::capped;
 use super::code::{Code, Needs, Op};
 use super::initial::Inputs;
 use super::search::{Checkpoint, Search, Status};
@@ -82,6 +83,10 @@ impl Explorations {
 fn compile(program: &Program, goal: &Goal, own: Needs) -> Option<(Needs, Code)> {
     let mut extents = Extents::default();
     goal.final_terms().iter().for_each(|term| extents.include(term));
+    if let Some(capped) = (!own.checks && !own.parts_choices).then(|| capped(program, &goal.final_terms())).flatten() {
+        let own = Needs { capped_for: goal.final_terms().into_iter().cloned().collect(), ..own };
+        return Code::new(&capped, &own, extents).map(|code| (own, code));
+    }
     let code = Code::new(program, &own, extents.clone())?;
     let written =
         code.slots.variables().filter(|(var, _)| program.reported.contains(*var)).map(|(var, _)| Support::of(var));

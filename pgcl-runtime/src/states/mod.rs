@@ -6,6 +6,7 @@
 //! that the goals of a model share.
 
 mod alike;
+mod caps;
 mod code;
 mod dispatch;
 mod expand;

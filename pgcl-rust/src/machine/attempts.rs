@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-use pgcl_syntax::ast::{Model, Relation, Stmt};
+use pgcl_syntax::ast::{Callee, Model, Relation, Stmt, StmtKind};
 use pgcl_syntax::inline::RustCall;
 
+use super::bounds::Bounds;
 use super::term::{MOST_CASES, Term};
 use super::value::{Place, Value};
 use super::{Halt, Machine, Run};
@@ -19,10 +20,30 @@ use crate::types::Instance;
 /// The outcomes of so many draws can be listed.
 const FEW_DRAWS: usize = 6;
 
+/// What a model shows of its calls before they are inlined.
+#[derive(Default)]
+pub(crate) struct Caller {
+    /// Whether there is one call of Rust, which is in no loop and no procedure.
+    pub(super) calls_once: bool,
+    pub(super) bounds: Bounds,
+}
+
+impl Caller {
+    pub fn of(model: &Model) -> Rc<Self> {
+        let count =
+            |block| Stmt::all(block).filter(|own| matches!(own.kind, StmtKind::Call(Callee::Rust(_), ..))).count();
+        let loops = Stmt::all(&model.body).filter(|own| matches!(own.kind, StmtKind::While(..) | StmtKind::For(..)));
+        let mut repeated = loops.flat_map(Stmt::blocks).chain(model.procs.iter().map(|own| &own.body[..]));
+        let calls_once = count(&model.body) == 1 && repeated.all(|own| count(own) == 0);
+        Rc::new(Self { calls_once, bounds: Bounds::of(model) })
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Plan {
-    /// Whether the model calls no other Rust, and this only once.
-    pub(super) is_the_only_call: bool,
+    pub(super) caller: Rc<Caller>,
+    /// Whether the arguments are taken to lie within its bounds.
+    pub(super) heeds_bounds: bool,
     /// Those that hold something that can change.
     pub(super) statics: Vec<Instance>,
     /// The functions that are followed once for each outcome of their draws, so that their recursion ends.
@@ -53,14 +74,15 @@ pub(crate) fn translate(
     model: &mut Model,
     instance: &Instance,
     call: &RustCall<'_>,
-    is_the_only_call: bool,
+    caller: Rc<Caller>,
 ) -> Read<Vec<Stmt>> {
-    let mut plan = Plan { is_the_only_call, ..Plan::default() };
+    let mut plan = Plan { caller, ..Plan::default() };
     let (mut first_refusal, mut draws_from_the_front) = (None, None);
     loop {
         let mut machine = Machine::new(program, call.place, plan.clone());
         match machine.make_statics().and_then(|()| machine.called(model, instance, call.arguments, call.targets)) {
             Err(Halt::Again(next)) => plan = *next,
+            _ if machine.encloses && !plan.heeds_bounds && !plan.caller.bounds.is_empty() => plan.heeds_bounds = true,
             Err(Halt::Refused(refusal)) if refusal.lacks_a_value && !machine.recursive.is_subset(&plan.by_cases) => {
                 plan.by_cases.extend(machine.recursive);
                 first_refusal.get_or_insert(*refusal);

@@ -129,7 +129,7 @@ impl Machine<'_, '_> {
         };
         let (var, term) = self.fresh(word.map_or_else(|| range_of(expr.sort), Into::into), expr.sort == Sort::Bool);
         self.ops.push(Op::Take(var, expr.clone()));
-        term
+        if self.plan.heeds_bounds { term.within(&self.plan.caller.bounds.range(model, expr)) } else { term }
     }
 
     fn cannot_cross(&self, ty: &Ty) -> Halt {
@@ -143,7 +143,10 @@ impl Machine<'_, '_> {
             Head::Bool if sort == Sort::Bool => return Ok(Value::truth(term.clone())),
             _ if sort == Sort::Bool || !sort.is_integral() => return Err(self.cannot_cross(ty)),
             Head::Int(word) => (*word).into(),
-            Head::Float(_) => return self.float_of(term, ty),
+            Head::Float(_) => {
+                self.encloses = true;
+                return self.float_of(term, ty);
+            }
             _ if self.is_a_time(ty, true) => Range::closed(0, Self::longest_duration()),
             _ => return Err(self.cannot_cross(ty)),
         };

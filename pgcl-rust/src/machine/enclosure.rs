@@ -117,6 +117,7 @@ impl Enclosure {
 impl Machine<'_, '_> {
     /// One for each result, unless that may be infinite or NaN.
     pub(super) fn enclosures(&mut self, steps: &Steps) -> Vec<Option<Enclosure>> {
+        self.encloses = true;
         let (hulls, mut all) = (steps.hulls(), Vec::<Option<Enclosure>>::new());
         for (step, hull) in steps.steps.iter().zip(&hulls) {
             all.push(hull.finite().map(|range| {

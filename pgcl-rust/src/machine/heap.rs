@@ -121,7 +121,7 @@ impl Machine<'_, '_> {
             let value = self.call(&instance, Vec::new())?;
             self.heap.statics.push((instance.item, value));
         }
-        self.heap.fixed = self.heap.counts.iter().filter(|_| !self.plan.is_the_only_call).map(|own| own.1).collect();
+        self.heap.fixed = self.heap.counts.iter().filter(|_| !self.plan.caller.calls_once).map(|own| own.1).collect();
         Ok(())
     }
 

@@ -63,7 +63,7 @@ impl Machine<'_, '_> {
             ("by_unicode", [name, text]) => self.by_unicode(&self.known_text(name)?, text)?,
             ("is_opaque", [value]) => Value::truth(Term::truth(matches!(value, Value::Opaque | Value::Lost))),
             ("allocate", [value]) => self.allocate(value, &types[0]),
-            ("inside", [cell]) => Value::Mut(self.target(cell)?),
+            ("inside", [cell]) => Value::Mut(self.target(cell)?).released(),
             ("read_guard", [cell]) => self.guard(cell, Hold::Shared)?,
             ("write_guard", [cell]) => self.guard(cell, Hold::Exclusive)?,
             ("unguarded", [value]) if value.has_a_guard() => {

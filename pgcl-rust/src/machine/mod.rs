@@ -6,6 +6,7 @@
 mod attempts;
 mod bits;
 mod boundary;
+mod bounds;
 mod calls;
 mod draws;
 mod enclosure;
@@ -37,7 +38,7 @@ use crate::items::ItemId;
 use crate::program::Program;
 use crate::types::{Head, Ty};
 use crate::{Read, Refusal, refusal, unsupported};
-pub(crate) use attempts::translate;
+pub(crate) use attempts::{Caller, translate};
 use attempts::{Case, Draw, Plan};
 use float::Float;
 use flow::{Arrival, Flow};
@@ -97,9 +98,10 @@ pub(crate) struct Machine<'a, 'f> {
     plan: Plan,
     /// For each call that is followed by cases, the one at hand. Where no draw may be moved, there is none.
     cases: Vec<Option<Case>>,
-    /// The functions that have called themselves, and whether anything has been shuffled.
+    /// The functions that have called themselves, and whether anything has been shuffled or enclosed.
     recursive: HashSet<ItemId>,
     shuffles: bool,
+    encloses: bool,
     heap: Heap,
     /// The variables that get a value at the start, since a term may mention them where nothing has assigned them.
     preset: BTreeSet<Var>,
@@ -138,6 +140,7 @@ impl<'a, 'f> Machine<'a, 'f> {
             cases,
             recursive,
             shuffles,
+            encloses: false,
             heap,
             preset,
             objects: Vec::new(),
@@ -285,7 +288,7 @@ impl<'a, 'f> Machine<'a, 'f> {
                 let value = self.locate(place).and_then(|place| self.read(&place))?;
                 if self.heap.has_guards && !body.is_library { value.released() } else { value }
             }
-            Kind::Borrow(place) => Value::Mut(value::Place { hold: None, ..self.place(place)? }),
+            Kind::Borrow(place) => Value::Mut(self.place(place)?),
             Kind::Unsize(reference, ty, is_mutable) => {
                 let (reference, ty) = (self.eval(reference)?, self.type_numbered(*ty)?);
                 self.unsized_reference(reference, ty, *is_mutable)?

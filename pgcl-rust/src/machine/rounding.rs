@@ -52,22 +52,38 @@ impl Machine<'_, '_> {
             let is_sure = hulls.iter().all(|own| !own.has_nan) && (order != Ordering::Equal || a == b && c == d);
             is_sure.then(|| (order as i8).into())
         };
-        if let Some(order) = steps.decided(&order) {
-            return Ok([-1, 0, 2].map(|own| order.by_cases(&|leaf| leaf.equals(own))).map(|own| self.short(own)));
-        }
+        let [less, equal, neither] = match steps.decided(&order) {
+            Some(order) => [-1, 0, 2].map(|own| order.by_cases(&|case| case.equals(own))),
+            None => self.enclosed_order(&steps),
+        };
+        // The ranges may rule out one side.
+        let hulls = steps.hulls();
+        let [left, right] = [0, 1].map(|side| hulls[steps.results[side]]);
+        let order = match left.ends.zip(right.ends).filter(|_| !left.has_nan && !right.has_nan) {
+            Some(([_, high], [low, _])) if high <= low => {
+                let less = self.short(less);
+                [less.clone(), less.not(), neither]
+            }
+            Some(([low, _], [_, high])) if high <= low => [Term::truth(false), equal.or(&less), neither],
+            _ => [less, equal, neither],
+        };
+        Ok(order.map(|own| self.short(own)))
+    }
+
+    fn enclosed_order(&mut self, steps: &Steps) -> [Term; 3] {
         let (first, second) = (self.unspecified(), self.unspecified());
-        let [Some(left), Some(right)] = &self.enclosures(&steps)[..] else {
+        let [Some(left), Some(right)] = &self.enclosures(steps)[..] else {
             let hulls = steps.hulls();
             let may_be_nan = Term::truth(steps.results.iter().any(|&own| hulls[own].has_nan));
             let neither = may_be_nan.and(&first).and(&second);
-            return Ok([first.and(&second.not()), first.not().and(&second), neither]);
+            return [first.and(&second.not()), first.not().and(&second), neither];
         };
         let difference = left.minus(right).finer();
         let [low, high] = [-difference.margin(), difference.margin()].map(Term::number);
         let less = difference.above.compare(Relation::Less, &first.select(&high, &low));
         let may_be_equal = if low == high { Term::truth(true) } else { second };
         let equal = less.not().and(&may_be_equal).and(&difference.above.compare(Relation::AtMost, &high));
-        Ok([less, equal, Term::truth(false)].map(|own| self.short(own)))
+        [less, equal, Term::truth(false)]
     }
 
     /// `value as T` for a type with this range.

@@ -148,6 +148,11 @@ impl Steps {
     }
 }
 
+fn halves([low, high]: [i128; 2]) -> [[i128; 2]; 2] {
+    let middle = low + (high.abs_diff(low) / 2).cast_signed();
+    [[low, middle], [middle + 1, high]]
+}
+
 struct Search<'a> {
     steps: &'a Steps,
     outcome: Outcome<'a>,
@@ -166,8 +171,19 @@ impl Search<'_> {
         if let Some(constant) = self.constant(region)? {
             return Some(constant);
         }
-        let open = (0..region.len()).filter(|&own| region[own][0] < region[own][1]);
-        let source = open.min_by_key(|&own| region[own][1].abs_diff(region[own][0]))?;
+        let mut open: Vec<_> = (0..region.len()).filter(|&own| region[own][0] < region[own][1]).collect();
+        open.sort_by_key(|&own| region[own][1].abs_diff(region[own][0]));
+        // The narrowest goes first, unless it is wide and half of another settles the outcome.
+        let mut source = *open.first()?;
+        let has_a_choice = open.len() > 1 && region[source][1].abs_diff(region[source][0]) >= MOST_CASES as u128;
+        for &other in open.iter().rev().filter(|_| has_a_choice) {
+            for half in halves(region[other]) {
+                let mut part = region.clone();
+                part[other] = half;
+                source = self.constant(&part)?.map_or(source, |_| other);
+            }
+        }
+
         let mut pieces = Vec::new();
         self.halve(region, source, &mut pieces)?;
         Some(self.steps.sources[source].term.piecewise(&pieces))
@@ -176,8 +192,7 @@ impl Search<'_> {
     /// Adds the pieces along one source, each with the value at which it starts.
     fn halve(&mut self, region: &mut Region, source: usize, pieces: &mut Vec<(BigInt, Term)>) -> Option<()> {
         let [low, high] = region[source];
-        let middle = low + (high.abs_diff(low) / 2).cast_signed();
-        for half in [[low, middle], [middle + 1, high]] {
+        for half in halves([low, high]) {
             region[source] = half;
             let found = if half[0] == half[1] { Some(self.term(region)?) } else { self.constant(region)? };
             match found {

@@ -188,6 +188,7 @@ impl Term {
             _ if then == otherwise => then.clone(),
             (_, Some(true), Some(false)) => self.clone(),
             (_, Some(false), Some(true)) => self.not(),
+            (_, Some(true), _) if *otherwise == self.not() => Self::truth(true),
             (_, Some(true), _) => formula(BinaryOp::Or, self.clone(), otherwise),
             (_, Some(false), _) => formula(BinaryOp::And, self.not(), otherwise),
             (_, _, Some(true)) => formula(BinaryOp::Or, self.not(), then),

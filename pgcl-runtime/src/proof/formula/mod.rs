@@ -96,6 +96,8 @@ struct Restated {
     is_finite: Tedd,
     /// The ghosts that are left. Where all schedulers give each goal exactly, a ghost has its least and greatest value.
     open: Vec<(Var, Option<[Tedd; 2]>)>,
+    /// The bounds on the left-hand side, if that is a ghost.
+    ends: Option<[Tedd; 2]>,
 }
 
 impl Judge<'_> {
@@ -122,7 +124,8 @@ impl Judge<'_> {
         let left = store.lift(wording.left.clone())?;
         let right = store.lift_quantity(&wording.right)?;
         let is_defined = store.lift(wording.is_defined.clone())?;
-        let mut own = Restated { left, right, is_defined, is_possible: store.leaf(1), is_finite, open: Vec::new() };
+        let mut own =
+            Restated { left, right, is_defined, is_possible: store.leaf(1), is_finite, open: Vec::new(), ends: None };
         for (Unknown { var, .. }, goals) in unknowns.filter(|(unknown, _)| mentions(&unknown.var)) {
             let [lower, upper] = &ends(goals);
             let ghost = store.leaf(*var);
@@ -132,6 +135,7 @@ impl Judge<'_> {
                     &store.compare(&ghost, Relation::AtMost, upper)?,
                 )?;
                 own.is_possible = store.multiply(&own.is_possible, &is_between)?;
+                own.ends = own.ends.or((own.left == ghost).then(|| [lower.clone(), upper.clone()]));
                 let are_exact = goals.iter().all(|[lower, upper]| lower == upper);
                 own.open.push((*var, are_exact.then(|| [lower.clone(), upper.clone()])));
                 continue;
@@ -167,7 +171,10 @@ impl Judge<'_> {
             known.conclusion = match found {
                 Entailment::Holds if is_finite => Some(Conclusion::Verified(std::mem::take(&mut known.findings))),
                 Entailment::Fails(violation) => {
-                    self.refutation(&own, store.shrink(violation)?.state)?.map(Conclusion::Refuted)
+                    let found = self.refutation(&own, store.shrink(violation)?.state)?;
+                    found
+                        .map_or_else(|| self.refutation_by_one_bound(&own), |found| Ok(Some(found)))?
+                        .map(Conclusion::Refuted)
                 }
                 Entailment::Holds => None,
                 Entailment::Unknown => {

@@ -3,6 +3,7 @@
 use pgcl_syntax::ast::Relation;
 
 use super::{Judge, Restated};
+use crate::proof::strategy::halves;
 use crate::proof::{Refutation, Side, Sides};
 use crate::resources::Outcome;
 use crate::solver::Effort;
@@ -41,6 +42,20 @@ impl Judge<'_> {
             let value = left.number().filter(|_| !is_defined.is_zero()).map(|value| (value.clone(), Sides::BOTH));
             Refutation { part: 0, state, value, bound: right.number().cloned() }
         }))
+    }
+
+    /// The refutation in a state where even the more favourable bound on a lone measure breaks the claim.
+    pub(super) fn refutation_by_one_bound(&self, own: &Restated) -> Outcome<Option<Refutation>> {
+        let (store, Some(ends)) = (self.store, &own.ends) else { return Ok(None) };
+        for relation in halves(self.formula.relation) {
+            let end = &ends[Side::that_proves(relation).opposite()];
+            if let Entailment::Fails(violation) =
+                store.entails(&self.requires, end, relation, &own.right, Effort::Firm)?
+            {
+                return self.refutation(own, store.shrink(violation)?.state);
+            }
+        }
+        Ok(None)
     }
 
     fn is_ghost(&self, factor: &Factor) -> bool {

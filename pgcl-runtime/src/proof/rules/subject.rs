@@ -67,16 +67,20 @@ impl<'a> Subject<'a> {
         narrowed
     }
 
-    /// [`Self::assuming`] that some variables have these values.
-    pub fn assuming_values(&self, values: &State) -> Self {
-        let (mut narrowed, written) = (self.assuming(&values.formula()), Command::written(&self.program.body));
-        narrowed.constants.0.extend(values.0.clone().into_iter().filter(|(variable, _)| !variable.overlaps(&written)));
+    /// [`Self::assuming`] that a variable has a value.
+    pub fn assuming_value(&self, variable: &Factor, value: &Rational) -> Self {
+        let mut narrowed = self.assuming(&Poly::from(variable.clone()).equals(&value.clone().into()));
+        if !variable.overlaps(&Command::written(&self.program.body)) {
+            narrowed.constants.0.insert(variable.clone(), value.clone());
+        }
         narrowed
     }
 
-    /// The same for one variable.
-    pub fn assuming_value(&self, variable: &Factor, value: &Rational) -> Self {
-        self.assuming_values(&State([(variable.clone(), value.clone())].into()))
+    /// [`Self::assuming`] that some variables have these values, with all that follows from them worked out.
+    pub fn starting_from(&self, values: &State) -> Outcome<Self> {
+        let mut narrowed = self.assuming(&values.formula());
+        Command::propagate(&mut narrowed.program.to_mut().body, values.clone())?;
+        narrowed.analysed()
     }
 
     /// With the assumed constants put in, and the facts of each loop worked out from what is now required.

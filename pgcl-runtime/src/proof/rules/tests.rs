@@ -371,6 +371,22 @@ fn every_outcome_bounds_a_mean_only_if_nothing_else_counts() {
 }
 
 #[test]
+fn a_starting_value_counts_only_until_it_is_overwritten() {
+    let bodies = [
+        ("y := x + 1; x := y * y;", 16),
+        ("if x > 0 { x += 1; x := 2 * x } x += 1", 9),
+        ("x ~= uniform(x, x + 3);", 4),
+    ];
+    for (body, value) in bodies.into_iter().chain([("y := 0; while y < 2 { y += 1; x += y }", 6)]) {
+        with_subject(&format!("nat x, y; {body} query wp(x);"), |subject| {
+            let start = State([(Factor::Var(Var::new(0, pgcl_syntax::Sort::Nat)), 3.into())].into());
+            let found = run(&subject.starting_from(&start).unwrap(), Approach::Iterate(9)).unwrap();
+            assert_eq!(found.value.evaluate(&start).unwrap().finite(), Some(&value.into()), "{body}");
+        });
+    }
+}
+
+#[test]
 fn a_focus_leaves_out_only_the_states_that_cannot_fail() {
     // The invariant is at its highest where it holds, and too low where a pass leads there.
     let falling = "nat x; @ while x > 0 && x < 9 { { x += 1 } [1/2] { x := 0 } } query wp([x >= 9]);";

@@ -77,10 +77,13 @@ impl Strategy for Explore {
 /// be paused, and may take all the time.
 pub(in crate::proof) fn explore_first(job: &Job<'_>) {
     let Some(exploration) = job.exploration.as_ref() else { return };
+    // Where no loop gives them a shape, diagrams can still grow with the number of variables.
     let is_large = exploration.steps() >= LARGE_CODE && job.program.has_loops();
+    let is_broad = exploration.steps() >= LARGE_CODE / 2 && exploration.has_all_inputs;
     let is_at_a_state = matches!(job.purpose, Purpose::Query(wish) if !wish.given.0.is_empty());
     let turn = match () {
         () if exploration.has_answered() || exploration.uses_symmetry() || is_large => Turn::alone(LONG_HEAD_START),
+        () if is_broad => Turn::alone(SHORT_HEAD_START * exploration.steps().min(LARGE_CODE) as u64 / 8),
         () if job.digits().is_some() || is_at_a_state || exploration.writes_at_an_index() => {
             Turn::alone(SHORT_HEAD_START)
         }

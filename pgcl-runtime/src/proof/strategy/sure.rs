@@ -41,29 +41,28 @@ fn run(job: &Job<'_>, effort: Effort, turn: &Turn) -> Attempt<()> {
         return Ok(());
     }
     let side = if aim.is_zero() { Side::Upper } else { Side::Lower };
-    let start = match job.subject.by_every_outcome(side, aim, effort)? {
-        Ok(estimate) => return Ok(job.listener.estimate(estimate)?),
-        Err(start) => start,
-    };
-    // The solver's state is the smallest, and there the exception may rest on a rounding alone.
+    // The solver is slow to find an exception among products, and the largest values mostly have one.
     let allowed = Context::default().assuming(&job.program.requires, true).unwrap_or_default();
-    let mut largest = start.clone();
-    for (factor, value) in &mut largest.0 {
-        *value = allowed.range_of_factor(factor).ends().map_or(&*value, |(_, high)| high).clone();
+    let largest = allowed.bounds().iter().filter_map(|(factor, range)| Some((factor.clone(), range.ends()?.1.clone())));
+    let counted = (effort == Effort::Quick).then(|| count_from(job, &State(largest.collect()), side.opposite(), turn));
+    if !job.listener.is_curious() {
+        return counted.unwrap_or(Ok(()));
     }
-    for state in [start, largest] {
-        if !state.0.is_empty() && job.listener.is_curious() {
-            count_from(job, &state, side.opposite(), turn)?;
-        }
+    match job.subject.by_every_outcome(side, aim, effort)? {
+        Ok(estimate) => Ok(job.listener.estimate(estimate)?),
+        Err(start) => count_from(job, &start, side.opposite(), turn),
     }
-    Ok(())
 }
 
 /// With the variables known, the draw can often be counted after all.
 fn count_from(job: &Job<'_>, state: &State, side: Side, turn: &Turn) -> Attempt<()> {
-    let case = job.subject.assuming_values(state).analysed()?.analysed()?;
+    if state.0.is_empty() {
+        return Ok(());
+    }
+    let case = job.subject.starting_from(state)?;
+    let graph = case.plain_graph()?.without_findings();
     let approach = Approach::Prove { side, searcher: solve_by_renewal, author: Author::Verifier };
-    let estimate = Pass::new(job.store, &case.plain_graph()?.without_findings(), turn).run(approach)?;
+    let estimate = Pass::new(job.store, &graph, turn).run(approach)?;
     let everywhere = job.subject.by_one_case(&state.formula(), &estimate, side)?;
     Ok(everywhere.into_iter().try_for_each(|estimate| job.listener.estimate(estimate))?)
 }
