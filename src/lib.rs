@@ -71,6 +71,8 @@ pub mod manual {
     pub mod limits {}
     #[doc = pgcl_macros::page!("docs/loops.md")]
     pub mod loops {}
+    #[doc = pgcl_macros::page!("docs/methods.md")]
+    pub mod methods {}
     #[doc = pgcl_macros::page!("docs/performance.md")]
     pub mod performance {}
     #[doc = pgcl_macros::page!("docs/recipes.md")]

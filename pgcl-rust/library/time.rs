@@ -78,8 +78,8 @@ impl Sub for Duration {
 impl Mul<u32> for Duration {
     type Output = Duration;
     fn mul(self, factor: u32) -> Duration {
-        let Some(product) = self.checked_mul(factor) else { panic!("overflow when multiplying duration by scalar") };
-        product
+        assert!(big(self) * big(factor) <= longest(), "overflow when multiplying duration by scalar");
+        trusted(big(self) * big(factor))
     }
 }
 impl Div<u32> for Duration {

@@ -3,13 +3,18 @@
 // The subjects draw from `rand::Rng`, which here goes through every draw.
 extern crate self as rand;
 
+#[allow(unused, reason = "the code that is read has the same names")]
+mod digest;
 #[allow(missing_docs, reason = "the traits are those of `rand`")]
 mod draws;
 mod generated;
 mod generated_rivals;
+mod library;
 mod methods;
+mod open;
 mod readings;
 mod refusals;
+mod samplers;
 mod subjects;
 
 use std::path::Path;

@@ -12,9 +12,9 @@ fn refusal(code: &str) -> String {
 #[test]
 fn what_is_not_understood_is_refused_at_its_line() {
     let cases = [
-        ("fn f() -> u8 {\n (0.5 * 4.0) as u8 }", "floating point"),
+        ("fn f() -> u8 { let mut sum = 0.0; while rand::random() { sum += 0.1 }\n sum as u8 }", "steps that make a float"),
         ("fn f() -> u8 {\n unsafe { 1 } }", "`unsafe`"),
-        ("fn f() -> usize {\n String::new().len() }", "heap"),
+        ("fn f() -> usize {\n format!(\"{:?}\", 1).len() }", "a formatted text"),
         ("fn f() -> u8 {\n one!() }", "macro `one!`"),
         (
             "struct A; mod m { impl Drop for super::A { fn drop(&mut self) { panic!() } } } fn f() -> u8 {\n let _a = A; 1 }",
@@ -36,9 +36,9 @@ fn what_is_not_understood_is_refused_at_its_line() {
         ("fn f() -> u8 { let mut a = 0..9u8;\n a.by_ref().zip(0..3).count(); a.start }", "one more item"),
         ("fn f() -> u8 { let n = 200;\n if false { other::wide(n); } (n + 100) as u8 }", "not known"),
         (
-            "#[derive(PartialEq, Eq, PartialOrd)] struct A(u8); impl Ord for A { fn cmp(&self, _: &A) -> std::cmp::Ordering { 0.cmp(&0) } }
-             fn f() -> u8 { let mut all = [A(1), A(2)]; all.sort_unstable(); all[0].0 }",
-            "ties",
+            "#[derive(Eq, Hash)] struct A(u8); impl PartialEq for A { fn eq(&self, _: &A) -> bool { true } }
+             fn f() -> usize { std::collections::HashSet::from([A(1), A(2)]).len() }",
+            "is not derived",
         ),
         (
             "struct A; impl Iterator for A { type Item = u8; fn next(&mut self) -> Option<u8> { Some(0) } fn nth(&mut self, _: usize) -> Option<u8> { Some(1) } }
@@ -53,8 +53,8 @@ fn what_is_not_understood_is_refused_at_its_line() {
         ("use rand::prelude::*; fn f() -> u8 {\n StdRng::seed_from_u64(1).random() }", "is not known"),
         ("fn f() -> u8 {\n if rand::random() { f() } else { 1 } }", "recursion does not end"),
         ("fn f() -> usize { let mut all = vec![]; while rand::random() {\n all.push(0u8) } all.len() }", "grow past the limit"),
-        ("fn f() -> u8 { let mut n = 0;\n [2, 1].sort_by_key(|own| { n += 1; *own }); n }", "comparisons have an effect"),
-        ("static mut N: u8 = 0;\nfn f() -> u8 { 'a' as u8 }", "character"),
+        ("fn f() -> u8 { let mut n = 0;\n [2, 1].sort_by_key(|own| { n += 1; *own }); n }", "an effect in a sort's comparison"),
+        ("fn f() -> u64 {\n f64::NAN.to_bits() }", "may be NaN"),
         ("fn f() -> u8 {\n [0u8; 1 << 40][0] }", "limit"),
     ];
     for (code, cause) in cases {
@@ -86,7 +86,7 @@ fn deep_or_endless_source_meets_a_limit() {
 #[test]
 fn a_panic_names_its_line_its_message_and_the_values() {
     let error = refusal(
-        "fn f() -> u64 { let mut attempt = 0; while rand::random_ratio(1, 9) { attempt += 1; if attempt == 99 { break } }\n 100 * 2u64.pow(attempt) }",
+        "fn f() -> u64 { let mut attempt = 0; while rand::random_ratio(1, 3) { attempt += 1; if attempt == 99 { break } }\n 100 * 2u64.pow(attempt) }",
     );
     assert!(
         ["multiply with overflow", "code.rs:2:", "attempt = 58"].iter().all(|part| error.contains(part)),
@@ -167,8 +167,7 @@ fn a_path_that_starts_at_no_crate_is_refused() {
 
 #[test]
 fn a_refusal_lists_the_other_obstacles_of_its_call() {
-    let error =
-        refusal("fn f() -> u8 { let a = 0.5 * 2.0;\n let b = g();\n 'c' as u8 }\nfn g() -> u8 { unsafe { 1 } }");
+    let error = refusal("fn f() -> u8 { let a = c\"text\";\n let b = g();\n one!() }\nfn g() -> u8 { unsafe { 1 } }");
     assert!(["code.rs:1:", "code.rs:3:", "code.rs:4:"].iter().all(|place| error.contains(place)), "{error}");
 }
 

@@ -165,7 +165,7 @@ mod tests {
         assert_eq!(caps("n += 1", "query pr(n <= 3);"), ["4"]);
         assert_eq!(caps("n += 1", "query pr(n == 3 || n == 5);"), ["6"]);
         assert_eq!(caps("n += 1", "m := 2 * n + 1; query pr(m <= 3);"), ["4"]);
-        assert_eq!(caps("if n == 6 { break } n += 1", "query pr(n <= 3);"), ["7"]);
+        assert_eq!(caps("if n == 6 { m := 1 } n += 1", "query pr(n <= 3 && m == 1);"), ["7"]);
         assert_eq!(caps("m += n; n += 1", "query pr(m <= 3);"), ["4", "4"]);
         let whole = [
             ("n += 1", "query wp(n + [n <= 3]);"),

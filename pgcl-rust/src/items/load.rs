@@ -149,7 +149,7 @@ impl Items<'_> {
         folders: &Folders,
         depth: usize,
     ) -> Option<Macros> {
-        let name = written.source.text(&written.name).trim_start_matches("r#").to_owned();
+        let name = written.source.text(&written.name).trim().trim_start_matches("r#").to_owned();
         match written.keyword {
             Keyword::Use | Keyword::Crate => self.add_imports(module, &written, presence),
             Keyword::Module => {

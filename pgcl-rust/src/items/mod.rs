@@ -6,6 +6,8 @@ mod impls;
 mod load;
 mod locate;
 mod macros;
+#[cfg(test)]
+mod manual;
 mod names;
 mod syntax;
 mod uses;
@@ -200,7 +202,7 @@ impl Items<'_> {
 
     fn add_item(&mut self, written: Written, presence: Presence, module: ModuleId, owner: Option<ItemId>) -> ItemId {
         let presence = presence.min(self.presence_of(&written, module));
-        let name = written.source.text(&written.name).trim_start_matches("r#").to_owned();
+        let name = written.source.text(&written.name).trim().trim_start_matches("r#").to_owned();
         let (keyword, visibility) = (written.keyword, self.visibility_of(&written, module));
         self.items.push(Item {
             keyword,

@@ -15,10 +15,6 @@ const LARGEST_SEARCH: usize = 2048;
 /// How many of the last tests are remembered, and how many values a panic shows.
 const RECENT: usize = 8;
 
-/// The panics of the library after which the code would go on with the true sum or product.
-const GROWING: [&str; 3] =
-    ["attempt to add with overflow", "attempt to multiply with overflow", "overflow when adding durations"];
-
 /// What is known at one point.
 #[derive(Clone, Default)]
 pub(super) struct Flow {
@@ -132,7 +128,9 @@ impl Machine<'_, '_> {
                 }
             }
         }
-        let is_overflow = self.frames.last().is_some_and(|own| own.body.is_library) && GROWING.contains(&message);
+        // The library's `+` and `*` would go on with the true value.
+        let function = self.frames.last().filter(|own| own.body.is_library).and_then(|own| own.body.item);
+        let is_overflow = function.is_some_and(|own| matches!(self.program.items[own].name.as_str(), "add" | "mul"));
         let check =
             Check { complaint: format!("this may panic: {message}"), shown, is_overflow, place: self.site.place };
         self.ops.push(Op::Assert(Term::truth(false), check));

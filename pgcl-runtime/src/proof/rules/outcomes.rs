@@ -27,12 +27,9 @@ impl Subject<'_> {
         Command::replace(&mut body, &|command| match command {
             // The program is well defined, so these hold.
             Command::Check(_) => None,
-            Command::Diverge => {
-                Some(Command::If(Poly::one(), [vec![demand(is_within(&Poly::zero())), command], Vec::new()]))
-            }
-            Command::Observe(holds) => {
-                let failure = vec![demand(is_within(&goal.after_failed_observation().finite)), Command::Diverge];
-                Some(Command::If(holds, [Vec::new(), failure]))
+            Command::Diverge => Some(after(demand(is_within(&Poly::zero())), command)),
+            Command::Observe(ref holds) => {
+                Some(after(demand(holds.or(&is_within(&goal.after_failed_observation().finite))), command))
             }
             other => Some(other),
         });
@@ -64,4 +61,9 @@ fn demand(holds: Poly) -> Command {
         complaint,
         open: true,
     }))
+}
+
+/// Two commands as one.
+fn after(first: Command, second: Command) -> Command {
+    Command::If(Poly::one(), [vec![first, second], Vec::new()])
 }

@@ -374,7 +374,7 @@ fn every_outcome_bounds_a_mean_only_if_nothing_else_counts() {
 fn a_starting_value_counts_only_until_it_is_overwritten() {
     let bodies = [
         ("y := x + 1; x := y * y;", 16),
-        ("if x > 0 { x += 1; x := 2 * x } x += 1", 9),
+        ("if x > 0 { x += 1; x := 2 * x } x += 1;", 9),
         ("x ~= uniform(x, x + 3);", 4),
     ];
     for (body, value) in bodies.into_iter().chain([("y := 0; while y < 2 { y += 1; x += y }", 6)]) {
