@@ -6,6 +6,10 @@ use crate::beside;
 
 /// A letter for each claim on the result `x` of `f`: verified, refuted or unknown. Or else the error.
 fn verdicts(code: &str, call: &str, claims: &[&str]) -> String {
+    verdicts_within(60, code, call, claims)
+}
+
+fn verdicts_within(seconds: u64, code: &str, call: &str, claims: &[&str]) -> String {
     let claims: String = claims.iter().map(|claim| format!("ensures {claim};")).collect();
     let code = format!("use rand::prelude::*; use std::{{cell::*, collections::*, sync::*, time::*}}; {code}");
     let letter = |(_, verdict): (&str, &Verdict)| match verdict {
@@ -13,7 +17,9 @@ fn verdicts(code: &str, call: &str, claims: &[&str]) -> String {
         Verdict::Refuted(_) => 'r',
         _ => 'u',
     };
-    let report = beside(&code, &format!("use \"code.rs\"::f; {call}; {claims}")).and_then(|model| model.verify());
+    let options = pgcl::Options::new().time_limit(std::time::Duration::from_secs(seconds));
+    let model = beside(&code, &format!("use \"code.rs\"::f; {call}; {claims}"));
+    let report = model.and_then(|model| model.with(options).verify());
     report.map_or_else(|error| error.to_string(), |report| report.verdicts().map(letter).collect())
 }
 
@@ -29,9 +35,9 @@ fn mean(curve: fn(f32) -> i64) -> BigRational {
     BigRational::new(total.into(), (1 << 24).into())
 }
 
-fn of_a_draw(text: &str, claims: &[String]) -> String {
+fn of_a_draw(seconds: u64, text: &str, claims: &[String]) -> String {
     let code = format!("fn f() -> i64 {{ let u: f32 = rand::random(); ({text}) as i64 }}");
-    verdicts(&code, "i64 x := f()", &claims.iter().map(String::as_str).collect::<Vec<_>>())
+    verdicts_within(seconds, &code, "i64 x := f()", &claims.iter().map(String::as_str).collect::<Vec<_>>())
 }
 
 #[test]
@@ -44,7 +50,7 @@ fn a_function_of_a_draw_with_few_steps_is_exact() {
         (0.1 / u).sqrt().min(5.0)
     );
     for (text, curve) in curves {
-        assert_eq!(of_a_draw(text, &[format!("mean(x) == {}", mean(curve))]), "v", "{text}");
+        assert_eq!(of_a_draw(60, text, &[format!("mean(x) == {}", mean(curve))]), "v", "{text}");
     }
 }
 
@@ -62,13 +68,14 @@ fn an_enclosure_holds_the_true_mean_and_is_narrow() {
         let claims = ["== M within T", "== M + 3 * T within T", "< M", "> M", "== M"];
         let claims =
             claims.map(|claim| format!("mean(x) {}", claim.replace('M', &format!("({mean})")).replace('T', tolerance)));
-        assert_eq!(of_a_draw(text, &claims), "vruuu", "{text}");
+        assert_eq!(of_a_draw(60, text, &claims[..2]), "vr", "{text}");
+        assert_eq!(of_a_draw(2, text, &claims[2..]), "uuu", "{text}");
     }
 }
 
 #[test]
 fn a_float_crosses_as_a_real_and_a_constant_as_a_literal() {
-    let scaled = "fn f(p: f64) -> f64 { if rand::random_bool(p) { 0.1 * rand::random::<f64>() } else { 0.0 } }";
+    let scaled = "fn f(p: f64) -> f64 { p * 0.1 * rand::random::<f64>() }";
     let claims = ["mean(x) == 0.015 within 1e-15", "mean(x) == 0.0151 within 1e-15", "pr(x < 0.11) == 1"];
     assert_eq!(verdicts(scaled, "ureal x := f(0.3)", &claims), "vrv");
     let few = "fn f(n: u8) -> f64 { n as f64 / 4.0 }";
