@@ -83,6 +83,33 @@ impl<T: SampleUniform, const IS_OLD: bool> Distribution<T> for Uniform<T, IS_OLD
     fn sample<R: Rng + ?Sized>(&self, generator: &mut R) -> T { generator.pgcl_check(); if self.2 { within(self.0..=self.1) } else { within(self.0..self.1) } }
 }
 
+/// `UniformInt` and `UniformFloat`, which stand behind `Uniform`.
+#[family] struct Sampler<T, const IS_OLD: bool, N>(T);
+trait UniformSampler {
+    type X;
+    type PgclDrawn;
+    fn sample_single<R: Rng + ?Sized, A: SampleBorrow<Self::X>, B: SampleBorrow<Self::X>>(low: A, high: B, generator: &mut R) -> Self::PgclDrawn {
+        Self::pgcl_draw(same(low), same(high), false, generator)
+    }
+    fn sample_single_inclusive<R: Rng + ?Sized, A: SampleBorrow<Self::X>, B: SampleBorrow<Self::X>>(low: A, high: B, generator: &mut R) -> Self::PgclDrawn {
+        Self::pgcl_draw(same(low), same(high), true, generator)
+    }
+    fn pgcl_draw<R: Rng + ?Sized>(low: Self::X, high: Self::X, has_its_end: bool, generator: &mut R) -> Self::PgclDrawn;
+}
+impl<T: SampleUniform, N> UniformSampler for Sampler<T, true, N> {
+    type X = T;
+    type PgclDrawn = T;
+    fn pgcl_draw<R: Rng + ?Sized>(low: T, high: T, has_its_end: bool, generator: &mut R) -> T { Uniform::<T, true>(low, high, has_its_end).sample(generator) }
+}
+impl<T: SampleUniform, N> UniformSampler for Sampler<T, false, N> {
+    type X = T;
+    type PgclDrawn = Result<T, Invalid>;
+    fn pgcl_draw<R: Rng + ?Sized>(low: T, high: T, has_its_end: bool, generator: &mut R) -> Result<T, Invalid> {
+        if !T::pgcl_spans(low, high, has_its_end) { refuse("a single draw from a range that may be empty") }
+        Ok(Uniform::<T, false>(low, high, has_its_end).sample(generator))
+    }
+}
+
 /// A value, or a reference to one.
 trait SampleBorrow<T> {}
 impl<T: SampleUniform> SampleBorrow<T> for T {}

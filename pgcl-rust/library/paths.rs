@@ -8,6 +8,7 @@
 mod name {
     pub struct Rc; pub struct Arc; pub struct Ref; pub struct RefMut; pub struct Mutex; pub struct RwLock;
     pub struct MutexGuard; pub struct RwLockReadGuard; pub struct RwLockWriteGuard;
+    pub struct UniformInt; pub struct UniformFloat;
     pub struct OnceCell; pub struct OnceLock; pub struct LazyCell; pub struct LazyLock;
     pub struct HashMap; pub struct BTreeMap; pub struct HashSet; pub struct BTreeSet;
     pub struct AtomicBool; pub struct AtomicU8; pub struct AtomicU16; pub struct AtomicU32; pub struct AtomicU64; pub struct AtomicUsize;
@@ -129,7 +130,11 @@ mod rand {
     pub mod distr {
         pub use crate::{Alphabetic, Alphanumeric, Bernoulli, Distribution, Open01, OpenClosed01, SampleString, StandardUniform};
         pub type Uniform<T> = crate::Uniform<T, false>;
-        pub mod uniform { pub use crate::{Invalid as Error, RangeBounds as SampleRange, SampleUniform, rand::distr::Uniform}; }
+        pub mod uniform {
+            pub use crate::{Invalid as Error, RangeBounds as SampleRange, SampleUniform, UniformSampler, rand::distr::Uniform};
+            pub type UniformInt<T> = crate::Sampler<T, false, crate::name::UniformInt>;
+            pub type UniformFloat<T> = crate::Sampler<T, false, crate::name::UniformFloat>;
+        }
         pub mod weighted { pub use crate::{Invalid as Error, WeightedIndex}; }
     }
     /// That of `rand` 0.8.
@@ -137,7 +142,11 @@ mod rand {
         pub use crate::{Alphanumeric, Bernoulli, Distribution, Invalid as WeightedError, Open01, OpenClosed01, WeightedIndex};
         pub use crate::{SampleString as DistString, StandardUniform as Standard};
         pub type Uniform<T> = crate::Uniform<T, true>;
-        pub mod uniform { pub use crate::{RangeBounds as SampleRange, SampleUniform, rand::distributions::Uniform}; }
+        pub mod uniform {
+            pub use crate::{RangeBounds as SampleRange, SampleUniform, UniformSampler, rand::distributions::Uniform};
+            pub type UniformInt<T> = crate::Sampler<T, true, crate::name::UniformInt>;
+            pub type UniformFloat<T> = crate::Sampler<T, true, crate::name::UniformFloat>;
+        }
     }
     pub mod prelude {
         pub use super::{CryptoRng, Rng, RngCore, RngExt, random, thread_rng};

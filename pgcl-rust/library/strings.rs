@@ -2,7 +2,11 @@
 
 fn shown<T: ?Sized>(value: &T) -> &str;
 fn joined(texts: &[&str]) -> &str;
-fn formatted(texts: &[&str]) -> String { string(joined(texts)) }
+fn formatted(texts: &[&str]) -> String {
+    let mut is_settled = !is_opaque(joined(texts));
+    for text in texts { is_settled |= is_opaque(*text) }
+    if is_settled { string(joined(texts)) } else { texts.concat() }
+}
 fn string(text: &str) -> String { String(Vec(*text.as_bytes())) }
 
 trait ToString { fn to_string(&self) -> String; }

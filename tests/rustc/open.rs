@@ -149,6 +149,14 @@ fn only_an_overflow_below_the_threshold_is_excused() {
     {
         assert!(error.contains("may panic"), "{error}");
     }
+    // A draw that is too wide to be listed.
+    let zeros = |ty: &str| {
+        let code = format!(
+            "fn f() -> {ty} {{ let mut n = 0; loop {{ let more = rand::random::<u64>().leading_zeros() as {ty}; n += more; if more < 64 {{ break n }} }} }}"
+        );
+        verdicts(&code, "int x := f()", &["pr(x == 2) == 1/8"])
+    };
+    assert!(zeros("u64") == "v" && zeros("i8").contains("may panic"));
     let model = beside(
         "fn f() -> u32 { let mut n = 0; while rand::random() { n += 1 } n }",
         "use \"code.rs\"::f; u32 x := f(); ensures wp(x) == 1;",
@@ -242,4 +250,16 @@ fn a_recursion_on_what_was_drawn_is_followed_by_cases() {
             *steps += 1; least(&all.iter().copied().filter(|own| *own < pivot).collect::<Vec<_>>(), steps) } }
         fn f() -> u32 { let mut steps = 0; least(&[3, 1, 4, 2], &mut steps); steps }";
     assert_eq!(verdicts(select, "u32 x := f()", &["wp(x) == 25/12"]), "v");
+}
+
+#[test]
+fn a_formatted_text_may_be_made_of_drawn_ones() {
+    let code = r#"fn f() -> bool { let pick = || ["ox", "heron"][rand::random_range(0..2)]; format!("{}-{}", pick(), pick()) == "heron-ox" }"#;
+    assert_eq!(verdicts(code, "bool x := f()", &["pr(x) == 1/4"]), "v");
+}
+
+#[test]
+fn a_log_of_slog_is_passed_over() {
+    let code = r#"fn f() -> u32 { let n = 2; slog::debug!((), "try {n}", n = n; "left" => 5 - n, "of" => ?n); n }"#;
+    assert_eq!(verdicts(code, "u32 x := f()", &["wp(x) == 2"]), "v");
 }

@@ -26,6 +26,7 @@ macro_rules! samplers {
 samplers! {
     of_rand(rng = <real_rand::rngs::SmallRng as real_rand::SeedableRng>::seed_from_u64(1)) {
         use real_rand::distr::{Alphabetic, Alphanumeric, Bernoulli, Open01, OpenClosed01, SampleString, StandardUniform, Uniform};
+        use real_rand::distr::uniform::{UniformFloat, UniformInt, UniformSampler};
         use real_rand::{distr::weighted::WeightedIndex, prelude::*, seq::index};
     } [
         ((rng.random::<f64>() * 5.0) as u8, rng.random::<f32>() < 0.3, rng.random::<char>() < '\u{80000}');
@@ -35,7 +36,9 @@ samplers! {
         (rng.sample(Alphanumeric), rng.sample(Alphabetic).is_ascii_uppercase());
         (Alphanumeric.sample_string(rng, 2).contains(char::is_numeric), after(String::new(), |own| { Alphanumeric.append_string(rng, own, 0) }));
         (Bernoulli::new(0.2).unwrap().sample(rng), Bernoulli::from_ratio(2, 3).unwrap().sample(rng), [Bernoulli::new(1.5).is_ok(), Bernoulli::from_ratio(0, 0).is_ok()]);
-        (Uniform::new(2, 5u8).unwrap().sample(rng), Uniform::new_inclusive(&-1, &1).unwrap().sample(rng), Uniform::try_from(0.0..3.0).unwrap().sample(rng) as u8);
+        (Uniform::new(2, 5u8).unwrap().sample(rng), Uniform::new_inclusive(&-1, &1).unwrap().sample(rng));
+        Uniform::try_from(0.0..3.0).unwrap().sample(rng) as u8;
+        (UniformFloat::<f64>::sample_single(0.0, 3.0, rng).unwrap() as u8, UniformInt::<u8>::sample_single_inclusive(1, 2, rng).unwrap());
         [Uniform::new(2, 2).is_ok(), Uniform::new_inclusive(2, 2).is_ok(), Uniform::new(0.0, f64::INFINITY).is_ok(), Uniform::try_from(1..=0).is_ok()];
         (all(Uniform::new(0, 2u8).unwrap().sample_iter(&mut *rng).take(2)), all((&mut *rng).sample_iter(Bernoulli::new(0.5).unwrap()).take(2)), all((&mut *rng).random_iter::<bool>().take(1)));
         (WeightedIndex::new([2, 0, 1, 0]).unwrap().sample(rng), WeightedIndex::new(&[0.1, 0.2, 0.4]).unwrap().sample(rng));
@@ -50,11 +53,11 @@ samplers! {
     ]
     of_rand_0_8(rng = <old_rand::rngs::StdRng as old_rand::SeedableRng>::seed_from_u64(1)) {
         use old_rand::distributions::{Alphanumeric, DistString, Standard, Uniform, WeightedIndex};
-        use old_rand::prelude::*;
+        use old_rand::{distributions::uniform::{UniformInt, UniformSampler}, prelude::*};
     } [
         (Uniform::new(2, 5u8).sample(rng), Uniform::new_inclusive(0.0, 2.0).sample(rng) as u8, Uniform::from(1..3).sample(rng), Uniform::from(1..=2).sample(rng));
         (rng.gen_range(0.5..1.5) < 0.75, rng.gen_bool(0.1 + 0.2), rng.sample::<bool, _>(Standard), StdRng::from_rng(&mut *rng).unwrap().gen_ratio(1, 3));
-        (rng.r#gen::<u8>() / 100, StdRng::from_entropy().gen_range(7..8));
+        (rng.r#gen::<u8>() / 100, StdRng::from_entropy().gen_range(7..8), UniformInt::<u8>::sample_single(1, 3, rng));
         (WeightedIndex::new([2, 0, 1]).unwrap().sample(rng), Alphanumeric.sample_string(rng, 1));
         (all([1, 2, 3].choose_multiple(rng, 2)), (1..5).choose_multiple(rng, 2));
     ]

@@ -63,8 +63,8 @@ pub(crate) fn is_never_broken(setting: Setting<'_>, place: Place) -> bool {
     matches!(prove(setting, &Comparison { parts, ..Comparison::default() }), Conclusion::Verified(_))
 }
 
-/// Whether the probability of an overflow is below 2⁻¹²⁸, for every allowed state and all choices. It is bounded
-/// by listing states, where one that has not been explored counts as one.
+/// Whether the probability of an overflow is below 2⁻¹²⁸, for every allowed state and all choices. A run that is
+/// not followed to its end counts as one.
 pub(crate) fn all_but_never_overflows(store: &Store, program: &Program) -> Outcome<bool> {
     let (is_broken, end) = (Var::new(program.fresh, Sort::Bool), Label(u32::MAX));
     let mark = |value: Poly| Command::Assign(Factor::Var(is_broken), value);
@@ -83,13 +83,30 @@ pub(crate) fn all_but_never_overflows(store: &Store, program: &Program) -> Outco
         reported: Support::of(is_broken),
         ..program.clone()
     };
+    let rare = Rational::power_of_two(128).inverse();
+    if let Some(answer) = is_listed_below(store, &watched, &goal, rare.clone())? {
+        return Ok(answer);
+    }
+    let goal = Goal::new(Calculus::Awlp, Poly::from(is_broken).into(), None);
+    let (watched, explorations) = (Program { goals: vec![goal.clone()], ..watched }, Explorations::default());
+    let parts = vec![Bounded { goal, relation: Relation::Less, bound: Poly::from(rare).into() }];
+    let conclusion =
+        prove(Setting::new(store, &watched, &explorations), &Comparison { parts, ..Comparison::default() });
+    Ok(matches!(conclusion, Conclusion::Verified(_)))
+}
+
+/// Whether a short listing bounds a goal below a number. `None` if the states cannot be listed.
+fn is_listed_below(store: &Store, program: &Program, goal: &Goal, bound: Rational) -> Outcome<Option<bool>> {
     let (none, explorations) = (State::default(), Explorations::default());
-    let subject = Setting::new(store, &watched, &explorations).subject(&goal, &none);
-    let Some(listing) = subject.listing(&explorations, &none)? else { return Ok(false) };
-    let (requires, rare) = (store.lift(program.requires.clone())?, store.leaf(Rational::power_of_two(128).inverse()));
+    let subject = Setting::new(store, program, &explorations).subject(goal, &none);
+    let Some(listing) = subject.listing(&explorations, &none)? else { return Ok(None) };
+    let (requires, rare) = (store.lift(program.requires.clone())?, store.leaf(bound));
     let (mut next_look, mut last) = (0, None);
     for index in 0.. {
         let stage = listing.stage(index)?;
+        if matches!(stage.status, Status::Unsuited) {
+            return Ok(None);
+        }
         let most = 16 * ENDLESS_STATES_FOR_A_BREACH;
         let is_last = !matches!(stage.status, Status::Going) || stage.explored > most;
         if stage.explored < next_look && !is_last {
@@ -104,12 +121,12 @@ pub(crate) fn all_but_never_overflows(store: &Store, program: &Program) -> Outco
         let upper = subject.assuming(&Poly::one()).accept(bounds[Side::Upper].clone())?.value;
         // Where it is 0, nothing needs to be assumed.
         if !upper.is_zero() && store.entails(&requires, &upper, Relation::Less, &rare, Effort::Firm)?.holds() {
-            return Ok(true);
+            return Ok(Some(true));
         }
         let is_stuck = last.replace(upper.clone()) == Some(upper) && stage.explored > STATES_BEFORE_THE_SOLVER;
         if is_last || is_stuck || bounds[Side::Lower].value().constant() > rare.constant() {
             break;
         }
     }
-    Ok(false)
+    Ok(Some(false))
 }

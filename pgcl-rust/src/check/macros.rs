@@ -22,12 +22,12 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// What a call expands to, or else the name of a macro of the standard library, `log` or `tracing`.
+    /// What a call expands to, or else the name of a macro of the standard library or of a crate for logging.
     pub(super) fn expansion(&mut self, call: &syn::Macro, at: At) -> Read<Result<TokenStream, String>> {
         let words = words_of(&call.path);
         match self.typer.items.resolve_macro(self.scope.module, &self.scope.macros, &words, at.place)? {
             Def::Macro(id) => self.items.expand(id, &call.tokens, at.place).map(Ok),
-            Def::Foreign(path) if path.len() == 1 || matches!(path[0].as_str(), "std" | "log" | "tracing") => {
+            Def::Foreign(path) if path.len() == 1 || matches!(path[0].as_str(), "std" | "log" | "slog" | "tracing") => {
                 Ok(Err(path[path.len() - 1].clone()))
             }
             _ => Err(unsupported(at.place, &format!("the macro `{}!`", words.join("::")))),
@@ -166,7 +166,7 @@ fn matches_arguments(input: ParseStream<'_>) -> syn::Result<(Expr, Pat, Option<E
     input.parse::<Option<Token![,]>>().map(|_| (subject, pattern, guard))
 }
 
-/// Passes over `target:`, `a.key =`, `"key" =` or `key:? =`.
+/// Passes over `target:`, `a.key =`, `"key" =`, `"key" =>` or `key:? =`.
 fn key(input: ParseStream<'_>) -> syn::Result<()> {
     while input.parse::<Option<syn::LitStr>>()?.is_none()
         && input.call(syn::Ident::parse_any).is_ok()
@@ -178,7 +178,8 @@ fn key(input: ParseStream<'_>) -> syn::Result<()> {
     if has_a_colon && input.peek2(Token![=]) && !input.peek2(Token![==]) {
         input.parse::<TokenTree>()?;
     }
-    let has_a_value = !input.peek(Token![==]) && input.parse::<Option<Token![=]>>()?.is_some();
+    let has_a_value = input.parse::<Option<Token![=>]>>()?.is_some()
+        || !input.peek(Token![==]) && input.parse::<Option<Token![=]>>()?.is_some();
     if has_a_colon || has_a_value { Ok(()) } else { Err(input.error("there is no key")) }
 }
 

@@ -81,11 +81,12 @@ impl<'a> Items<'a> {
             may_be_a_crate.then(|| target.real_name(&name, self.files)).flatten().unwrap_or_else(|| name.clone());
         let def = match real.as_str() {
             "self" => Def::Module(self.root_of(home)),
-            "std" | "core" | "alloc" => Def::Module(self.library_module("std")),
+            // The last is `core` itself, for crates that `std` depends on.
+            "std" | "core" | "alloc" | "rustc_std_workspace_core" => Def::Module(self.library_module("std")),
             "rand" | "rand_core" => Def::Module(self.library_module("rand")),
             "fastrand" => Def::Module(self.library_module("fastrand")),
             // These have a meaning of their own here, which their source would hide.
-            "log" | "tracing" | "rand_chacha" | "rand_pcg" | "rand_xorshift" | "rand_xoshiro" => {
+            "log" | "slog" | "tracing" | "rand_chacha" | "rand_pcg" | "rand_xorshift" | "rand_xoshiro" => {
                 Def::Foreign(vec![real])
             }
             _ if !may_be_a_crate => Def::Foreign(vec![real]),

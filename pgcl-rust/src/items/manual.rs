@@ -13,7 +13,7 @@ const OWNERS: &str = "Integer: Integers | Float: f32, f64 | bool | char | Letter
     Option | Result | Ordering | Ord | RangeBounds | RangeInclusive | Iterator | DoubleEndedIterator | Peekable | Box | Counted: Rc, Arc | Cell | \
     RefCell | Lock: Mutex, RwLock | Atomic: Atomics | SetOnce: OnceCell, OnceLock | Lazy: LazyCell, LazyLock | LocalKey | Duration | Instant | \
     SystemTime | Rng: Rng of rand and fastrand | SliceRandom: SliceRandom, IndexedRandom | IteratorRandom | Distribution | SampleString | \
-    Uniform | Bernoulli | WeightedIndex | IndexVec";
+    Uniform | UniformSampler | Bernoulli | WeightedIndex | IndexVec";
 
 const HEAD: &str = "# Methods that are read
 
