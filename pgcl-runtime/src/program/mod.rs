@@ -1,5 +1,6 @@
 //! A program whose expressions are terms: constants are folded and `for` is unrolled.
 
+mod constants;
 mod formula;
 mod goal;
 mod symmetry;
@@ -7,13 +8,14 @@ mod symmetry;
 use pgcl_syntax::Place;
 use pgcl_syntax::ast::Label;
 
+pub(crate) use constants::propagate;
 pub(crate) use formula::{Claim, Formula, Unknown, Wording};
 pub(crate) use goal::{Bounded, Comparison, Goal};
 pub(crate) use symmetry::{Symmetries, Symmetry};
 
 use crate::resources::Outcome;
 use crate::solver::Context;
-use crate::term::{Factor, Kind, Poly, Quantity, State, Substitution, Support, Var};
+use crate::term::{Factor, Kind, Poly, Quantity, Substitution, Support, Var};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
@@ -239,25 +241,6 @@ impl Command {
             Self::Scope(_, block) => Self::rewrite(block, change),
             _ => Ok(()),
         })
-    }
-
-    /// Puts in the values that are known at the start of a block, and those that it assigns from them.
-    pub fn propagate(block: &mut [Self], mut known: State) -> Outcome<()> {
-        for command in block {
-            let (before, written) = (known.clone(), Self::written(std::slice::from_ref(command)));
-            known.0.retain(|factor, _| !factor.overlaps(&written));
-            let throughout = if command.blocks().is_empty() { &before } else { &known };
-            Self::rewrite(std::slice::from_mut(command), &|term| throughout.apply(term))?;
-            match command {
-                Self::Assign(target @ Factor::Var(_), value) => {
-                    known.0.extend(value.as_constant().map(|value| (target.clone(), value.clone())));
-                }
-                Self::If(_, sides) => sides.iter_mut().try_for_each(|side| Self::propagate(side, before.clone()))?,
-                Self::Scope(_, inner) => Self::propagate(inner, before)?,
-                _ => {}
-            }
-        }
-        Ok(())
     }
 
     /// Takes the commands that fail a test out of a block, at any depth.

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::estimate::{About, Bound, Estimate};
 use crate::analysis::{annotate, relate};
 use crate::graph::{GivenUp, Graph, Id, Rule, Schedule, Site, Specialised, specialise};
-use crate::program::{Command, Goal, Program};
+use crate::program::{Command, Goal, Program, propagate};
 use crate::resources::{Outcome, Stop};
 use crate::tedd::{Store, Tedd};
 use crate::term::{Factor, Poly, Rational, State, Support};
@@ -79,7 +79,7 @@ impl<'a> Subject<'a> {
     /// [`Self::assuming`] that some variables have these values, with all that follows from them worked out.
     pub fn starting_from(&self, values: &State) -> Outcome<Self> {
         let mut narrowed = self.assuming(&values.formula());
-        Command::propagate(&mut narrowed.program.to_mut().body, values.clone())?;
+        propagate(&mut narrowed.program.to_mut().body, values.clone())?;
         narrowed.analysed()
     }
 
