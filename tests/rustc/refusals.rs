@@ -12,7 +12,7 @@ fn refusal(code: &str) -> String {
 #[test]
 fn what_is_not_understood_is_refused_at_its_line() {
     let cases = [
-        ("fn f() -> u8 { let mut sum = 0.0; while rand::random() { sum += 0.1 }\n sum as u8 }", "steps that make a float"),
+        ("fn f() -> u8 { let mut sum = 0.0; while rand::random() {\n sum += 0.1 } sum as u8 }", "steps that make a float"),
         ("fn f() -> u8 {\n unsafe { 1 } }", "`unsafe`"),
         ("fn f() -> usize {\n format!(\"{:?}\", 1).len() }", "a formatted text"),
         ("fn f() -> u8 {\n one!() }", "macro `one!`"),
