@@ -18,9 +18,15 @@ type Caps = FxHashMap<Var, u32>;
 
 /// A program that gives some terms the same values at its end, unless it has nothing to stop. Its checks do not count.
 pub(super) fn capped(program: &Program, posts: &[&Poly]) -> Option<Program> {
-    let grows = |inner: &Loop| Command::all(&inner.body).any(|own| counter(own, &inner.facts).is_some());
+    let counters: Vec<_> = program
+        .loops()
+        .flat_map(|inner| Command::all(&inner.body).filter_map(|own| counter(own, &inner.facts)))
+        .collect();
+    // A total of draws is listed far faster as the plain sum that it is.
+    let only_counts = |var: &Var| var.sort == Sort::Bool || counters.iter().any(|own| own.0 == *var);
     let has_a_test = |post: &&Poly| post.any(|factor| tested(factor).is_some());
-    if !posts.iter().any(has_a_test) || !program.loops().any(grows) {
+    if counters.is_empty() || !counters.iter().flat_map(|own| &own.1).all(only_counts) || !posts.iter().any(has_a_test)
+    {
         return None;
     }
     let (mut program, mut caps) = (program.clone(), Caps::default());
@@ -40,11 +46,11 @@ fn summands(term: &Poly) -> Option<Vec<Var>> {
     term.terms().iter().map(summand).collect::<Option<_>>().filter(|_| is_whole(term.constant_term()))
 }
 
-/// The variable to which a command gives a true sum, if the facts of its loop leave it unbounded.
-fn counter(command: &Command, facts: &Context) -> Option<Var> {
+/// The variable to which a command gives a true sum, if the facts of its loop leave it unbounded, and the summands.
+fn counter(command: &Command, facts: &Context) -> Option<(Var, Vec<Var>)> {
     let Command::Assign(target @ Factor::Var(var), value) = command else { return None };
-    let is_a_sum = value.as_factor().is_none() && summands(value).is_some_and(|all| !all.is_empty());
-    (is_a_sum && var.sort == Sort::Nat && facts.range_of_factor(target).high.is_none()).then_some(*var)
+    let all = summands(value).filter(|all| !all.is_empty() && value.as_factor().is_none())?;
+    (var.sort == Sort::Nat && facts.range_of_factor(target).high.is_none()).then_some((*var, all))
 }
 
 /// The variable that a factor compares with constants, and a cap above them.
@@ -169,6 +175,7 @@ mod tests {
         assert_eq!(caps("m += n; n += 1", "query pr(m <= 3);"), ["4", "4"]);
         let whole = [
             ("n += 1", "query wp(n + [n <= 3]);"),
+            ("m ~= uniform(0, 1000); n += m", "query pr(n <= 3);"),
             ("n += 1", "n -= 1; query pr(n <= 3);"),
             ("n += 1", "z := n - 9; query pr(n <= 3 && z > 0);"),
             ("n += 1", "query pr(n <= 3 || n % 2 == 0);"),
