@@ -18,22 +18,33 @@ type Caps = FxHashMap<Var, u32>;
 
 /// A program that gives some terms the same values at its end, unless it has nothing to stop. Its checks do not count.
 pub(super) fn capped(program: &Program, posts: &[&Poly]) -> Option<Program> {
-    let counters: Vec<_> = program
-        .loops()
-        .flat_map(|inner| Command::all(&inner.body).filter_map(|own| counter(own, &inner.facts)))
-        .collect();
-    // A total of draws is listed far faster as the plain sum that it is.
-    let only_counts = |var: &Var| var.sort == Sort::Bool || counters.iter().any(|own| own.0 == *var);
+    let grows = |inner: &Loop| Command::all(&inner.body).any(|own| counter(own, &inner.facts).is_some());
     let has_a_test = |post: &&Poly| post.any(|factor| tested(factor).is_some());
-    if counters.is_empty() || !counters.iter().flat_map(|own| &own.1).all(only_counts) || !posts.iter().any(has_a_test)
-    {
+    if !posts.iter().any(has_a_test) || !program.loops().any(grows) {
         return None;
     }
     let (mut program, mut caps) = (program.clone(), Caps::default());
     posts.iter().for_each(|post| read(post, &mut caps));
-    let mut walk = Walk { exits: Vec::new(), has_capped: false };
+    let mut walk = Walk { exits: Vec::new(), totals: totals(&program), has_capped: false };
     walk.block(&mut program.body, caps, Some(&Context::default()), false);
     walk.has_capped.then_some(program)
+}
+
+/// What is drawn, and each sum of that. These get no cap, since a plain sum of draws is listed far faster.
+fn totals(program: &Program) -> Vec<Var> {
+    let mut found = Vec::new();
+    let total = |command: &Command, found: &[Var]| match command {
+        Command::Uniform(draw) => Some(draw.var),
+        Command::Assign(Factor::Var(var), value) => {
+            summands(value)?.iter().any(|own| found.contains(own)).then_some(*var)
+        }
+        _ => None,
+    };
+    loop {
+        let next = Command::all(&program.body).filter_map(|own| total(own, &found)).find(|own| !found.contains(own));
+        let Some(next) = next else { return found };
+        found.push(next);
+    }
 }
 
 /// The variables of a sum that cannot be less than any of them.
@@ -46,11 +57,11 @@ fn summands(term: &Poly) -> Option<Vec<Var>> {
     term.terms().iter().map(summand).collect::<Option<_>>().filter(|_| is_whole(term.constant_term()))
 }
 
-/// The variable to which a command gives a true sum, if the facts of its loop leave it unbounded, and the summands.
-fn counter(command: &Command, facts: &Context) -> Option<(Var, Vec<Var>)> {
+/// The variable to which a command gives a true sum, if the facts of its loop leave it unbounded.
+fn counter(command: &Command, facts: &Context) -> Option<Var> {
     let Command::Assign(target @ Factor::Var(var), value) = command else { return None };
-    let all = summands(value).filter(|all| !all.is_empty() && value.as_factor().is_none())?;
-    (var.sort == Sort::Nat && facts.range_of_factor(target).high.is_none()).then_some((*var, all))
+    let is_a_sum = value.as_factor().is_none() && summands(value).is_some_and(|all| !all.is_empty());
+    (is_a_sum && var.sort == Sort::Nat && facts.range_of_factor(target).high.is_none()).then_some(*var)
 }
 
 /// The variable that a factor compares with constants, and a cap above them.
@@ -84,6 +95,7 @@ fn join(mut caps: Caps, other: Caps) -> Caps {
 struct Walk {
     /// The caps after each scope round the command at hand.
     exits: Vec<(Label, Caps)>,
+    totals: Vec<Var>,
     has_capped: bool,
 }
 
@@ -91,7 +103,8 @@ impl Walk {
     /// The caps before a block. It is changed only with the facts of its loop, which come once the caps after it are final.
     fn block(&mut self, block: &mut [Command], mut caps: Caps, facts: Option<&Context>, is_in_a_loop: bool) -> Caps {
         for command in block.iter_mut().rev() {
-            let is_a_counter = is_in_a_loop && facts.is_some_and(|facts| counter(command, facts).is_some());
+            let is_a_counter = is_in_a_loop
+                && facts.and_then(|facts| counter(command, facts)).is_some_and(|own| !self.totals.contains(&own));
             let mut inner = |block: &mut Vec<Command>| self.block(block, caps.clone(), facts, is_in_a_loop);
             caps = match command {
                 Command::Assign(Factor::Var(var), value) => match (caps.remove(var), summands(value)) {
