@@ -70,11 +70,13 @@ mod tests {
 
     /// The value of `y` at the end, if it is known.
     fn last(body: &str) -> Option<String> {
-        let model = parse(&format!("int x; int y; int z; {body} z := y; query wp(z + 1);"));
+        let mut model = parse(&format!("int x; int y; int z; {body} z := y; query wp(z + 1);"));
+        assert!(pgcl_syntax::inline::inline(&mut model, &mut |_, _| unreachable!()).is_ok());
         let pgcl_syntax::ast::Subject::Expectation(measure) = &model.queries[0].subject else { unreachable!() };
         let (_, mut program, _) = prepare(&model, |lowerer| lowerer.goal(measure, None));
         propagate(&mut program.body, State::default()).unwrap();
-        let Some(Command::Assign(_, value)) = program.body.last() else { unreachable!() };
+        let assigned = |own: &Command| if let Command::Assign(_, value) = own { Some(value.clone()) } else { None };
+        let value = program.body.iter().rev().find_map(assigned).unwrap();
         value.as_constant().map(ToString::to_string)
     }
 
